@@ -1,0 +1,40 @@
+// The arithmetic of both checksums, and the plain versions on which each tier finishes.
+#pragma once
+
+#include "common/bytes.h"
+
+namespace quickflate::fast {
+
+constexpr uint32_t kAdlerModulus = 65521;
+// The most bytes after which the sums still fit in 32 bits.
+constexpr size_t kAdlerRun = 5552;
+
+// CRC polynomials are reflected: the top bit is the coefficient of x^0.
+constexpr uint32_t kCrcPolynomial = 0xEDB88320;
+
+constexpr uint32_t crcTimesX(uint32_t value) {
+  return (value >> 1) ^ ((value & 1) != 0 ? kCrcPolynomial : 0);
+}
+
+constexpr uint32_t crcMultiply(uint32_t left, uint32_t right) {
+  uint32_t product = 0;
+  for (; left != 0; left <<= 1, right = crcTimesX(right)) {
+    if ((left >> 31) != 0) product ^= right;
+  }
+  return product;
+}
+
+constexpr uint32_t crcPowerOfX(uint64_t exponent) {
+  uint32_t power = 1U << 31;
+  for (uint32_t square = 1U << 30; exponent != 0; exponent >>= 1) {
+    if ((exponent & 1) != 0) power = crcMultiply(power, square);
+    square = crcMultiply(square, square);
+  }
+  return power;
+}
+
+// Works on the register, which is the complement of the public value.
+uint32_t updateCrcPortable(uint32_t state, Bytes data);
+uint32_t updateAdlerPortable(uint32_t adler, Bytes data);
+
+}  // namespace quickflate::fast

@@ -1,0 +1,126 @@
+#include "fast/cpu/x86.h"
+
+#ifdef QF_X86
+
+#include <algorithm>
+#include <array>
+
+#include "fast/checksums/portable.h"
+#include "fast/checksums/x86.h"
+
+namespace quickflate::fast {
+namespace {
+
+// Folding multiplies 16 bytes by the power of x that moves them `Distance` bytes onward, and adds
+// them to the bytes there. The remainder stays the same while the message gets shorter.
+template <uint64_t Distance>
+QF_AVX2 __m128i foldFactors() {
+  constexpr int64_t kForLowHalf = crcPowerOfX(8 * Distance + 31);
+  constexpr int64_t kForHighHalf = crcPowerOfX(8 * Distance - 33);
+  return _mm_set_epi64x(kForHighHalf, kForLowHalf);
+}
+
+QF_AVX2 __m128i load16(const uint8_t* source) {
+  return _mm_loadu_si128(reinterpret_cast<const __m128i*>(source));
+}
+
+QF_AVX2 __m128i fold(__m128i lane, __m128i factors, __m128i onto) {
+  return _mm_xor_si128(_mm_xor_si128(onto, _mm_clmulepi64_si128(lane, factors, 0x00)),
+                       _mm_clmulepi64_si128(lane, factors, 0x11));
+}
+
+QF_AVX512_CLMUL __m512i fold(__m512i lanes, __m512i factors, __m512i onto) {
+  constexpr int kXorOfThree = 0x96;
+  return _mm512_ternarylogic_epi64(onto, _mm512_clmulepi64_epi128(lanes, factors, 0x00),
+                                   _mm512_clmulepi64_epi128(lanes, factors, 0x11), kXorOfThree);
+}
+
+QF_AVX2 uint32_t sumOfLanes(__m256i lanes) {
+  __m128i sum = _mm_add_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1));
+  sum = _mm_add_epi32(sum, _mm_srli_si128(sum, 8));
+  return static_cast<uint32_t>(_mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_srli_si128(sum, 4))));
+}
+
+}  // namespace
+
+QF_AVX2 uint32_t updateCrcPclmul(uint32_t state, Bytes data) {
+  if (data.size() < 64) return updateCrcPortable(state, data);
+  const uint8_t* next = data.data();
+  const uint8_t* const end = next + data.size();
+  __m128i lane0 = _mm_xor_si128(load16(next), _mm_cvtsi32_si128(static_cast<int>(state)));
+  __m128i lane1 = load16(next + 16);
+  __m128i lane2 = load16(next + 32);
+  __m128i lane3 = load16(next + 48);
+  const __m128i by64 = foldFactors<64>();
+  for (next += 64; end - next >= 64; next += 64) {
+    lane0 = fold(lane0, by64, load16(next));
+    lane1 = fold(lane1, by64, load16(next + 16));
+    lane2 = fold(lane2, by64, load16(next + 32));
+    lane3 = fold(lane3, by64, load16(next + 48));
+  }
+  const __m128i by32 = foldFactors<32>();
+  const __m128i by16 = foldFactors<16>();
+  __m128i lane = fold(fold(lane0, by32, lane2), by16, fold(lane1, by32, lane3));
+  for (; end - next >= 16; next += 16) lane = fold(lane, by16, load16(next));
+
+  std::array<uint8_t, 16> folded;
+  _mm_storeu_si128(reinterpret_cast<__m128i*>(folded.data()), lane);
+  return updateCrcPortable(updateCrcPortable(0, folded), {next, end});
+}
+
+QF_AVX512_CLMUL uint32_t updateCrcAvx512(uint32_t state, Bytes data) {
+  constexpr ptrdiff_t kStride = 256;
+  if (data.size() < 4 * kStride) return updateCrcPclmul(state, data);
+  const uint8_t* next = data.data();
+  const uint8_t* const end = next + data.size();
+  const __m512i start = _mm512_maskz_set1_epi32(1, static_cast<int>(state));
+  __m512i lanes0 = _mm512_xor_si512(_mm512_loadu_si512(next), start);
+  __m512i lanes1 = _mm512_loadu_si512(next + 64);
+  __m512i lanes2 = _mm512_loadu_si512(next + 128);
+  __m512i lanes3 = _mm512_loadu_si512(next + 192);
+  const __m512i byStride = _mm512_maskz_broadcast_i32x4(0xFFFF, foldFactors<kStride>());
+  for (next += kStride; end - next >= kStride; next += kStride) {
+    lanes0 = fold(lanes0, byStride, _mm512_loadu_si512(next));
+    lanes1 = fold(lanes1, byStride, _mm512_loadu_si512(next + 64));
+    lanes2 = fold(lanes2, byStride, _mm512_loadu_si512(next + 128));
+    lanes3 = fold(lanes3, byStride, _mm512_loadu_si512(next + 192));
+  }
+  const __m512i by64 = _mm512_maskz_broadcast_i32x4(0xFFFF, foldFactors<64>());
+  std::array<uint8_t, 64> folded;
+  _mm512_storeu_si512(folded.data(),
+                      fold(fold(fold(lanes0, by64, lanes1), by64, lanes2), by64, lanes3));
+  return updateCrcPclmul(updateCrcPclmul(0, folded), {next, end});
+}
+
+QF_AVX2 uint32_t updateAdlerAvx2(uint32_t adler, Bytes data) {
+  constexpr size_t kWidth = 32;
+  // Within a vector, a byte counts once in the second sum for each byte from it to the end.
+  const __m256i weights =
+      _mm256_set_epi8(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22,
+                      23, 24, 25, 26, 27, 28, 29, 30, 31, 32);
+  const __m256i zero = _mm256_setzero_si256();
+  uint64_t sum = adler & 0xFFFF;
+  uint64_t sumOfSums = adler >> 16;
+  while (data.size() >= kWidth) {
+    const size_t run = std::min(data.size(), kAdlerRun) / kWidth * kWidth;
+    __m256i bytes = zero;
+    __m256i earlierBytes = zero;
+    __m256i weighted = zero;
+    for (size_t i = 0; i < run; i += kWidth) {
+      const __m256i vector = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&data[i]));
+      earlierBytes = _mm256_add_epi32(earlierBytes, bytes);
+      bytes = _mm256_add_epi32(bytes, _mm256_sad_epu8(vector, zero));
+      weighted = _mm256_add_epi32(
+          weighted, _mm256_madd_epi16(_mm256_maddubs_epi16(vector, weights), _mm256_set1_epi16(1)));
+    }
+    sumOfSums += sum * run + kWidth * sumOfLanes(earlierBytes) + sumOfLanes(weighted);
+    sumOfSums %= kAdlerModulus;
+    sum = (sum + sumOfLanes(bytes)) % kAdlerModulus;
+    data = data.subspan(run);
+  }
+  return updateAdlerPortable(static_cast<uint32_t>((sumOfSums << 16) | sum), data);
+}
+
+}  // namespace quickflate::fast
+
+#endif

@@ -1,0 +1,51 @@
+// The loops that are compiled once for each CPU tier. Every tier gives the same results.
+#pragma once
+
+#include <optional>
+
+#include "fast/deflate/block_coder.h"
+#include "fast/deflate/entropy.h"
+#include "fast/deflate/parser.h"
+#include "fast/inflate/fast_loop.h"
+
+namespace quickflate::fast {
+
+struct Kernels {
+  const char* name;
+  uint32_t (*updateCrc)(uint32_t state, Bytes data);
+  uint32_t (*updateAdler)(uint32_t adler, Bytes data);
+  void (*insertPositions)(MatchIndex& index, const HashShape& shape, const uint8_t* window,
+                          uint32_t begin, uint32_t end);
+  void (*parse)(ParseJob& job);
+  Estimate (*estimate)(const SymbolCounts& counts);
+  void (*planBlock)(const SymbolCounts& counts, BlockPlan& plan);
+  void (*writeBlock)(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& writer);
+  void (*decodeFast)(BitReader& input, OutputCursor& output, const BlockTables& tables,
+                     const History& history);
+};
+
+Kernels portableKernels();
+// Nothing where the build or the processor lacks the tier.
+std::optional<Kernels> x86Kernels();
+
+// The best tier that this processor runs, unless QUICKFLATE_CPU=portable. Chosen once.
+const Kernels& kernels();
+
+// A tier's table. `Tier::run<Loop>` calls `Loop` from a function that has the tier's target.
+template <class Tier>
+constexpr Kernels kernelsOf(const char* name, decltype(Kernels::updateCrc) updateCrc,
+                            decltype(Kernels::updateAdler) updateAdler) {
+  return {
+      .name = name,
+      .updateCrc = updateCrc,
+      .updateAdler = updateAdler,
+      .insertPositions = Tier::template run<insertPositions<Tier>>,
+      .parse = Tier::template run<parse<Tier>>,
+      .estimate = Tier::template run<estimate>,
+      .planBlock = Tier::template run<planBlock<Tier>>,
+      .writeBlock = Tier::template run<writeBlock>,
+      .decodeFast = Tier::template run<decodeFast<Tier>>,
+  };
+}
+
+}  // namespace quickflate::fast

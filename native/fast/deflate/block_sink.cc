@@ -1,0 +1,89 @@
+#include "fast/deflate/block_sink.h"
+
+#include "fast/cpu/kernels.h"
+
+namespace quickflate::fast {
+namespace {
+
+constexpr size_t kMaxMarkerBits = 3 + 7 + 32;
+
+void writeBlockHeader(BitWriter& writer, BlockType type, bool isFinal) {
+  writer.put((isFinal ? 1U : 0U) | (static_cast<uint32_t>(type) << 1), 3);
+}
+
+size_t storedBits(size_t size, uint32_t bitOffset) {
+  const size_t blocks = (size + kMaxStoredBlock - 1) / kMaxStoredBlock;
+  const size_t firstHeader = 3 + (13 - bitOffset) % 8;
+  return firstHeader + 8 * (blocks - 1) + 32 * blocks + 8 * size;
+}
+
+void writeStored(BitWriter& writer, Bytes source, bool isFinal) {
+  do {
+    const auto size = static_cast<uint32_t>(std::min<size_t>(source.size(), kMaxStoredBlock));
+    writeBlockHeader(writer, BlockType::Stored, isFinal && size == source.size());
+    writer.padToByte();
+    writer.put(size | (~size << 16), 32);
+    MutableBytes target(writer.next, size);
+    writer.next += transfer(source, target);
+  } while (!source.empty());
+}
+
+}  // namespace
+
+template <class Function>
+void BlockSink::write(size_t maxBits, Block& overflow, MutableBytes& output, Function writeBits) {
+  const size_t room = (writer_.count + maxBits) / 8 + 1 + BitWriter::kSlack;
+  if (waiting_.empty() && output.size() >= room) {
+    writer_.next = output.data();
+    writeBits();
+    output = output.subspan(static_cast<size_t>(writer_.next - output.data()));
+    return;
+  }
+  const size_t kept = waiting_.size();
+  if (overflow.size() < kept + room) {
+    Block larger(std::bit_ceil(kept + room));
+    std::copy(waiting_.begin(), waiting_.end(), larger.data());
+    overflow = std::move(larger);
+  } else if (kept > 0) {
+    std::memmove(overflow.data(), waiting_.data(), kept);
+  }
+  writer_.next = overflow.data() + kept;
+  writeBits();
+  waiting_ = Bytes(overflow.data(), writer_.next);
+}
+
+void BlockSink::writeBlock(const Contents& block, SymbolCounts& counts, Workspace& workspace,
+                           MutableBytes& output) {
+  const Kernels& cpu = kernels();
+  BlockPlan& plan = workspace.plan;
+  counts.litLen[kEndOfBlock] = 1;
+  cpu.planBlock(counts, plan);
+  const bool isDynamic = plan.dynamicBits < plan.fixedBits;
+  const size_t codedBits = isDynamic ? plan.dynamicBits : plan.fixedBits;
+  const bool isStored =
+      !block.source.empty() && storedBits(block.source.size(), writer_.count) < codedBits;
+
+  write(codedBits, workspace.overflow, output, [&] {
+    if (isStored) {
+      writeStored(writer_, block.source, block.isFinal);
+    } else {
+      writeBlockHeader(writer_, isDynamic ? BlockType::Dynamic : BlockType::Fixed, block.isFinal);
+      cpu.writeBlock(isDynamic ? &plan : nullptr, block.tokens, writer_);
+    }
+  });
+}
+
+void BlockSink::writeFlushMarker(Flush flush, Workspace& workspace, MutableBytes& output) {
+  write(kMaxMarkerBits, workspace.overflow, output, [&] {
+    if (flush == Flush::Partial) {
+      writeBlockHeader(writer_, BlockType::Fixed, false);
+      writer_.put(0, fixedLitLenBits(kEndOfBlock));
+    } else if (flush == Flush::Sync || flush == Flush::Full) {
+      writeStored(writer_, {}, false);
+    } else if (flush == Flush::Finish) {
+      writer_.padToByte();
+    }
+  });
+}
+
+}  // namespace quickflate::fast

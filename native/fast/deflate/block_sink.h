@@ -1,0 +1,41 @@
+#pragma once
+
+#include "fast/deflate/workspace.h"
+
+namespace quickflate::fast {
+
+// Writes blocks in their cheapest form: straight into the caller's buffer when they fit there, and
+// otherwise into an overflow buffer from which later calls take them.
+class BlockSink {
+ public:
+  struct Contents {
+    std::span<const Token> tokens;
+    // The input that the tokens stand for. Empty if the window no longer holds it.
+    Bytes source;
+    bool isFinal;
+  };
+
+  void reset() { *this = {}; }
+
+  // True once nothing is left waiting.
+  bool drainInto(MutableBytes& output) {
+    transfer(waiting_, output);
+    return waiting_.empty();
+  }
+  [[nodiscard]] bool isDrained() const { return waiting_.empty(); }
+
+  // `counts` describes the tokens, and gains the end-of-block symbol.
+  void writeBlock(const Contents& block, SymbolCounts& counts, Workspace& workspace,
+                  MutableBytes& output);
+  // Writes what follows the last block of a flush.
+  void writeFlushMarker(Flush flush, Workspace& workspace, MutableBytes& output);
+
+ private:
+  template <class Function>
+  void write(size_t maxBits, Block& overflow, MutableBytes& output, Function writeBits);
+
+  BitWriter writer_;
+  Bytes waiting_;
+};
+
+}  // namespace quickflate::fast

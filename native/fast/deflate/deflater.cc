@@ -1,0 +1,284 @@
+#include "fast/deflate/deflater.h"
+
+#include "fast/cpu/kernels.h"
+
+namespace quickflate::fast {
+namespace {
+
+constexpr uint32_t kInitialLiteralCost = 6 * 16;
+constexpr uint32_t kMinHashBits = 8;
+// The index runs only this far ahead of the parser, so that its links are still in cache.
+constexpr uint32_t kIndexStep = 4 * kKiB;
+// Up to this size, taking a message out of the index is cheaper than indexing a dictionary anew.
+constexpr uint32_t kMaxRewind = 8 * kKiB;
+
+}  // namespace
+
+void Deflater::start(const Settings& settings) {
+  stop();
+  level_ = kLevels.at(static_cast<size_t>(settings.level) - 1);
+  maxDistance_ = 1U << settings.windowBits;
+  maxHashBits_ = std::min({kMaxHashBits, static_cast<uint32_t>(settings.memLevel) + 9,
+                           static_cast<uint32_t>(settings.windowBits) + 2});
+  dictionary_ = settings.dictionary;
+  indexIsReady_ = lastSegmentWasNoise_ = finished_ = false;
+  atFlushPoint_ = true;
+  literalCost_ = kInitialLiteralCost;
+  const auto preset = static_cast<uint32_t>(
+      dictionary_ ? std::min<size_t>(dictionary_->content.size(), maxDistance_) : 0);
+  at_ = {.segmentBegin = preset, .parsed = preset, .filled = preset};
+  block_ = {};
+  flushes_ = {};
+  sink_.reset();
+}
+
+void Deflater::stop() noexcept {
+  releaseWorkspace();
+  dictionary_.reset();
+  parked_ = {};
+}
+
+Result Deflater::run(Io& io, Flush flush) {
+  while (sink_.drainInto(io.output)) {
+    if (finished_) {
+      releaseWorkspace();
+      return {Status::End};
+    }
+    if (io.input.empty() && !flushes_.isDue(flush)) {
+      flushes_.completed(flush);
+      return {Status::NeedInput};
+    }
+    if (!workspace_) acquireWorkspace();
+
+    fill(io.input);
+    if (!io.input.empty()) {
+      encodeSegment(io.output);
+    } else if (flushes_.isDue(flush)) {
+      encodeFlush(flush, io.output);
+    }
+  }
+  return {Status::OutputFull};
+}
+
+void Deflater::setParams(int level, int /*strategy*/) {
+  // Levels hash differently, and parking is what drops the index.
+  park();
+  level_ = kLevels.at(static_cast<size_t>(level) - 1);
+}
+
+void Deflater::park() {
+  if (!workspace_ || !atFlushPoint_ || !sink_.isDrained()) return;
+  const uint32_t begin = reachableBegin();
+  parked_ = Block::copyOf(Bytes(workspace_->window).subspan(begin, at_.filled - begin));
+  const uint32_t history = at_.parsed - begin;
+  at_ = {.segmentBegin = history, .parsed = history, .filled = at_.filled - begin};
+  indexIsReady_ = false;
+  releaseWorkspace();
+}
+
+size_t Deflater::memoryUse() const {
+  return parked_.size() + (workspace_ ? sizeof(Workspace) + workspace_->overflow.size() : 0);
+}
+
+Bytes Deflater::history() const {
+  const uint32_t begin = reachableBegin();
+  if (workspace_) return Bytes(workspace_->window).subspan(begin, at_.parsed - begin);
+  return dictionary_ ? dictionary_->content.bytes().last(at_.parsed) : parked_.bytes();
+}
+
+uint32_t Deflater::reachableBegin() const {
+  return at_.parsed - std::min(at_.parsed - at_.historyBegin, maxDistance_);
+}
+
+void Deflater::acquireWorkspace() {
+  workspace_ = workspaces_.take();
+  if (!workspace_) workspace_ = std::make_unique<Workspace>();
+  const bool onlyDictionary = dictionary_ && parked_.size() == 0;
+  const Bytes contents =
+      onlyDictionary ? dictionary_->content.bytes().last(at_.filled) : parked_.bytes();
+  std::copy(contents.begin(), contents.end(), workspace_->window.begin());
+  parked_ = {};
+}
+
+void Deflater::releaseWorkspace() noexcept { workspaces_.give(std::move(workspace_)); }
+
+// Takes input up to the end of the current segment's lookahead.
+void Deflater::fill(Bytes& input) {
+  if (input.empty()) return;
+  if (at_.segmentBegin >= 2 * kSlide) slide();
+  MutableBytes room(&workspace_->window[at_.filled],
+                    at_.segmentBegin + Workspace::kMaxSegment - at_.filled);
+  at_.filled += static_cast<uint32_t>(transfer(input, room));
+  flushes_.sawInput();
+}
+
+void Deflater::slide() {
+  std::memmove(workspace_->window.data(), &workspace_->window[kSlide], at_.filled - kSlide);
+  for (uint32_t* cursor :
+       {&at_.historyBegin, &at_.segmentBegin, &at_.parsed, &at_.indexed, &at_.filled}) {
+    *cursor -= std::min(*cursor, kSlide);
+  }
+}
+
+// Sizes and clears the index. True if it is to be rewound to the dictionary after this message.
+bool Deflater::prepareIndex(bool isWholeStream) {
+  Workspace& workspace = *workspace_;
+  const std::shared_ptr<const Dictionary> dictionary = std::move(dictionary_);
+  const auto bitsForSize = static_cast<uint32_t>(std::bit_width(at_.filled)) + 2;
+  shape_ = {
+      .bits = std::min(maxHashBits_, isWholeStream ? std::max(bitsForSize, kMinHashBits) : 32),
+      .longBytes = level_.longHashBytes,
+      .hasShortTable = probesOf(level_.search).shortDepth[0] > 0,
+  };
+  indexIsReady_ = true;
+
+  const bool rewinds = dictionary && isWholeStream && at_.parsed > kHashReach &&
+                       at_.filled - at_.parsed <= kMaxRewind;
+  // The dictionary's last positions hash bytes of the message too.
+  const uint32_t reusable = rewinds ? at_.parsed - kHashGroup : 0;
+  if (!rewinds || !workspace.memo.holds(dictionary.get(), shape_, reusable)) {
+    workspace.memo.forget();
+    workspace.index.clear(shape_);
+    kernels().insertPositions(workspace.index, shape_, workspace.window.data(), 0, reusable);
+  }
+  at_.indexed = reusable;
+  if (rewinds) workspace.memo.remember(dictionary, shape_, workspace.index, reusable, at_.filled);
+  return rewinds;
+}
+
+void Deflater::encodeSegment(MutableBytes& output) {
+  if (!indexIsReady_) prepareIndex(false);
+  atFlushPoint_ = false;
+  const uint32_t begin = at_.parsed;
+  at_.segmentBegin += kSegment;
+  const uint32_t tokens = tokenize(at_.segmentBegin, at_.segmentBegin + kParserLookahead);
+  const uint32_t span = at_.parsed - begin;
+  appendSegment(tokens, span, output);
+
+  const bool isNoise = span - tokens < span / 256;
+  if (isNoise && !lastSegmentWasNoise_) {
+    workspace_->repeats.restart(workspace_->window.data(), reachableBegin(), at_.parsed);
+  }
+  lastSegmentWasNoise_ = isNoise;
+
+  // A block may outgrow the window only if it is sure to beat its stored form: a token takes at
+  // most 31 bits under the fixed codes.
+  const bool mustStayStorable = block_.tokens * size_t{5} > block_.span;
+  if (block_.tokens >= kBlockTokens || (mustStayStorable && block_.span >= kSlide)) {
+    closeBlock(at_.parsed, false, output);
+  }
+}
+
+void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
+  Workspace& workspace = *workspace_;
+  finished_ = flush == Flush::Finish;
+  if (at_.parsed < at_.filled) {
+    std::fill_n(&workspace.window[at_.filled], kParserOverread, uint8_t{0});
+    const bool rewinds = !indexIsReady_ && prepareIndex(finished_);
+    const uint32_t begin = at_.parsed;
+    const uint32_t tokens = tokenize(at_.filled, at_.filled);
+    if (rewinds) workspace.memo.rewind(workspace.index, workspace.window.data());
+    if (block_.tokens == 0) {
+      // Nothing to weigh it against, which spares small messages the estimates.
+      workspace.blockCounts = workspace.segmentCounts;
+      block_ = {.tokens = tokens, .span = at_.parsed - begin};
+    } else {
+      appendSegment(tokens, at_.parsed - begin, output);
+    }
+  } else if (block_.tokens == 0) {
+    workspace.blockCounts.clear();
+  }
+  if (block_.tokens > 0 || finished_) closeBlock(at_.parsed, finished_, output);
+  sink_.writeFlushMarker(flush, workspace, output);
+
+  if (flush == Flush::Full) {
+    at_.historyBegin = at_.parsed;
+    dictionary_.reset();
+  }
+  at_.segmentBegin = at_.parsed;
+  atFlushPoint_ = true;
+  lastSegmentWasNoise_ = false;
+  flushes_.completed(flush);
+}
+
+// Parses up to `stop`, placing the tokens after the open block's. Returns how many there are.
+uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
+  Workspace& workspace = *workspace_;
+  const Kernels& cpu = kernels();
+  const uint8_t* window = workspace.window.data();
+  SymbolCounts& counts = workspace.segmentCounts;
+  Token* const first = &workspace.tokens[block_.tokens];
+  counts.clear();
+  ParseJob job = {
+      .window = window,
+      .index = &workspace.index,
+      .level = level_,
+      .historyBegin = at_.historyBegin,
+      .maxDistance = maxDistance_,
+      .stop = 0,
+      .dataEnd = dataEnd,
+      .literalCost = literalCost_,
+      .distanceSlotCounts = counts.distanceSlots.data(),
+      .position = at_.parsed,
+      .tokens = first,
+  };
+
+  if (lastSegmentWasNoise_ &&
+      !workspace.repeats.mayRepeat(window, at_.historyBegin, at_.parsed, stop)) {
+    job.tokens = std::copy(window + at_.parsed, window + stop, first);
+    job.position = stop;
+  } else {
+    // Of the noise that was skipped, only what a match can still reach is worth indexing.
+    if (at_.parsed > at_.indexed + kMaxWindow) at_.indexed = at_.parsed - kMaxWindow;
+    if (job.position == at_.historyBegin) *job.tokens++ = window[job.position++];
+    do {
+      job.stop = std::min(stop, job.position + kIndexStep);
+      const uint32_t needed = std::min(dataEnd, job.stop + kParserLookahead);
+      cpu.insertPositions(workspace.index, shape_, window, at_.indexed, needed);
+      at_.indexed = std::max(at_.indexed, needed);
+      cpu.parse(job);
+    } while (job.position < stop);
+  }
+
+  at_.parsed = job.position;
+  for (const Token* token = first; token < job.tokens; token++) {
+    counts.litLen[litLenSymbolOf(*token)]++;
+  }
+  return static_cast<uint32_t>(job.tokens - first);
+}
+
+// Adds a parsed segment to the open block, or starts a new block with it if that is cheaper.
+void Deflater::appendSegment(uint32_t tokens, uint32_t span, MutableBytes& output) {
+  Workspace& workspace = *workspace_;
+  const Kernels& cpu = kernels();
+  const Estimate alone = cpu.estimate(workspace.segmentCounts);
+  literalCost_ = alone.literalCost;
+  if (block_.tokens > 0) {
+    SymbolCounts joined = workspace.blockCounts;
+    joined.add(workspace.segmentCounts);
+    const uint32_t joinedBits = cpu.estimate(joined).symbolBits;
+    if (joinedBits <= block_.estimatedBits + alone.symbolBits + alone.headerBits) {
+      workspace.blockCounts = joined;
+      block_ = {block_.tokens + tokens, block_.span + span, joinedBits};
+      return;
+    }
+    const Token* segment = &workspace.tokens[block_.tokens];
+    closeBlock(at_.parsed - span, false, output);
+    std::memmove(workspace.tokens.data(), segment, tokens * sizeof(Token));
+  }
+  workspace.blockCounts = workspace.segmentCounts;
+  block_ = {tokens, span, alone.symbolBits};
+}
+
+void Deflater::closeBlock(uint32_t end, bool isFinal, MutableBytes& output) {
+  Workspace& workspace = *workspace_;
+  const BlockSink::Contents contents = {
+      .tokens = {workspace.tokens.data(), block_.tokens},
+      .source = block_.span <= end ? Bytes(workspace.window).first(end).last(block_.span) : Bytes(),
+      .isFinal = isFinal,
+  };
+  sink_.writeBlock(contents, workspace.blockCounts, workspace, output);
+  block_ = {};
+}
+
+}  // namespace quickflate::fast

@@ -1,0 +1,173 @@
+#include "fast/inflate/inflater.h"
+
+#include "fast/cpu/kernels.h"
+
+namespace quickflate::fast {
+
+void Inflater::start(int windowBits) {
+  state_ = State::BlockHeader;
+  reader_ = {};
+  history_.reset(size_t{1} << windowBits);
+}
+
+Result Inflater::run(Io& io) {
+  inputBegin_ = reader_.next = io.input.data();
+  reader_.end = inputBegin_ + io.input.size();
+  OutputCursor output = {io.output.data(), io.output.data(), io.output.data() + io.output.size()};
+  Stop stop;
+  while (!stop) stop = step(output);
+
+  // When input ran out, all the bits in hand belong to the unfinished item.
+  if (stop->status != Status::NeedInput) reader_.unread(inputBegin_);
+  io.input = io.input.last(reader_.bytesLeft());
+  io.output = io.output.last(output.room());
+  if (stop->status < Status::End) history_.append({output.begin, output.written()});
+  return *stop;
+}
+
+Inflater::Stop Inflater::step(OutputCursor& output) {
+  switch (state_) {
+    case State::BlockHeader:
+      return readBlockHeader();
+    case State::StoredHeader:
+      return readStoredHeader();
+    case State::Stored:
+      return copyStored(output);
+    case State::Codes:
+      if (const Stop stop = codeReader_.read(reader_, dynamicTables_)) return stop;
+      state_ = State::Tokens;
+      return std::nullopt;
+    case State::End:
+      return Result{Status::End};
+    default:
+      return decodeTokens(output);
+  }
+}
+
+Inflater::Stop Inflater::readBlockHeader() {
+  if (!reader_.has(3)) return Result{Status::NeedInput};
+  isFinalBlock_ = reader_.take(1) != 0;
+  switch (static_cast<BlockType>(reader_.take(2))) {
+    case BlockType::Stored:
+      reader_.drop(reader_.count % 8);
+      state_ = State::StoredHeader;
+      return std::nullopt;
+    case BlockType::Fixed:
+      tables_ = &fixedTables();
+      state_ = State::Tokens;
+      return std::nullopt;
+    case BlockType::Dynamic:
+      tables_ = &dynamicTables_;
+      codeReader_.begin();
+      state_ = State::Codes;
+      return std::nullopt;
+  }
+  return Result{Status::DataError, "invalid block type"};
+}
+
+Inflater::Stop Inflater::readStoredHeader() {
+  if (!reader_.has(32)) return Result{Status::NeedInput};
+  length_ = reader_.take(16);
+  if ((length_ ^ reader_.take(16)) != 0xFFFF) {
+    return Result{Status::DataError, "invalid stored block lengths"};
+  }
+  reader_.unread(inputBegin_);
+  state_ = State::Stored;
+  return std::nullopt;
+}
+
+Inflater::Stop Inflater::copyStored(OutputCursor& output) {
+  Bytes source(reader_.next, std::min<size_t>(length_, reader_.bytesLeft()));
+  MutableBytes target(output.next, output.room());
+  const size_t copied = transfer(source, target);
+  reader_.next += copied;
+  output.next += copied;
+  length_ -= static_cast<uint32_t>(copied);
+  if (length_ > 0) return Result{source.empty() ? Status::NeedInput : Status::OutputFull};
+  endBlock();
+  return std::nullopt;
+}
+
+// The careful loop: one token at a time, handing over to the fast loop whenever that has room.
+Inflater::Stop Inflater::decodeTokens(OutputCursor& output) {
+  for (;;) {
+    Stop stop;
+    if (state_ == State::Tokens) {
+      if (reader_.bytesLeft() >= kFastInputMargin && output.room() >= kFastOutputMargin) {
+        kernels().decodeFast(reader_, output, *tables_, history_);
+      }
+      stop = readToken();
+    }
+    if (state_ == State::Literal) {
+      stop = writeLiteral(output);
+    } else if (state_ == State::Match) {
+      stop = writeMatch(output);
+    } else {
+      return stop;
+    }
+    if (stop) return stop;
+    state_ = State::Tokens;
+  }
+}
+
+// Takes a token's bits only once they are all there, so there is no state in between.
+Inflater::Stop Inflater::readToken() {
+  reader_.refill();
+  const Entry entry = tables_->litLen.find(reader_.bits);
+  const uint32_t litLenBits = totalBitsOf(entry);
+  if (litLenBits > reader_.count) return Result{Status::NeedInput};
+
+  if ((entry & (kLiteral | kSpecial)) != 0) {
+    reader_.drop(litLenBits);
+    if ((entry & kLiteral) != 0) {
+      literal_ = literalOf(entry);
+      state_ = State::Literal;
+    } else if ((entry & kBlockEnd) != 0) {
+      endBlock();
+    } else {
+      return Result{Status::DataError, "invalid literal/length code"};
+    }
+    return std::nullopt;
+  }
+
+  const uint64_t distanceBits = reader_.bits >> litLenBits;
+  const Entry distanceEntry = tables_->distance.find(distanceBits);
+  const uint32_t matchBits = litLenBits + totalBitsOf(distanceEntry);
+  if (matchBits > reader_.count) return Result{Status::NeedInput};
+  if ((distanceEntry & kSpecial) != 0) return Result{Status::DataError, "invalid distance code"};
+  length_ = valueOf(entry, reader_.bits);
+  distance_ = valueOf(distanceEntry, distanceBits);
+  reader_.drop(matchBits);
+  state_ = State::Match;
+  return std::nullopt;
+}
+
+Inflater::Stop Inflater::writeLiteral(OutputCursor& output) {
+  if (output.room() == 0) return Result{Status::OutputFull};
+  *output.next++ = literal_;
+  return std::nullopt;
+}
+
+Inflater::Stop Inflater::writeMatch(OutputCursor& output) {
+  while (length_ > 0) {
+    if (output.room() == 0) return Result{Status::OutputFull};
+    size_t size = std::min<size_t>(length_, output.room());
+    if (distance_ > output.written()) {
+      const size_t back = distance_ - output.written();
+      if (back > history_.size()) return Result{Status::DataError, "invalid distance too far back"};
+      const Bytes piece = history_.piece(back);
+      size = std::min(size, piece.size());
+      std::memcpy(output.next, piece.data(), size);
+    } else if (distance_ >= size) {
+      std::memcpy(output.next, output.next - distance_, size);
+    } else {
+      const uint8_t* source = output.next - distance_;
+      for (size_t i = 0; i < size; i++) output.next[i] = source[i];
+    }
+    output.next += size;
+    length_ -= static_cast<uint32_t>(size);
+  }
+  return std::nullopt;
+}
+
+}  // namespace quickflate::fast

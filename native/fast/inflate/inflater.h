@@ -1,0 +1,55 @@
+#pragma once
+
+#include "fast/inflate/code_reader.h"
+#include "fast/inflate/fast_loop.h"
+
+namespace quickflate::fast {
+
+// The raw DEFLATE decoder. Under any cutting of input and output it takes the input, gives the
+// output and fails with the message that zlib's inflate does.
+class Inflater {
+ public:
+  void start(int windowBits);
+  void setDictionary(Bytes dictionary) { history_.append(dictionary); }
+  Result run(Io& io);
+  [[nodiscard]] size_t windowMemory() const { return history_.memoryUse(); }
+
+ private:
+  enum class State : uint8_t {
+    BlockHeader,
+    StoredHeader,
+    Stored,
+    Codes,
+    Tokens,
+    Literal,
+    Match,
+    End
+  };
+
+  // Each step returns nothing if the next can follow, or else why the call ends.
+  using Stop = std::optional<Result>;
+  Stop step(OutputCursor& output);
+  Stop readBlockHeader();
+  Stop readStoredHeader();
+  Stop copyStored(OutputCursor& output);
+  Stop decodeTokens(OutputCursor& output);
+  Stop readToken();
+  Stop writeLiteral(OutputCursor& output);
+  Stop writeMatch(OutputCursor& output);
+  void endBlock() { state_ = isFinalBlock_ ? State::End : State::BlockHeader; }
+
+  State state_ = State::BlockHeader;
+  bool isFinalBlock_ = false;
+  uint8_t literal_ = 0;
+  // What is left of a stored block or a match.
+  uint32_t length_ = 0;
+  uint32_t distance_ = 0;
+  const uint8_t* inputBegin_ = nullptr;
+  BitReader reader_;
+  const BlockTables* tables_ = nullptr;
+  History history_;
+  CodeReader codeReader_;
+  BlockTables dynamicTables_;
+};
+
+}  // namespace quickflate::fast
