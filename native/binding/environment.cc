@@ -1,0 +1,168 @@
+#include "binding/environment.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "binding/pure_functions.h"
+
+namespace quickflate::binding {
+namespace {
+
+// lib/native.ts mirrors this layout.
+enum ReportField : uint8_t {
+  kStatus,
+  kConsumed,
+  kPlaced,
+  kWaiting,
+  kHandle,
+  kHasHeader,
+  kReportSize
+};
+constexpr double kNoHandle = -1;
+// Larger results get a buffer of their own.
+constexpr size_t kMaxSlabResult = 16 * kKiB;
+
+// Where the outcome of a step goes: three arguments.
+struct Destination {
+  explicit Destination(Call& call) : slab(call.bytesFrom()), report(call.numbers(kReportSize)) {}
+
+  MutableBytes slab;
+  double* report;
+};
+
+Session::Step readStep(Call& call) {
+  Session::Step step;
+  step.flush = static_cast<Flush>(call.integer(static_cast<uint64_t>(Flush::Block)));
+  step.outputBudget = static_cast<size_t>(
+      std::min<uint64_t>(call.integer(kMaxSafeInteger), std::numeric_limits<size_t>::max()));
+  step.mayWait = call.boolean();
+  return step;
+}
+
+// Fills in the report, and moves a small output into the slab.
+void deliver(Slot& slot, Status status, size_t consumed, const Destination& to) {
+  Output& output = slot.session.output();
+  const bool fits = output.size() <= std::min(to.slab.size(), kMaxSlabResult);
+  to.report[kStatus] = static_cast<double>(status);
+  to.report[kConsumed] = static_cast<double>(consumed);
+  to.report[kPlaced] = static_cast<double>(fits ? output.take(to.slab) : 0);
+  to.report[kWaiting] = static_cast<double>(output.size());
+  to.report[kHandle] = slot.handle;
+  to.report[kHasHeader] = slot.session.header() != nullptr ? 1 : 0;
+}
+
+Result runAndDeliver(Slot& slot, Bytes input, const Session::Step& step, const Destination& to) {
+  const size_t size = input.size();
+  const Result result = slot.session.run(input, step);
+  deliver(slot, result.status, size - input.size(), to);
+  return result;
+}
+
+napi_value messageOf(Napi::Env env, const Result& result) {
+  return result.message != nullptr ? napi_value{Napi::String::New(env, result.message)} : nullptr;
+}
+
+}  // namespace
+
+Slot& Environment::openSlot(Call& call) {
+  const uint64_t maxOutput = call.integer(kMaxSafeInteger);
+  return sessions_.open(settings_.read(call), maxOutput);
+}
+
+napi_value Environment::open(Call& call) {
+  return Napi::Number::New(call.env(), openSlot(call).handle);
+}
+
+napi_value Environment::run(Call& call) {
+  const Bytes input = call.range();
+  const Session::Step step = readStep(call);
+  const Destination to(call);
+  Slot& slot = sessions_.find(call);
+  const Result result = runAndDeliver(slot, input, step, to);
+  sessions_.touch(call.env(), slot);
+  return messageOf(call.env(), result);
+}
+
+napi_value Environment::runOnce(Call& call) {
+  const Bytes input = call.range();
+  const Session::Step step = readStep(call);
+  const Destination to(call);
+  Slot& slot = openSlot(call);
+  const Result result = runAndDeliver(slot, input, step, to);
+  if (result.status == Status::End && slot.session.output().size() == 0) {
+    to.report[kHandle] = kNoHandle;
+    sessions_.close(call.env(), slot);
+  }
+  return messageOf(call.env(), result);
+}
+
+napi_value Environment::take(Call& call) {
+  Slot& slot = sessions_.find(call);
+  const size_t taken = slot.session.output().take(call.range());
+  if (slot.reportedMemory > 0) sessions_.touch(call.env(), slot);
+  return Napi::Number::New(call.env(), static_cast<double>(taken));
+}
+
+napi_value Environment::setParams(Call& call) {
+  Slot& slot = sessions_.find(call);
+  Settings changed = slot.session.settings();
+  changed.level = static_cast<int>(call.integer(9));
+  changed.strategy = static_cast<int>(call.integer(4));
+  changed.engine = static_cast<Engine>(call.integer(1));
+  checkEngine(call.env(), changed);
+  slot.session.setParams(changed.level, changed.strategy, changed.engine);
+  sessions_.touch(call.env(), slot);
+  return nullptr;
+}
+
+napi_value Environment::header(Call& call) {
+  const fast::GzipHeader* header = sessions_.find(call).session.header();
+  return header != nullptr ? headerToObject(call.env(), *header) : nullptr;
+}
+
+napi_value Environment::reset(Call& call) {
+  Slot& slot = sessions_.find(call);
+  slot.session.reset();
+  sessions_.touch(call.env(), slot);
+  return nullptr;
+}
+
+napi_value Environment::close(Call& call) {
+  sessions_.close(call.env(), sessions_.find(call));
+  return nullptr;
+}
+
+napi_value Environment::sweep(Call& call) {
+  return Napi::Boolean::New(call.env(), sessions_.sweep(call.env()));
+}
+
+napi_value Environment::connect(Call& call) {
+  offload_.connect(call.env(), call.function());
+  return nullptr;
+}
+
+napi_value Environment::submit(Call& call) {
+  const Bytes input = call.range();
+  const Session::Step step = readStep(call);
+  offload_.add(call.env(), sessions_.find(call), input, step);
+  return nullptr;
+}
+
+napi_value Environment::dispatch(Call& /*call*/) {
+  offload_.dispatch();
+  return nullptr;
+}
+
+napi_value Environment::collect(Call& call) {
+  const Destination to(call);
+  Slot* slot = offload_.collect(call.env());
+  if (slot == nullptr) {
+    to.report[kHandle] = kNoHandle;
+    return nullptr;
+  }
+  deliver(*slot, slot->result.status, slot->consumed, to);
+  sessions_.touch(call.env(), *slot);
+  return messageOf(call.env(), slot->result);
+}
+
+}  // namespace quickflate::binding

@@ -1,0 +1,69 @@
+#include "binding/pure_functions.h"
+
+#include <limits>
+
+#include "fast/checksums/checksums.h"
+#include "fast/cpu/kernels.h"
+#include "zlib/library.h"
+
+namespace quickflate::binding {
+namespace {
+
+uint32_t readChecksum(Call& call) {
+  return static_cast<uint32_t>(call.integer(std::numeric_limits<uint32_t>::max()));
+}
+
+napi_value update(Call& call, uint32_t (*checksum)(uint32_t, Bytes)) {
+  const Bytes data = call.bytes();
+  return Napi::Number::New(call.env(), checksum(readChecksum(call), data));
+}
+
+napi_value combine(Call& call, uint32_t (*combined)(uint32_t, uint32_t, uint64_t)) {
+  const uint32_t first = readChecksum(call);
+  const uint32_t second = readChecksum(call);
+  return Napi::Number::New(call.env(), combined(first, second, call.integer(kMaxSafeInteger)));
+}
+
+}  // namespace
+
+napi_value crc32(Call& call) { return update(call, fast::crc32); }
+napi_value adler32(Call& call) { return update(call, fast::adler32); }
+napi_value crc32Combine(Call& call) { return combine(call, fast::crc32Combine); }
+napi_value adler32Combine(Call& call) { return combine(call, fast::adler32Combine); }
+
+napi_value parseGzipHeader(Call& call) {
+  Bytes input = call.bytes();
+  fast::GzipHeader header;
+  fast::GzipHeaderParser parser;
+  parser.start(&header);
+  const Result result = parser.run(input);
+  if (result.status == Status::End) return headerToObject(call.env(), std::move(header));
+  if (result.status == Status::NeedInput) return nullptr;
+  return Napi::String::New(call.env(), result.message);
+}
+
+napi_value describe(Call& call) {
+  Napi::Object facts = Napi::Object::New(call.env());
+  facts.Set("cpu", fast::kernels().name);
+  if (const zlib::Library* library = zlib::library()) {
+    facts.Set("zlib", library->version());
+    facts.Set("zlibSource", library->isSystem ? "system" : "runtime");
+  }
+  return facts;
+}
+
+// By value: setting a property can run JavaScript, which could close the header's session.
+napi_value headerToObject(Napi::Env env, fast::GzipHeader header) {
+  Napi::Object object = Napi::Object::New(env);
+  const auto setField = [&](const char* key, std::optional<std::string> field) {
+    if (field) object.Set(key, Napi::Buffer<char>::Copy(env, field->data(), field->size()));
+  };
+  object.Set("mtime", header.mtime);
+  object.Set("os", uint32_t{header.os});
+  setField("extra", std::move(header.extra));
+  setField("name", std::move(header.name));
+  setField("comment", std::move(header.comment));
+  return object;
+}
+
+}  // namespace quickflate::binding

@@ -1,0 +1,18 @@
+// The functions of lib/native.ts that need no state.
+#pragma once
+
+#include "binding/call.h"
+#include "fast/framing/gzip_header.h"
+
+namespace quickflate::binding {
+
+napi_value crc32(Call& call);
+napi_value adler32(Call& call);
+napi_value crc32Combine(Call& call);
+napi_value adler32Combine(Call& call);
+napi_value parseGzipHeader(Call& call);
+napi_value describe(Call& call);
+
+napi_value headerToObject(Napi::Env env, fast::GzipHeader header);
+
+}  // namespace quickflate::binding

@@ -1,0 +1,87 @@
+#include "binding/session_table.h"
+
+#include <algorithm>
+
+namespace quickflate::binding {
+namespace {
+
+constexpr size_t kMaxWarmEncoders = 64;
+// Closed slots are kept for reuse up to this many.
+constexpr size_t kMaxSpareSlots = 256;
+
+void reportMemory(Napi::Env env, Slot& slot, size_t bytes) {
+  if (bytes == slot.reportedMemory) return;
+  const int64_t change = static_cast<int64_t>(bytes) - static_cast<int64_t>(slot.reportedMemory);
+  slot.reportedMemory = bytes;
+  int64_t total = 0;
+  napi_adjust_external_memory(env, change, &total);
+}
+
+}  // namespace
+
+Slot& SessionTable::open(Settings settings, uint64_t maxOutput) {
+  if (freeHandles_.empty()) {
+    // With this room, nothing after opening can fail for want of memory.
+    warm_.reserve(kMaxWarmEncoders + 1);
+    freeHandles_.reserve(std::bit_ceil(slots_.size() + 1));
+    slots_.emplace_back();
+    freeHandles_.push_back(static_cast<uint32_t>(slots_.size() - 1));
+  }
+  const uint32_t handle = freeHandles_.back();
+  if (!slots_[handle]) slots_[handle] = std::make_unique<Slot>(engines_, handle);
+  freeHandles_.pop_back();
+  Slot& slot = *slots_[handle];
+  slot.session.open(std::move(settings), maxOutput);
+  slot.isOpen = true;
+  return slot;
+}
+
+Slot& SessionTable::find(Call& call) {
+  const uint64_t handle = call.integer(kMaxSafeInteger);
+  Slot* slot = handle < slots_.size() ? slots_[static_cast<size_t>(handle)].get() : nullptr;
+  if (slot == nullptr || !slot->isOpen) throw Napi::Error::New(call.env(), "The session is closed");
+  if (slot->isOnPool) throw Napi::Error::New(call.env(), "The session is busy");
+  return *slot;
+}
+
+void SessionTable::close(Napi::Env env, Slot& slot) {
+  // Only a slot that was touched has reported memory or can be warm.
+  if (slot.reportedMemory > 0) std::erase(warm_, &slot);
+  reportMemory(env, slot, 0);
+  slot.session.open({}, 0);
+  slot.isOpen = false;
+  freeHandles_.push_back(slot.handle);
+  if (freeHandles_.size() > kMaxSpareSlots) slots_[slot.handle].reset();
+}
+
+void SessionTable::touch(Napi::Env env, Slot& slot) {
+  reportMemory(env, slot, slot.session.memoryUse());
+  if (!slot.session.settings().compress) return;
+  slot.wasUsedSinceSweep = true;
+  if (!warm_.empty() && warm_.back() == &slot) return;
+  std::erase(warm_, &slot);
+  warm_.push_back(&slot);
+  if (warm_.size() > kMaxWarmEncoders) {
+    Slot& idlest = *warm_.front();
+    warm_.erase(warm_.begin());
+    park(env, idlest);
+  }
+}
+
+bool SessionTable::sweep(Napi::Env env) {
+  std::erase_if(warm_, [&](Slot* slot) {
+    if (std::exchange(slot->wasUsedSinceSweep, false)) return false;
+    park(env, *slot);
+    return true;
+  });
+  return !warm_.empty();
+}
+
+void SessionTable::park(Napi::Env env, Slot& slot) {
+  // One that is on the pool is not idle, and is touched again when it comes back.
+  if (slot.isOnPool) return;
+  slot.session.park();
+  reportMemory(env, slot, slot.session.memoryUse());
+}
+
+}  // namespace quickflate::binding

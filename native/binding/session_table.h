@@ -1,0 +1,56 @@
+#pragma once
+
+#include <vector>
+
+#include "binding/call.h"
+#include "codec/session.h"
+
+namespace quickflate::binding {
+
+struct Slot {
+  Slot(Engines& engines, uint32_t index) : session(engines), handle(index) {}
+
+  Session session;
+  const uint32_t handle;
+  bool isOpen = false;
+  // While set, everything but these flags belongs to a pool thread.
+  bool isOnPool = false;
+  bool wasUsedSinceSweep = false;
+  size_t reportedMemory = 0;
+
+  // A step for the pool. Its input is a copy, as JavaScript may free the original at any time.
+  Block input;
+  Session::Step step;
+  Result result;
+  size_t consumed = 0;
+  Slot* nextInBatch = nullptr;
+};
+
+// The sessions of one environment. JavaScript names them by number, which costs no object and no
+// finalizer. For the main thread only.
+class SessionTable {
+ public:
+  explicit SessionTable(Engines& engines) : engines_(engines) {}
+
+  Slot& open(Settings settings, uint64_t maxOutput);
+  // Takes a handle from `call`. Throws unless its session is open and not on the pool.
+  Slot& find(Call& call);
+  void close(Napi::Env env, Slot& slot);
+
+  // Call after anything that may have changed what the session holds. Tells V8, and parks the
+  // encoder that has been idle longest if too many hold their tables.
+  void touch(Napi::Env env, Slot& slot);
+  // Parks the encoders that were not used since the last sweep. True if any others remain.
+  bool sweep(Napi::Env env);
+
+ private:
+  void park(Napi::Env env, Slot& slot);
+
+  Engines& engines_;
+  std::vector<std::unique_ptr<Slot>> slots_;
+  std::vector<uint32_t> freeHandles_;
+  // Encoders that may hold their tables, the longest idle first.
+  std::vector<Slot*> warm_;
+};
+
+}  // namespace quickflate::binding

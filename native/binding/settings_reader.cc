@@ -1,0 +1,81 @@
+#include "binding/settings_reader.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "codec/engines.h"
+#include "fast/checksums/checksums.h"
+
+namespace quickflate::binding {
+namespace {
+
+constexpr size_t kMaxRemembered = kMiB;
+
+Settings unpack(uint32_t word) {
+  const auto field = [&word](uint32_t bits) {
+    const auto value = static_cast<int>(lowBits(word, bits));
+    word >>= bits;
+    return value;
+  };
+  Settings settings;
+  settings.compress = field(1) != 0;
+  settings.format = static_cast<Format>(field(3));
+  settings.engine = static_cast<Engine>(field(1));
+  settings.level = field(4);
+  settings.windowBits = field(4);
+  settings.memLevel = field(4);
+  settings.strategy = field(3);
+  settings.allMembers = field(1) != 0;
+  settings.keepHeader = field(1) != 0;
+  settings.threads = static_cast<unsigned>(field(8));
+  return settings;
+}
+
+bool isValid(const Settings& settings) {
+  if (!settings.compress) {
+    const bool windowFromHeader = settings.windowBits == 0 && settings.format != Format::Raw;
+    return settings.format <= Format::Any && (settings.windowBits >= 8 || windowFromHeader);
+  }
+  return settings.format <= Format::Gzip && settings.level <= 9 && settings.windowBits >= 9 &&
+         settings.memLevel >= 1 && settings.memLevel <= 9 && settings.strategy <= 4 &&
+         settings.threads >= 1;
+}
+
+}  // namespace
+
+void checkEngine(Napi::Env env, const Settings& settings) {
+  if (const char* refusal = refusalOf(settings)) throw Napi::Error::New(env, refusal);
+}
+
+Settings SettingsReader::read(Call& call) {
+  constexpr uint32_t kMax32 = std::numeric_limits<uint32_t>::max();
+  Settings settings = unpack(static_cast<uint32_t>(call.integer(kMax32)));
+  if (!isValid(settings)) throwOutOfRange(call.env(), "Invalid settings");
+  checkEngine(call.env(), settings);
+
+  const Bytes dictionary = call.optionalBytes();
+  if (dictionary.size() > kMax32) throwOutOfRange(call.env(), "A dictionary must be under 4 GiB");
+  if (!dictionary.empty()) settings.dictionary = intern(dictionary);
+  const Bytes header = call.optionalBytes();
+  if (!header.empty() && settings.format == Format::Gzip) {
+    settings.gzipHeader = std::make_shared<const Block>(Block::copyOf(header));
+  }
+  return settings;
+}
+
+std::shared_ptr<const Dictionary> SettingsReader::intern(Bytes content) {
+  auto found = std::find_if(recent_.begin(), recent_.end(), [content](const auto& known) {
+    return known && known->content.size() == content.size() &&
+           std::memcmp(known->content.data(), content.data(), content.size()) == 0;
+  });
+  if (found == recent_.end()) {
+    auto fresh = std::make_shared<Dictionary>(Dictionary{Block::copyOf(content)});
+    fresh->adler = fast::adler32(1, fresh->content.bytes());
+    if (content.size() > kMaxRemembered) return fresh;
+    *--found = std::move(fresh);
+  }
+  std::rotate(recent_.begin(), found, found + 1);
+  return recent_.front();
+}
+
+}  // namespace quickflate::binding

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+
+#include "binding/call.h"
+#include "codec/codec.h"
+
+namespace quickflate::binding {
+
+// Throws unless the settings' engine can run them here.
+void checkEngine(Napi::Env env, const Settings& settings);
+
+// Turns the arguments that describe a job into Settings.
+class SettingsReader {
+ public:
+  // Takes three arguments: the word that lib/settings.ts packs, a dictionary and a gzip header.
+  Settings read(Call& call);
+
+ private:
+  std::shared_ptr<const Dictionary> intern(Bytes content);
+
+  // Newest first. A dictionary that is used again keeps its identity, and with it its index in the
+  // encoder. They are matched by content, so a changed Buffer is simply another dictionary.
+  std::array<std::shared_ptr<const Dictionary>, 4> recent_;
+};
+
+}  // namespace quickflate::binding

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+
+#include "codec/engines.h"
+#include "fast/framing/gzip_header.h"
+
+namespace quickflate {
+
+// What decoding needs on top of either engine: telling the format, going on from one gzip member
+// to the next, and keeping the first one's header. After End, more input may begin a new member.
+class Decompressor final : public Codec {
+ public:
+  explicit Decompressor(Engines& engines) : engines_(engines) {}
+
+  void start(const Settings& settings) override;
+  Result run(Io& io, Flush flush) override;
+  void stop() noexcept override;
+  [[nodiscard]] size_t memoryUse() const override { return member_ ? member_->memoryUse() : 0; }
+
+  // Null until it is whole, and unless the settings ask for it.
+  [[nodiscard]] const fast::GzipHeader* header() const {
+    return headerIsWhole_ ? &header_ : nullptr;
+  }
+
+ private:
+  bool resolveFormat(Bytes& input);
+  Result runMember(Io& io);
+  Result step(Io& io);
+
+  Engines& engines_;
+  Settings settings_;
+  // Null before a member's first byte and after its last.
+  CodecLease member_;
+  bool memberHasEnded_ = false;
+  // The stream's first byte, if it came alone and the format depends on the second.
+  std::optional<uint8_t> heldByte_;
+  uint64_t produced_ = 0;
+  bool headerIsWhole_ = false;
+  fast::GzipHeaderParser headerParser_;
+  fast::GzipHeader header_;
+};
+
+}  // namespace quickflate
