@@ -1,0 +1,152 @@
+// Feeds an input to a session in steps that are short enough to share the threads fairly.
+import { AsyncResource } from 'node:async_hooks';
+import { Flush, KiB, NO_BYTES, UNLIMITED } from '../constants';
+import { NativeEngine } from '../engine';
+import { invalidState } from '../errors';
+import { Status } from '../native';
+import { Session } from '../session';
+import type { Settings } from '../settings';
+import { MAX_INLINE_COST, schedule, type Task } from './scheduler';
+
+/** About how long a step holds a pool thread, in microseconds. */
+const STEP_COST = 4000;
+const CALL_COST = 3;
+export const POOL_ONLY = MAX_INLINE_COST + 1;
+
+/** Roughly how many bytes of input an engine takes in a microsecond. */
+export function speedOf(compress: boolean, engine: NativeEngine, level: number): number {
+  if (engine === NativeEngine.Zlib) return compress ? 20 : 100;
+  if (!compress) return 250;
+  return level > 6 ? 100 : 200;
+}
+
+export abstract class Job extends AsyncResource implements Task {
+  next: Task | undefined = undefined;
+  cost = 0;
+  endsBatch = false;
+
+  protected readonly session: Session<Task>;
+  protected speed: number;
+  protected input = NO_BYTES;
+  protected offset = 0;
+  protected end = 0;
+  protected flush = Flush.None;
+  /** Set once nothing more is to run. A step that is on the pool still comes back. */
+  protected isClosed = false;
+  private stepLength = 0;
+  private failure: Error | undefined = undefined;
+
+  constructor(
+    protected readonly settings: Settings,
+    maxOutput: number,
+  ) {
+    super('ZLIB');
+    this.session = new Session<Task>(settings, maxOutput, this);
+    this.speed = speedOf(settings.compress, settings.engine, settings.level);
+  }
+
+  /** The most output that a decoding step may produce. */
+  protected abstract outputBudget(onPool: boolean): number;
+  /** Called just before each step. */
+  protected prepareStep?(): void;
+  /** Called after each step, unless the job was closed. */
+  protected abstract afterStep(): void;
+  /** Called in place of a step that has no cost, and of any step once the job is closed. */
+  protected abstract afterPause(): void;
+  protected abstract fail(error: Error): void;
+
+  runHere(): void {
+    if (this.cost > 0 && this.step(false)) this.returned();
+    else this.runInAsyncScope(() => this.skipped());
+  }
+
+  sendToPool(): boolean {
+    if (this.step(true)) return true;
+    this.cost = 0;
+    return false;
+  }
+
+  returned(): void {
+    this.runInAsyncScope(() => this.stepped());
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.input = NO_BYTES;
+    if (!this.session.isOnPool) this.session.close();
+  }
+
+  protected setInput(input: Uint8Array, flush: Flush): void {
+    this.input = input;
+    this.offset = 0;
+    this.end = input.length;
+    this.flush = flush;
+  }
+
+  protected get unread(): number {
+    return this.end - this.offset;
+  }
+
+  protected get maxStepLength(): number {
+    return this.settings.compress ? this.speed * STEP_COST : 256 * KiB;
+  }
+
+  /** Whether the last step left part of the input or its flush undone. */
+  protected get hasMoreToDo(): boolean {
+    const { status, consumed } = this.session;
+    if (status === Status.OutputFull || status === Status.WouldWait) return true;
+    // A gzip member that ends just where a step's input does may be followed by another.
+    return status <= Status.End && this.unread > 0 && consumed === this.stepLength;
+  }
+
+  protected scheduleStep(minCost = 0): void {
+    const work = Math.ceil(Math.min(this.unread, this.maxStepLength) / this.speed) + CALL_COST;
+    const mustWait = this.session.status === Status.WouldWait;
+    this.cost = Math.max(work, mustWait ? POOL_ONLY : minCost);
+    schedule(this);
+  }
+
+  protected schedulePause(): void {
+    this.cost = 0;
+    schedule(this);
+  }
+
+  /** False if the step could not be made. */
+  private step(onPool: boolean): boolean {
+    if (this.isClosed) return false;
+    try {
+      if (this.input.length < this.end) {
+        throw invalidState('the input was shrunk or transferred while it was in use');
+      }
+      this.prepareStep?.();
+      const { session, input, offset } = this;
+      const length = Math.min(this.unread, this.maxStepLength);
+      const flush = length === this.unread ? this.flush : Flush.None;
+      const budget = this.settings.compress ? UNLIMITED : this.outputBudget(onPool);
+      this.stepLength = length;
+      if (onPool) session.submit(input, offset, length, flush, budget);
+      else session.run(input, offset, length, flush, budget, false);
+      return true;
+    } catch (error) {
+      this.failure = error as Error;
+      return false;
+    }
+  }
+
+  private stepped(): void {
+    if (this.isClosed) {
+      this.session.close();
+      this.afterPause();
+      return;
+    }
+    this.offset += this.session.consumed;
+    this.afterStep();
+  }
+
+  private skipped(): void {
+    const { failure } = this;
+    this.failure = undefined;
+    if (failure === undefined || this.isClosed) this.afterPause();
+    else this.fail(failure);
+  }
+}

@@ -1,0 +1,36 @@
+// The choice of engine.
+import { DEFAULT_STRATEGY } from './constants';
+import { invalidValue } from './errors';
+import type { Engine } from './types';
+
+export const ENGINES: readonly Engine[] = ['auto', 'zlib', 'fast'];
+
+/** The values of native/codec/codec.h. */
+export const enum NativeEngine {
+  Zlib,
+  Fast,
+}
+
+function engineFromEnvironment(): Engine {
+  const name = process.env.QUICKFLATE_ENGINE ?? '';
+  if (name === 'zlib') return name;
+  if (name !== '' && name !== 'auto') {
+    process.emitWarning(`QUICKFLATE_ENGINE=${JSON.stringify(name)} is ignored: use auto or zlib`);
+  }
+  return 'auto';
+}
+
+export const DEFAULT_ENGINE = engineFromEnvironment();
+
+export function chooseEngine(
+  wanted: Engine,
+  compress: boolean,
+  level: number,
+  strategy: number,
+): NativeEngine {
+  if (wanted === 'zlib') return NativeEngine.Zlib;
+  if (!compress || (level !== 0 && strategy === DEFAULT_STRATEGY)) return NativeEngine.Fast;
+  if (wanted === 'auto') return NativeEngine.Zlib;
+  const reason = "must be 'auto' or 'zlib' for level 0 and for any strategy but the default";
+  throw invalidValue('options.engine', reason, wanted);
+}

@@ -1,0 +1,125 @@
+// The ways to call one direction of one format: class, factory, sync and callback.
+import { OneShot, type Settle } from './async/one-shot';
+import { NO_BYTES } from './constants';
+import { Session } from './session';
+import { type Mode, NativeFormat, Settings } from './settings';
+import { closeHandle, initialize, ZlibStream } from './streams/zlib-stream';
+import { runSync } from './sync';
+import type {
+  CompressCallback,
+  InputType,
+  Result,
+  StreamOptions,
+  SyncOptions,
+  ZlibOptions,
+} from './types';
+import { checkFunction, inputBytes } from './validate';
+
+/** What the option `info` gives. */
+export interface InfoResult {
+  buffer: Result;
+  engine: ZlibStream;
+}
+
+export interface StreamClass {
+  new (options?: StreamOptions): ZlibStream;
+  (options?: StreamOptions): ZlibStream;
+  readonly prototype: ZlibStream;
+}
+
+export interface SyncFunction {
+  (buffer: InputType, options: SyncOptions & { info: true }): InfoResult;
+  (buffer: InputType, options?: SyncOptions): Result;
+}
+
+export interface PromiseFunction {
+  (buffer: InputType, options: ZlibOptions & { info: true }): Promise<InfoResult>;
+  (buffer: InputType, options?: ZlibOptions): Promise<Result>;
+}
+
+export interface CallbackFunction {
+  (buffer: InputType, callback: CompressCallback): void;
+  (
+    buffer: InputType,
+    options: ZlibOptions & { info: true },
+    callback: CompressCallback<InfoResult>,
+  ): void;
+  (buffer: InputType, options: ZlibOptions | undefined, callback: CompressCallback): void;
+  /** Only a type, by which `util.promisify` finds the signature. */
+  __promisify__: PromiseFunction;
+}
+
+export interface Family {
+  Class: StreamClass;
+  create: (options?: StreamOptions) => ZlibStream;
+  sync: SyncFunction;
+  callback: CallbackFunction;
+}
+
+const CHUNK_TYPES = 'an instance of Buffer, TypedArray, or DataView';
+
+function named<Value extends object>(name: string, value: Value): Value {
+  return Object.defineProperty(value, 'name', { value: name });
+}
+
+/** Without options, every call shares one Settings. */
+function settingsReader(mode: Mode): (options?: SyncOptions | null) => Settings {
+  const defaults = new Settings(mode);
+  return (options) => (options ? new Settings(mode, options) : defaults);
+}
+
+function defineClass(name: string, mode: Mode): StreamClass {
+  const mayBeGzip = !mode.compress && mode.format >= NativeFormat.Gzip;
+  const settingsOf = settingsReader({ ...mode, keepHeader: mayBeGzip });
+  const Class = named(name, function (this: unknown, options?: StreamOptions) {
+    if (!(this instanceof Class)) return new Class(options);
+    initialize(this, settingsOf(options).refuseOutput(), options);
+    return this;
+  }) as StreamClass;
+  Object.setPrototypeOf(Class.prototype, ZlibStream.prototype);
+  Object.setPrototypeOf(Class, ZlibStream);
+  return Class;
+}
+
+/** @internal */
+export function defineFamily(className: string, functionName: string, mode: Mode): Family {
+  const Class = defineClass(className, mode);
+  const settingsOf = settingsReader(mode);
+
+  function withInfo(buffer: Result, { level, strategy }: Settings, consumed: number): InfoResult {
+    const engine = new Class({ level, strategy });
+    engine.bytesWritten = consumed;
+    closeHandle(engine);
+    return { buffer, engine };
+  }
+
+  function sync(buffer: InputType, options?: SyncOptions): Result | InfoResult {
+    const settings = settingsOf(options);
+    const session = new Session(settings, settings.resultLimit);
+    const result = runSync(session, inputBytes(buffer, 'buffer'));
+    return settings.info ? withInfo(result, settings, session.consumed) : result;
+  }
+
+  function callback(buffer: unknown, optionsOrCallback?: unknown, maybeCallback?: unknown): void {
+    const hasNoOptions = typeof optionsOrCallback === 'function';
+    const settings = settingsOf(hasNoOptions ? undefined : (optionsOrCallback as ZlibOptions));
+    const given = hasNoOptions ? optionsOrCallback : maybeCallback;
+    checkFunction(given, 'callback');
+    const done = given as (error: Error | null, result?: Result | InfoResult) => void;
+    // Core passes the input to `end`, for which nothing is an empty stream.
+    const input =
+      buffer === undefined || buffer === null ? NO_BYTES : inputBytes(buffer, 'chunk', CHUNK_TYPES);
+    const settle: Settle = (error, result, consumed = 0) => {
+      if (result === undefined) done(error);
+      else done(null, settings.info ? withInfo(result, settings, consumed) : result);
+    };
+    new OneShot(settings.refuseOutput(), input, settle).start();
+  }
+
+  return {
+    Class,
+    create: named(`create${className}`, (options?: StreamOptions) => new Class(options)),
+    sync: named(`${functionName}Sync`, sync) as SyncFunction,
+    callback: named(functionName, callback) as CallbackFunction,
+  };
+}

@@ -1,0 +1,59 @@
+// The package's main entry. Whatever node:zlib has and this does not define passes through.
+import { mirrorCore } from './mirror';
+
+export * from 'node:zlib';
+export {
+  Gzip,
+  createGzip,
+  gzip,
+  gzipSync,
+  Gunzip,
+  createGunzip,
+  gunzip,
+  gunzipSync,
+  Deflate,
+  createDeflate,
+  deflate,
+  deflateSync,
+  Inflate,
+  createInflate,
+  inflate,
+  inflateSync,
+  DeflateRaw,
+  createDeflateRaw,
+  deflateRaw,
+  deflateRawSync,
+  InflateRaw,
+  createInflateRaw,
+  inflateRaw,
+  inflateRawSync,
+  Unzip,
+  createUnzip,
+  unzip,
+  unzipSync,
+  Decompress,
+  createDecompress,
+  decompress,
+  decompressSync,
+} from './formats';
+export { adler32, adler32Combine, crc32, crc32Combine } from './checksums';
+export { type BoundOptions, compressBound } from './bound';
+export { Deflater, type DeflaterOptions, Inflater, type InflaterOptions } from './contexts';
+export type { InfoResult } from './family';
+export { readGzipHeader } from './gzip-header';
+export type { ZlibStream } from './streams/zlib-stream';
+export type {
+  BinaryInput,
+  CompressCallback,
+  Engine,
+  Format,
+  GzipHeader,
+  GzipHeaderOptions,
+  InputType,
+  StreamOptions,
+  SyncOptions,
+  ZlibOptions,
+} from './types';
+export { type Versions, versions } from './versions';
+
+mirrorCore(exports as object);

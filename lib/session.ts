@@ -1,0 +1,200 @@
+// A native session, which is opened by its first step, and the outcome of its last step.
+import { setInterval, clearInterval } from 'node:timers';
+import { Flush, UNLIMITED } from './constants';
+import { chooseEngine } from './engine';
+import { bufferTooLarge, statusError, trailingJunk, unexpectedEnd } from './errors';
+import { decodeGzipHeader } from './gzip-header';
+import { codecs, type Message, NO_HANDLE, Report, Status } from './native';
+import { effectiveLevel, MAX_BUFFER_LENGTH, type Settings } from './settings';
+import { MAX_SLAB_RESULT, slab } from './slab';
+import type { GzipHeader, Result } from './types';
+
+const SWEEP_INTERVAL_MS = 1000;
+/** Enough to show that a result would not fit in a Buffer. */
+const RESULT_BUDGET = Math.min(MAX_BUFFER_LENGTH + 1, UNLIMITED);
+
+const report = new Float64Array(new ArrayBuffer(Report.Size * 8));
+const reported = (field: Report): number => report[field] ?? 0;
+
+const abandoned = new FinalizationRegistry<number>((handle) => {
+  codecs.close(handle);
+});
+/** The sessions whose step is on the pool. This keeps them from being collected. */
+const onPool = new Map<number, Session>();
+let sweeper: NodeJS.Timeout | undefined;
+
+function sweep(): void {
+  if (codecs.sweep()) return;
+  clearInterval(sweeper);
+  sweeper = undefined;
+}
+
+/** Takes the outcome of the next step that the pool has done, and gives its session. */
+export function collect(): Session | undefined {
+  const message = codecs.collect(slab.bytes, slab.offset, report);
+  const session = onPool.get(reported(Report.Handle));
+  session?.returnFromPool(message);
+  return session;
+}
+
+export class Session<Owner = unknown> {
+  status = Status.NeedInput;
+  consumed = 0;
+  hasHeader = false;
+  isOnPool = false;
+  /** The bytes of output so far: those in `placed`, then those still on the native side. */
+  outputLength = 0;
+  private waiting = 0;
+  private readonly placed: Result[] = [];
+  private message: Message = undefined;
+  private handle = NO_HANDLE;
+  private isWatched = false;
+
+  constructor(
+    readonly settings: Settings,
+    readonly maxOutput: number,
+    readonly owner?: Owner,
+  ) {}
+
+  /** Opens now, which copies the dictionary before its owner can change it. */
+  open(): void {
+    if (this.handle !== NO_HANDLE) return;
+    const { word, dictionary, gzipHeader } = this.settings;
+    this.handle = codecs.open(this.maxOutput, word, dictionary, gzipHeader);
+  }
+
+  /** Opens for an owner that may sit idle, or be dropped without closing. */
+  openForLong(): void {
+    if (!this.isWatched) {
+      this.open();
+      abandoned.register(this, this.handle, this);
+      this.isWatched = true;
+    }
+    if (this.settings.compress) sweeper ??= setInterval(sweep, SWEEP_INTERVAL_MS).unref();
+  }
+
+  /** If this opens the session and also finishes it, it is closed again in the same call. */
+  run(
+    input: Uint8Array,
+    offset: number,
+    length: number,
+    flush: Flush,
+    budget: number,
+    mayWait: boolean,
+  ): void {
+    const { bytes, offset: at } = slab;
+    const { word, dictionary, gzipHeader } = this.settings;
+    // prettier-ignore
+    this.readReport(this.handle === NO_HANDLE
+      ? codecs.runOnce(input, offset, length, flush, budget, mayWait, bytes, at, report, this.maxOutput, word, dictionary, gzipHeader)
+      : codecs.run(input, offset, length, flush, budget, mayWait, bytes, at, report, this.handle));
+  }
+
+  submit(input: Uint8Array, offset: number, length: number, flush: Flush, budget: number): void {
+    this.open();
+    codecs.submit(input, offset, length, flush, budget, true, this.handle);
+    onPool.set(this.handle, this);
+    this.isOnPool = true;
+  }
+
+  returnFromPool(message: Message): void {
+    onPool.delete(this.handle);
+    this.isOnPool = false;
+    this.readReport(message);
+  }
+
+  /** Moves output to `target`, which has room for all of it, and gives the offset after that. */
+  takeInto(target: Uint8Array, offset: number, maxWaiting = this.waiting): number {
+    let end = offset;
+    for (const piece of this.placed.splice(0)) {
+      target.set(piece, end);
+      end += piece.length;
+    }
+    const size = Math.min(this.waiting, maxWaiting);
+    if (size > 0) end += codecs.take(this.handle, target, end, size);
+    this.outputLength = this.waiting -= size;
+    return end;
+  }
+
+  takeOutput(): Result {
+    if (this.waiting === 0 && this.placed.length <= 1) {
+      this.outputLength = 0;
+      return this.placed.pop() ?? Buffer.alloc(0);
+    }
+    const size = this.outputLength;
+    const sharesSlab = size <= MAX_SLAB_RESULT;
+    if (sharesSlab) slab.reserve(size);
+    const result = sharesSlab ? slab.claim(size) : Buffer.allocUnsafeSlow(size);
+    this.takeInto(result, 0);
+    return result;
+  }
+
+  /** Runs a whole input on this thread, and gives the output or throws. */
+  runToResult(input: Uint8Array, flush: Flush): Result {
+    const { length } = input;
+    this.run(input, 0, length, flush, RESULT_BUDGET, true);
+    if (this.outputLength > MAX_BUFFER_LENGTH) throw bufferTooLarge(MAX_BUFFER_LENGTH);
+    const error = this.errorAfter(flush, length - this.consumed);
+    if (error) throw error;
+    return this.takeOutput();
+  }
+
+  /** What is wrong, now that a step with this flush has left `unread` bytes of all its input. */
+  errorAfter(flush: Flush, unread: number): Error | undefined {
+    const { status } = this;
+    if (status > Status.End) return statusError(status, this.message, this.maxOutput);
+    if (status === Status.End) {
+      return unread > 0 && this.settings.rejectGarbage ? trailingJunk() : undefined;
+    }
+    const isTruncated = status === Status.NeedInput && flush === Flush.Finish && unread === 0;
+    return isTruncated ? unexpectedEnd() : undefined;
+  }
+
+  header(): GzipHeader | undefined {
+    const raw = this.hasHeader ? codecs.header(this.handle) : undefined;
+    return raw && decodeGzipHeader(raw);
+  }
+
+  /** Directly after a sync flush. */
+  setParams(level: number, strategy: number): void {
+    const { wantedEngine, compress } = this.settings;
+    const engine = chooseEngine(wantedEngine, compress, level, strategy);
+    this.openForLong();
+    codecs.setParams(this.handle, effectiveLevel(level), strategy, engine);
+  }
+
+  reset(): void {
+    if (this.handle !== NO_HANDLE) codecs.reset(this.handle);
+    this.status = Status.NeedInput;
+    this.hasHeader = false;
+    this.dropOutput();
+  }
+
+  /** Not while on the pool. */
+  close(): void {
+    if (this.handle !== NO_HANDLE) codecs.close(this.handle);
+    if (this.isWatched) abandoned.unregister(this);
+    this.handle = NO_HANDLE;
+    this.isWatched = false;
+    this.dropOutput();
+  }
+
+  private dropOutput(): void {
+    if (this.placed.length > 0) this.placed.length = 0;
+    this.outputLength = this.waiting = 0;
+  }
+
+  private readReport(message: Message): void {
+    this.message = message;
+    this.status = reported(Report.Status);
+    this.consumed = reported(Report.Consumed);
+    this.handle = reported(Report.Handle);
+    this.hasHeader = reported(Report.HasHeader) !== 0;
+    const placed = reported(Report.Placed);
+    const waiting = reported(Report.Waiting);
+    this.outputLength += placed + waiting - this.waiting;
+    this.waiting = waiting;
+    // Claimed at once, as the next step of any session would overwrite it.
+    if (placed > 0) this.placed.push(slab.claim(placed));
+  }
+}

@@ -1,0 +1,170 @@
+// Validates options, in core's order, into what a job runs on.
+import { kMaxLength } from 'node:buffer';
+import {
+  DEFAULT_LEVEL,
+  DEFAULT_MEM_LEVEL,
+  DEFAULT_STRATEGY,
+  Flush,
+  MAX_STRATEGY,
+  MAX_WINDOW_BITS,
+} from './constants';
+import { chooseEngine, DEFAULT_ENGINE, ENGINES, type NativeEngine } from './engine';
+import { invalidType, invalidValue } from './errors';
+import { encodeGzipHeader } from './gzip-header';
+import { MAX_THREADS } from './native';
+import type { Engine, SyncOptions } from './types';
+import { binary, integer, numberOr, oneOf } from './validate';
+
+/** The values of native/codec/codec.h. */
+export const enum NativeFormat {
+  Raw,
+  Zlib,
+  Gzip,
+  GzipOrZlib,
+  Any,
+}
+
+/** What an API fixes about its jobs. */
+export interface Mode {
+  readonly compress: boolean;
+  readonly format: NativeFormat;
+  readonly keepHeader?: boolean;
+  readonly firstMemberOnly?: boolean;
+}
+
+/** Read once, as core does. */
+export const MAX_BUFFER_LENGTH = kMaxLength;
+const MIN_CHUNK_SIZE = 64;
+const NO_OPTIONS: SyncOptions = {};
+
+export function levelOr(fallback: number, value: unknown, name: string): number {
+  return numberOr(fallback, value, name, -1, 9);
+}
+
+export function strategyOr(fallback: number, value: unknown, name: string): number {
+  return numberOr(fallback, value, name, DEFAULT_STRATEGY, MAX_STRATEGY);
+}
+
+export function flushOr(fallback: Flush, value: unknown, name: string): Flush {
+  return numberOr(fallback, value, name, Flush.None, Flush.Block);
+}
+
+const FORMATS = {
+  gzip: NativeFormat.Gzip,
+  zlib: NativeFormat.Zlib,
+  raw: NativeFormat.Raw,
+  auto: NativeFormat.Any,
+};
+
+/** For the APIs that take a format by name. */
+export function formatOf(name: unknown = 'gzip', compress = true): NativeFormat {
+  const names = ['gzip', 'zlib', 'raw', 'auto'] as const;
+  return FORMATS[oneOf(name, 'options.format', compress ? names.slice(0, -1) : names)];
+}
+
+export function effectiveLevel(level: number): number {
+  return level < 0 ? DEFAULT_LEVEL : level;
+}
+
+function windowBitsOf({ compress, format }: Mode, value: unknown): number {
+  if (!compress && format !== NativeFormat.Raw) {
+    if (value === 0) return 0;
+    if (value === null) return MAX_WINDOW_BITS;
+  }
+  const min = compress && format === NativeFormat.Gzip ? 9 : 8;
+  const bits = numberOr(MAX_WINDOW_BITS, value, 'options.windowBits', min, MAX_WINDOW_BITS);
+  // zlib has no 256-byte window for compression, and uses the next size.
+  return compress ? Math.max(bits, 9) : bits;
+}
+
+function isSignal(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && 'aborted' in value;
+}
+
+export class Settings {
+  readonly compress: boolean;
+  readonly windowBits: number;
+  /** As given, so -1 for the default. */
+  readonly level: number;
+  readonly memLevel: number;
+  readonly strategy: number;
+  readonly dictionary: Uint8Array | undefined;
+  /** Zero unless given. */
+  readonly chunkSize: number;
+  readonly flush: Flush;
+  readonly finishFlush: Flush;
+  /** Zero unless given. */
+  readonly maxOutputLength: number;
+  readonly rejectGarbage: boolean;
+  readonly info: boolean;
+  readonly wantedEngine: Engine;
+  readonly engine: NativeEngine;
+  readonly threads: number;
+  readonly gzipHeader: Uint8Array | undefined;
+  readonly signal: AbortSignal | undefined;
+  readonly output: unknown;
+  /** What native/binding/settings_reader.cc unpacks. */
+  readonly word: number;
+
+  constructor(mode: Mode, given?: SyncOptions | null) {
+    const options = given ?? NO_OPTIONS;
+    const { compress, format } = mode;
+    this.compress = compress;
+    this.windowBits = windowBitsOf(mode, options.windowBits);
+    this.level = levelOr(-1, options.level, 'options.level');
+    this.memLevel = numberOr(DEFAULT_MEM_LEVEL, options.memLevel, 'options.memLevel', 1, 9);
+    this.strategy = strategyOr(DEFAULT_STRATEGY, options.strategy, 'options.strategy');
+    const { dictionary } = options;
+    this.dictionary =
+      dictionary === undefined ? undefined : binary(dictionary, 'options.dictionary');
+    this.chunkSize = numberOr(0, options.chunkSize, 'options.chunkSize', MIN_CHUNK_SIZE, Infinity);
+    this.flush = flushOr(Flush.None, options.flush, 'options.flush');
+    this.finishFlush = flushOr(Flush.Finish, options.finishFlush, 'options.finishFlush');
+    const { maxOutputLength: limit } = options;
+    this.maxOutputLength = numberOr(0, limit, 'options.maxOutputLength', 1, MAX_BUFFER_LENGTH);
+    this.info = Boolean(options.info);
+
+    const { rejectGarbageAfterEnd = false, engine, threads, header, signal } = options;
+    if (typeof rejectGarbageAfterEnd !== 'boolean') {
+      throw invalidType('options.rejectGarbageAfterEnd', 'of type boolean', rejectGarbageAfterEnd);
+    }
+    this.rejectGarbage = rejectGarbageAfterEnd;
+    this.wantedEngine =
+      engine === undefined ? DEFAULT_ENGINE : oneOf(engine, 'options.engine', ENGINES);
+    this.engine = chooseEngine(this.wantedEngine, compress, this.level, this.strategy);
+    this.threads = threads === undefined ? 1 : integer(threads, 'options.threads', 1, 1024);
+    const writesHeader = header !== undefined && compress && format === NativeFormat.Gzip;
+    this.gzipHeader = writesHeader
+      ? encodeGzipHeader(header, this.level, this.strategy)
+      : undefined;
+    if (signal && !isSignal(signal)) {
+      throw invalidType('options.signal', 'an instance of AbortSignal', signal);
+    }
+    this.signal = signal;
+    this.output = options.output;
+
+    const allMembers = !rejectGarbageAfterEnd && mode.firstMemberOnly !== true;
+    this.word =
+      (compress ? 1 : 0) |
+      (format << 1) |
+      (this.engine << 4) |
+      (effectiveLevel(this.level) << 5) |
+      (this.windowBits << 9) |
+      (this.memLevel << 13) |
+      (this.strategy << 17) |
+      ((allMembers ? 1 : 0) << 20) |
+      ((mode.keepHeader === true ? 1 : 0) << 21) |
+      (Math.min(this.threads, MAX_THREADS) << 22);
+  }
+
+  /** The limit for a call that gives all its output as one Buffer. */
+  get resultLimit(): number {
+    return this.maxOutputLength || MAX_BUFFER_LENGTH;
+  }
+
+  /** Ignoring the option would leave the caller reading bytes that were never written. */
+  refuseOutput(): this {
+    if (this.output === undefined) return this;
+    throw invalidValue('options.output', 'is only for one-shot sync calls', this.output);
+  }
+}

@@ -1,0 +1,172 @@
+// What all the stream classes share.
+import { finished, Transform, type TransformCallback, type TransformOptions } from 'node:stream';
+import { DEFAULT_CHUNK_SIZE, Flush } from '../constants';
+import { chooseEngine } from '../engine';
+import { bindingClosed } from '../errors';
+import { flushOr, levelOr, type Settings, strategyOr } from '../settings';
+import type { Result, StreamOptions } from '../types';
+import { checkFunction, inputBytes } from '../validate';
+import { FLUSH_MARKERS } from './backlog';
+import { StreamDriver } from './driver';
+
+/**
+ * Only a prototype. Core's classes can be called on an object, as in `Inflate.call(this)`, which a
+ * class cannot: so the constructors are plain functions, and `initialize` sets the fields.
+ */
+export class ZlibStream extends Transform {
+  /** The bytes of input that the engine has taken. */
+  declare bytesWritten: number;
+  /** @internal */
+  declare _handle: StreamDriver | null;
+  /** @internal */
+  declare _settings: Settings;
+  /** @internal */
+  declare _level: number;
+  /** @internal */
+  declare _strategy: number;
+
+  /** @deprecated Use `bytesWritten`. */
+  get bytesRead(): number {
+    return this.bytesWritten;
+  }
+
+  set bytesRead(value: number) {
+    this.bytesWritten = value;
+  }
+
+  /** @internal */
+  get _closed(): boolean {
+    return !this._handle;
+  }
+
+  /** Emits the output of everything written so far. The default kind is `Z_FULL_FLUSH`. */
+  flush(kind?: number, callback?: () => void): void;
+  flush(callback?: () => void): void;
+  flush(kindOrCallback?: number | (() => void), maybeCallback?: () => void): void {
+    const hasNoKind = typeof kindOrCallback === 'function';
+    const callback = hasNoKind ? kindOrCallback : maybeCallback;
+    const kind = hasNoKind ? Flush.Full : flushOr(Flush.Full, kindOrCallback, 'kind');
+    if (this.writableFinished) {
+      if (callback) process.nextTick(callback);
+    } else if (this.writableEnded) {
+      if (callback) this.once('end', callback);
+    } else {
+      this.write(FLUSH_MARKERS[kind], callback);
+    }
+  }
+
+  /** Flushes, then changes the level and the strategy. */
+  params(level: number, strategy: number, callback?: () => void): void {
+    const newLevel = levelOr(this._level, level, 'level');
+    const newStrategy = strategyOr(this._strategy, strategy, 'strategy');
+    if (callback !== undefined) checkFunction(callback, 'callback');
+    if (newLevel === this._level && newStrategy === this._strategy) {
+      if (callback) process.nextTick(callback);
+      return;
+    }
+    // Throws now if the engine that was asked for cannot go along.
+    chooseEngine(this._settings.wantedEngine, this._settings.compress, newLevel, newStrategy);
+    this.flush(Flush.Sync, () => {
+      if (!this._handle) return;
+      this._handle.params(newLevel, newStrategy);
+      this._level = newLevel;
+      this._strategy = newStrategy;
+      callback?.();
+    });
+  }
+
+  /** Starts a new stream with the same options and dictionary. */
+  reset(): void {
+    if (!this._handle) throw bindingClosed();
+    this._handle.reset();
+  }
+
+  close(callback?: (error?: Error | null) => void): void {
+    if (callback) finished(this, callback);
+    this.destroy();
+  }
+
+  override _transform(
+    chunk: unknown,
+    _encoding: BufferEncoding,
+    callback: TransformCallback,
+  ): void {
+    const isUnchanged =
+      this._transform === ZlibStream.prototype._transform &&
+      this._flush === ZlibStream.prototype._flush &&
+      this._write === Transform.prototype._write;
+    if (this._handle) this._handle.write(inputBytes(chunk, 'chunk'), isUnchanged, callback);
+    else process.nextTick(callback);
+  }
+
+  override _flush(callback: TransformCallback): void {
+    if (this._handle) this._handle.finish(callback);
+    else process.nextTick(callback);
+  }
+
+  // Having one makes 'finish' come before the last output, and without waiting for it, as in core.
+  override _final(callback: () => void): void {
+    callback();
+  }
+
+  override _read(size: number): void {
+    this._handle?.resume();
+    super._read(size);
+  }
+
+  override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
+    closeHandle(this);
+    callback(error);
+  }
+
+  /** @internal Without a callback it works at once and closes the handle, which minizlib undoes. */
+  _processChunk(chunk: unknown, flush?: number, callback?: TransformCallback): Result | undefined {
+    const input = inputBytes(chunk, 'chunk');
+    const kind = flushOr(Flush.None, flush, 'flushFlag');
+    if (typeof callback === 'function') {
+      if (this._handle) this._handle.process(input, kind, callback);
+      else process.nextTick(callback);
+      return undefined;
+    }
+    if (!this._handle) throw bindingClosed();
+    try {
+      return this._handle.processSync(input, kind);
+    } finally {
+      closeHandle(this);
+    }
+  }
+
+  /** @internal */
+  get _chunkSize(): number {
+    return this._settings.chunkSize || DEFAULT_CHUNK_SIZE;
+  }
+
+  /** @internal */
+  get _finishFlushFlag(): number {
+    return this._settings.finishFlush;
+  }
+}
+
+/** @internal */
+export function closeHandle(stream: ZlibStream): void {
+  stream._handle?.close();
+  stream._handle = null;
+}
+
+const BYTES_ONLY: TransformOptions = {
+  encoding: undefined,
+  objectMode: false,
+  writableObjectMode: false,
+  decodeStrings: true,
+  flush: undefined,
+};
+
+/** @internal */
+export function initialize(stream: ZlibStream, settings: Settings, options?: StreamOptions): void {
+  Reflect.apply(Transform, stream, [options ? { ...options, ...BYTES_ONLY } : undefined]);
+  stream.bytesWritten = 0;
+  stream._settings = settings;
+  stream._level = settings.level;
+  stream._strategy = settings.strategy;
+  stream._handle = stream.destroyed ? null : new StreamDriver(stream, settings);
+}
