@@ -25,7 +25,8 @@ Format formatStartingWith(uint8_t first, uint8_t second, Format allowed) {
 void Decompressor::start(const Settings& settings) {
   stop();
   settings_ = settings;
-  memberHasEnded_ = false;
+  memberHasEnded_ = beganWithGzip_ = false;
+  detectsFormat_ = settings.format > Format::Gzip;
   heldByte_.reset();
   produced_ = 0;
   if (settings.keepHeader) headerParser_.start(&header_);
@@ -39,20 +40,23 @@ void Decompressor::stop() noexcept {
 }
 
 Result Decompressor::run(Io& io, Flush /*flush*/) {
-  if (!resolveFormat(io.input)) return {Status::NeedInput};
   for (;;) {
     if (memberHasEnded_) {
       // As in core, a zero after a member is padding and anything else must be another member.
-      const bool goesOn = settings_.format == Format::Gzip && settings_.allMembers &&
-                          !io.input.empty() && io.input[0] != 0;
+      const bool goesOn =
+          beganWithGzip_ && settings_.allMembers && !io.input.empty() && io.input[0] != 0;
       if (!goesOn) return {Status::End};
       memberHasEnded_ = false;
+      // Core's unzip also takes zlib streams as later members.
+      if (detectsFormat_) settings_.format = Format::GzipOrZlib;
     }
+    if (!resolveFormat(io.input)) return {Status::NeedInput};
     if (!member_) member_ = engines_.lease(settings_);
     const Result result = runMember(io);
     if (result.status != Status::End) return result;
     member_.reset();
     memberHasEnded_ = true;
+    if (settings_.format == Format::Gzip) beganWithGzip_ = true;
   }
 }
 

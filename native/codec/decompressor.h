@@ -33,7 +33,9 @@ class Decompressor final : public Codec {
   // Null before a member's first byte and after its last.
   CodecLease member_;
   bool memberHasEnded_ = false;
-  // The stream's first byte, if it came alone and the format depends on the second.
+  bool beganWithGzip_ = false;
+  bool detectsFormat_ = false;
+  // A member's first byte, if it came alone and the format depends on the second.
   std::optional<uint8_t> heldByte_;
   uint64_t produced_ = 0;
   bool headerIsWhole_ = false;
