@@ -56,4 +56,4 @@ export type {
 } from './types';
 export { type Versions, versions } from './versions';
 
-mirrorCore(exports as object);
+module.exports = mirrorCore(exports as object);

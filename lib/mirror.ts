@@ -1,17 +1,15 @@
 // Gives the compiled entry point the shape of node:zlib's exports.
 import core from 'node:zlib';
 
-export function mirrorCore(exported: object): void {
-  // The compiler re-exports through getters, which test doubles cannot replace.
-  for (const [name, value] of Object.entries(exported) as [string, unknown][]) {
-    if (Object.getOwnPropertyDescriptor(exported, name)?.configurable === true) {
-      Object.defineProperty(exported, name, { value, writable: true });
-    }
+/** A new object, because the compiler's re-exports are getters that test doubles cannot replace. */
+export function mirrorCore(compiled: object): object {
+  // Descriptors, because core's constants are read-only and most are not enumerable.
+  const descriptors: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(core);
+  for (const [name, value] of Object.entries(compiled) as [string, unknown][]) {
+    if (value === Reflect.get(core, name)) continue;
+    descriptors[name] = { value, writable: true, enumerable: true, configurable: true };
   }
-  // The constants that core also keeps at the top level are not enumerable.
-  for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(core))) {
-    if (!Object.hasOwn(exported, name)) Object.defineProperty(exported, name, descriptor);
-  }
+  const exported = Object.defineProperties({}, descriptors);
   // For default imports that were transpiled to `require`.
-  Object.defineProperty(exported, 'default', { value: exported });
+  return Object.defineProperty(exported, 'default', { value: exported });
 }

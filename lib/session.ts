@@ -170,6 +170,11 @@ export class Session<Owner = unknown> {
     this.dropOutput();
   }
 
+  /** With its output taken. Nothing else would free a session that is dropped while unwatched. */
+  closeIfSpent(): void {
+    if (!this.isWatched && this.status === Status.End) this.close();
+  }
+
   /** Not while on the pool. */
   close(): void {
     if (this.handle !== NO_HANDLE) codecs.close(this.handle);

@@ -34,7 +34,7 @@ export interface Mode {
 
 /** Read once, as core does. */
 export const MAX_BUFFER_LENGTH = kMaxLength;
-const MIN_CHUNK_SIZE = 64;
+export const MIN_CHUNK_SIZE = 64;
 const NO_OPTIONS: SyncOptions = {};
 
 export function levelOr(fallback: number, value: unknown, name: string): number {
@@ -78,7 +78,9 @@ function windowBitsOf({ compress, format }: Mode, value: unknown): number {
 }
 
 function isSignal(value: unknown): boolean {
-  return typeof value === 'object' && value !== null && 'aborted' in value;
+  return (
+    typeof value === 'object' && value !== null && 'aborted' in value && 'addEventListener' in value
+  );
 }
 
 export class Settings {

@@ -16,6 +16,13 @@ const DECODE_STEP_LENGTH = 96 * KiB;
 
 type Stream = Transform & { bytesWritten: number };
 
+const RESOLVED = Promise.resolve();
+
+/** A step that `action` schedules runs after the ticks now queued and the promises they settle. */
+function afterMicrotasks(action: () => void): void {
+  process.nextTick(() => void RESOLVED.then(action));
+}
+
 export class StreamDriver extends Job {
   private callback: TransformCallback | undefined = undefined;
   /** Whether the stream gives us its writes unchanged, so that its queue shows what is to come. */
@@ -28,6 +35,8 @@ export class StreamDriver extends Job {
   private waitsForReader = false;
   private headerIsSent = false;
   private pushed = 0;
+  /** At level 0 zlib's blocks follow its calls, so the final flush stays a call of its own. */
+  private isStoring: boolean;
   /** What was asked of the session while it was on the pool. */
   private deferred: (() => void)[] | undefined = undefined;
 
@@ -36,6 +45,7 @@ export class StreamDriver extends Job {
     settings: Settings,
   ) {
     super(settings, settings.maxOutputLength || UNLIMITED);
+    this.isStoring = settings.level === 0;
     if (settings.dictionary) this.session.openForLong();
   }
 
@@ -63,8 +73,12 @@ export class StreamDriver extends Job {
   finish(callback: TransformCallback): void {
     const { compress, finishFlush } = this.settings;
     this.seesBacklog = false;
-    if (this.session.status === Status.End || (compress && this.hasFinalFlush)) this.skip(callback);
-    else this.process(NO_BYTES, finishFlush, callback);
+    // As in core, code that awaits 'finish' is still in time to listen for 'end'.
+    afterMicrotasks(() => {
+      const isDone = this.session.status === Status.End || (compress && this.hasFinalFlush);
+      if (isDone) this.skip(callback);
+      else this.process(NO_BYTES, finishFlush, callback);
+    });
   }
 
   process(input: Uint8Array, flush: Flush, callback: TransformCallback): void {
@@ -108,6 +122,7 @@ export class StreamDriver extends Job {
       this.speed,
       speedOf(compress, chooseEngine(wantedEngine, compress, level, strategy), level),
     );
+    this.isStoring = level === 0;
     this.whenHere(() => {
       this.session.setParams(level, strategy);
     });
@@ -136,25 +151,29 @@ export class StreamDriver extends Job {
 
   protected afterStep(): void {
     const { session, stream } = this;
-    stream.bytesWritten += session.consumed;
     const hasMore = this.hasMoreToDo;
     const error = hasMore ? undefined : session.errorAfter(this.flush, this.unread);
+    const isDamaged = error !== undefined && 'errno' in error;
+    // Core does not count the step in which zlib fails.
+    if (!isDamaged) stream.bytesWritten += session.consumed;
+    const isFirstOutput = this.pushed === 0;
     const hasLeftover = !hasMore && this.unread > 0;
     const wantsHeader = session.hasHeader && !this.headerIsSent;
     const header = wantsHeader && stream.listenerCount('header') > 0 ? session.header() : undefined;
     this.headerIsSent ||= wantsHeader;
     let output: Result;
     try {
-      output = this.takeOutput();
+      output = this.takeOutput(isDamaged);
     } catch (failure) {
       this.fail(failure as Error);
       return;
     }
+    session.closeIfSpent();
     for (const action of this.deferred?.splice(0) ?? []) action();
 
     // From here on listeners run, and may reset or destroy the stream.
     if (header) stream.emit('header', header);
-    const wantsMore = this.pushOutput(output);
+    const wantsMore = this.pushOutput(output, isFirstOutput);
     if (this.isClosed) {
       this.afterPause();
     } else if (error) {
@@ -195,16 +214,16 @@ export class StreamDriver extends Job {
   /** If the stream has been ended and this write is its last, makes it end the output too. */
   private addFinalFlush(): boolean {
     const { stream, settings } = this;
-    const isDue = settings.compress && this.seesBacklog && !this.hasFinalFlush;
+    const isDue = settings.compress && this.seesBacklog && !this.hasFinalFlush && !this.isStoring;
     if (!isDue || !stream.writableEnded || backlogLength(stream) !== this.prepaid) return false;
     this.hasFinalFlush = true;
     this.flush = settings.finishFlush;
     return true;
   }
 
-  private takeOutput(): Result {
+  private takeOutput(isDamaged: boolean): Result {
     const output = this.session.takeOutput();
-    if (this.session.status <= Status.End) {
+    if (!isDamaged) {
       this.pushed += output.length;
       return output;
     }
@@ -214,14 +233,15 @@ export class StreamDriver extends Job {
   }
 
   /** False if the reader has enough. */
-  private pushOutput(output: Result): boolean {
-    const { stream } = this;
-    const size = this.settings.chunkSize || output.length;
+  private pushOutput(output: Result, isFirst: boolean): boolean {
+    const { chunkSize, compress } = this.settings;
+    const maxSize = chunkSize || output.length;
+    // Output beyond core's chunk size never comes as a single chunk there, and its tests expect that.
+    let size = isFirst && !compress && !chunkSize ? DEFAULT_CHUNK_SIZE : maxSize;
     let wantsMore = true;
-    for (let start = 0; start < output.length && !this.isClosed; start += size) {
-      wantsMore = stream.push(
-        size >= output.length ? output : output.subarray(start, start + size),
-      );
+    for (let start = 0; start < output.length && !this.isClosed; start += size, size = maxSize) {
+      const isWhole = start === 0 && size >= output.length;
+      wantsMore = this.stream.push(isWhole ? output : output.subarray(start, start + size));
     }
     return wantsMore;
   }

@@ -1,13 +1,25 @@
 // What all the stream classes share.
 import { finished, Transform, type TransformCallback, type TransformOptions } from 'node:stream';
+import core from 'node:zlib';
 import { DEFAULT_CHUNK_SIZE, Flush } from '../constants';
 import { chooseEngine } from '../engine';
 import { bindingClosed } from '../errors';
 import { flushOr, levelOr, type Settings, strategyOr } from '../settings';
-import type { Result, StreamOptions } from '../types';
+import type { GzipHeader, Result, StreamOptions } from '../types';
 import { checkFunction, inputBytes } from '../validate';
 import { FLUSH_MARKERS } from './backlog';
 import { StreamDriver } from './driver';
+
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- Transform has these methods. */
+export interface ZlibStream {
+  /** The header of the first gzip member, before its data. */
+  on(event: 'header', listener: (header: GzipHeader) => void): this;
+  on(event: 'error', listener: (error: Error) => void): this;
+  on(...args: Parameters<Transform['on']>): this;
+  once(event: 'header', listener: (header: GzipHeader) => void): this;
+  once(event: 'error', listener: (error: Error) => void): this;
+  once(...args: Parameters<Transform['once']>): this;
+}
 
 /**
  * Only a prototype. Core's classes can be called on an object, as in `Inflate.call(this)`, which a
@@ -25,14 +37,8 @@ export class ZlibStream extends Transform {
   /** @internal */
   declare _strategy: number;
 
-  /** @deprecated Use `bytesWritten`. */
-  get bytesRead(): number {
-    return this.bytesWritten;
-  }
-
-  set bytesRead(value: number) {
-    this.bytesWritten = value;
-  }
+  /** @deprecated Use `bytesWritten`. It exists only where core still has it. */
+  declare readonly bytesRead: number;
 
   /** @internal */
   get _closed(): boolean {
@@ -56,7 +62,7 @@ export class ZlibStream extends Transform {
   }
 
   /** Flushes, then changes the level and the strategy. */
-  params(level: number, strategy: number, callback?: () => void): void {
+  params(level: number, strategy: number, callback?: (error?: Error | null) => void): void {
     const newLevel = levelOr(this._level, level, 'level');
     const newStrategy = strategyOr(this._strategy, strategy, 'strategy');
     if (callback !== undefined) checkFunction(callback, 'callback');
@@ -66,9 +72,13 @@ export class ZlibStream extends Transform {
     }
     // Throws now if the engine that was asked for cannot go along.
     chooseEngine(this._settings.wantedEngine, this._settings.compress, newLevel, newStrategy);
-    this.flush(Flush.Sync, () => {
-      if (!this._handle) return;
-      this._handle.params(newLevel, newStrategy);
+    this.flush(Flush.Sync, (error?: Error | null) => {
+      if (!this._handle) {
+        callback?.(error);
+        return;
+      }
+      // A finished stream takes no flush, and may still hold input that a change would lose.
+      if (!this.writableFinished) this._handle.params(newLevel, newStrategy);
       this._level = newLevel;
       this._strategy = newStrategy;
       callback?.();
@@ -145,6 +155,16 @@ export class ZlibStream extends Transform {
   get _finishFlushFlag(): number {
     return this._settings.finishFlush;
   }
+}
+
+// Core's accessor only forwards to `bytesWritten`, and brings its deprecation warning along.
+for (
+  let base: unknown = (Reflect.get(core, 'Gzip') as typeof Transform).prototype;
+  base;
+  base = Object.getPrototypeOf(base)
+) {
+  const descriptor = Object.getOwnPropertyDescriptor(base, 'bytesRead');
+  if (descriptor) Object.defineProperty(ZlibStream.prototype, 'bytesRead', descriptor);
 }
 
 /** @internal */
