@@ -1,0 +1,48 @@
+// Reduces what a call did to plain values, so that two implementations can be compared.
+import core from 'node:zlib';
+import { digest } from './data';
+
+const { Z_FULL_FLUSH } = core.constants;
+
+export function factsOf(error) {
+  const { name, code, errno, message } = error;
+  return { class: error.constructor.name, name, code, errno, message };
+}
+
+const summary = (value) => (value instanceof Uint8Array ? digest(value) : value);
+
+export function outcome(action) {
+  try {
+    return { value: summary(action()) };
+  } catch (error) {
+    return { error: factsOf(error) };
+  }
+}
+
+export function settled(promise) {
+  return promise.then(
+    (value) => ({ value: summary(value) }),
+    (error) => ({ error: factsOf(error) }),
+  );
+}
+
+export function errorOf(action) {
+  return outcome(action).error;
+}
+
+/** Writes the chunks, ends the stream and gives all its output. */
+export async function through(stream, chunks): Promise<Buffer> {
+  for (const chunk of chunks) stream.write(chunk);
+  return Buffer.concat(await stream.end().toArray());
+}
+
+/** Like `through`, but each write waits for the one before, so that none are joined. */
+export async function trickle(stream, chunks): Promise<Buffer> {
+  const queue = [...chunks];
+  const next = () => (queue.length > 0 ? stream.write(queue.shift(), next) : stream.end());
+  next();
+  return Buffer.concat(await stream.toArray());
+}
+
+export const flushed = (stream, kind = Z_FULL_FLUSH) =>
+  new Promise((resolve) => stream.flush(kind, resolve));
