@@ -9,8 +9,10 @@
 
 #if defined(_MSC_VER) && !defined(__clang__)
 #define QF_INLINE __forceinline
+#define QF_INLINE_LAMBDA
 #else
 #define QF_INLINE inline __attribute__((always_inline))
+#define QF_INLINE_LAMBDA __attribute__((always_inline))
 #endif
 
 namespace quickflate {

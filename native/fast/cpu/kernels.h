@@ -5,7 +5,8 @@
 
 #include "fast/deflate/block_coder.h"
 #include "fast/deflate/entropy.h"
-#include "fast/deflate/parser.h"
+#include "fast/deflate/greedy_parser.h"
+#include "fast/deflate/lane_parser.h"
 #include "fast/inflate/fast_loop.h"
 
 namespace quickflate::fast {
@@ -14,9 +15,10 @@ struct Kernels {
   const char* name;
   uint32_t (*updateCrc)(uint32_t state, Bytes data);
   uint32_t (*updateAdler)(uint32_t adler, Bytes data);
-  void (*insertPositions)(MatchIndex& index, const HashShape& shape, const uint8_t* window,
+  void (*insertPositions)(MatchIndex& index, const HashShape& shape, const Reach& reach,
                           uint32_t begin, uint32_t end);
-  void (*parse)(ParseJob& job);
+  void (*parseInLanes)(ParseJob& job);
+  void (*parseGreedily)(ParseJob& job);
   Estimate (*estimate)(const SymbolCounts& counts);
   void (*planBlock)(const SymbolCounts& counts, BlockPlan& plan);
   void (*writeBlock)(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& writer);
@@ -40,7 +42,8 @@ constexpr Kernels kernelsOf(const char* name, decltype(Kernels::updateCrc) updat
       .updateCrc = updateCrc,
       .updateAdler = updateAdler,
       .insertPositions = Tier::template run<insertPositions<Tier>>,
-      .parse = Tier::template run<parse<Tier>>,
+      .parseInLanes = Tier::template run<parseInLanes<Tier>>,
+      .parseGreedily = Tier::template run<parseGreedily<Tier>>,
       .estimate = Tier::template run<estimate>,
       .planBlock = Tier::template run<planBlock<Tier>>,
       .writeBlock = Tier::template run<writeBlock>,

@@ -7,22 +7,15 @@
 
 namespace quickflate::fast {
 
-struct BlockCodes {
-  HuffmanCode<kFixedLitLenSymbols> litLen;
-  HuffmanCode<kDistanceSymbols> distance;
-};
+using BlockCodes = Codewords<kTokenSymbols>;
 
 // A dynamic block's codes and the header that describes them.
 struct BlockPlan {
-  struct Run {
-    uint8_t symbol;
-    uint8_t extra;
-  };
-
   BlockCodes codes;
-  HuffmanCode<kPrecodeSymbols> precode;
-  std::array<Run, kLitLenSymbols + kDistanceSymbols> runs;
-  uint32_t runCount;
+  Codewords<kPrecodeSymbols> precode;
+  // The code lengths, spelled in precode symbols.
+  std::array<Token, kTokenSymbols> spelling;
+  uint32_t spellingSize;
   uint32_t litLenCount;
   uint32_t distanceCount;
   uint32_t precodeCount;
@@ -33,120 +26,104 @@ struct BlockPlan {
 
 namespace block_coder {
 
-inline constexpr auto kLitLenExtra = tabulate<uint8_t, kFixedLitLenSymbols>(litLenExtraBits);
-inline constexpr auto kDistanceExtra = tabulate<uint8_t, kDistanceSymbols>(distanceExtraBits);
-inline constexpr auto kPrecodeExtra = tabulate<uint8_t, kPrecodeSymbols>(precodeExtraBits);
+inline constexpr auto kTokenExtraBits = tabulate<uint8_t, kTokenSymbols>([](uint32_t symbol) {
+  return symbol < kFirstDistanceToken ? litLenExtraBits(symbol)
+                                      : distanceExtraBits(symbol - kFirstDistanceToken);
+});
+inline constexpr auto kPrecodeExtraBits = tabulate<uint8_t, kPrecodeSymbols>(precodeExtraBits);
 
-template <size_t Symbols, class Function>
-constexpr HuffmanCode<Symbols> codeWithLengths(Function bitsOf, const uint8_t* extraBits) {
-  HuffmanCode<Symbols> code{};
-  huffman::LengthCounts counts{};
-  for (uint16_t symbol = 0; symbol < Symbols; symbol++) {
-    code.used[code.usedCount++] = symbol;
-    code.words[symbol].bits = static_cast<uint8_t>(bitsOf(symbol));
-    counts[bitsOf(symbol)]++;
+inline constexpr BlockCodes kFixedCodes = [] {
+  BlockCodes codes{};
+  // Canonical codes count upward, through the symbols of each length in turn.
+  for (uint32_t bits = 7, code = 0; bits <= 9; bits++, code <<= 1) {
+    for (uint32_t symbol = 0; symbol < kFixedLitLenSymbols; symbol++) {
+      if (fixedLitLenBits(symbol) == bits) codes.set(symbol, code++, bits, kTokenExtraBits[symbol]);
+    }
   }
-  huffman::assignCodewords(code, counts, extraBits);
-  return code;
-}
+  for (uint32_t code = 0; code < kFixedDistanceSymbols; code++) {
+    const uint32_t symbol = kFirstDistanceToken + code;
+    codes.set(symbol, code, kFixedDistanceBits, kTokenExtraBits[symbol]);
+  }
+  return codes;
+}();
 
-inline constexpr BlockCodes kFixedCodes = {
-    codeWithLengths<kFixedLitLenSymbols>(fixedLitLenBits, kLitLenExtra.data()),
-    codeWithLengths<kDistanceSymbols>([](uint32_t) { return kFixedDistanceBits; },
-                                      kDistanceExtra.data()),
+// The at most two tokens that spell a run of zero lengths.
+struct ZeroRun {
+  std::array<Token, 2> tokens;
+  uint32_t size;
 };
 
-template <size_t Symbols>
-QF_INLINE uint32_t costWith(const HuffmanCode<Symbols>& prices, const HuffmanCode<Symbols>& inUse,
-                            const uint32_t* frequencies) {
-  uint32_t cost = 0;
-  for (uint32_t i = 0; i < inUse.usedCount; i++) {
-    cost += frequencies[inUse.used[i]] * prices.words[inUse.used[i]].totalBits;
+inline constexpr auto kZeroRuns = tabulate<ZeroRun, kEndOfBlock + 1>([](uint32_t zeros) {
+  constexpr uint32_t kLongest = 138;
+  ZeroRun run{};
+  while (zeros > 0) {
+    // A long run leaves at least three zeros, or none, for the second token.
+    const uint32_t part = zeros > kLongest ? std::min(kLongest, zeros - 3) : zeros < 3 ? 1 : zeros;
+    run.tokens[run.size++] = part >= 11  ? tokenOf(kRepeatZeroLong, part - 11)
+                             : part >= 3 ? tokenOf(kRepeatZeroShort, part - 3)
+                                         : tokenOf(0, 0);
+    zeros -= part;
   }
-  return cost;
-}
+  return run;
+});
 
-// Spells code lengths in precode symbols.
-class RunEncoder {
- public:
-  explicit RunEncoder(BlockPlan::Run* runs) : runs_(runs) {}
+// Spells the lengths of one code. May write two tokens past those that it returns.
+QF_INLINE Token* spell(const UsedSymbols& used, Token* tokens) {
+  uint32_t next = 0;
+  for (uint32_t i = 0; i < used.count;) {
+    const ZeroRun& zeros = kZeroRuns[used.symbols[i] - next];
+    store(tokens, zeros.tokens);
+    tokens += zeros.size;
+    const uint32_t bits = used.bits[i];
+    *tokens++ = tokenOf(bits, 0);
+    next = used.symbols[i++] + 1;
 
-  // Returns how many lengths that was.
-  template <size_t Symbols>
-  QF_INLINE uint32_t add(const HuffmanCode<Symbols>& code) {
-    uint32_t next = 0;
-    for (uint32_t i = 0; i < code.usedCount;) {
-      const uint32_t symbol = code.used[i];
-      const uint32_t bits = code.words[symbol].bits;
-      addZeros(symbol - next);
-      emit(bits, 0);
-      next = symbol + 1;
-      i++;
-      // Three neighbours in `used` are also neighbours in the alphabet if the third is.
-      while (i + 2 < code.usedCount && isThreeMore(code, code.used[i + 2], next, bits)) {
-        uint32_t repeats = 3;
-        while (repeats < 6 && i + repeats < code.usedCount &&
-               code.used[i + repeats] == next + repeats &&
-               code.words[next + repeats].bits == bits) {
-          repeats++;
-        }
-        emit(kRepeatPrevious, repeats - 3);
-        i += repeats;
-        next += repeats;
+    // If the third symbol in use is three further on, so are the two between. The padding after
+    // the last has no bits, and so ends any run.
+    const auto repeatsThrice = [&]() QF_INLINE_LAMBDA {
+      const uint32_t differences = (load<uint32_t>(&used.bits[i]) ^ (bits * 0x010101)) << 8;
+      return (differences | (used.symbols[i + 2] ^ (next + 2))) == 0;
+    };
+    while (repeatsThrice()) {
+      uint32_t repeats = 3;
+      while (repeats < 6 && used.bits[i + repeats] == bits &&
+             used.symbols[i + repeats] == next + repeats) {
+        repeats++;
       }
-    }
-    return next;
-  }
-
-  [[nodiscard]] uint32_t count() const { return count_; }
-  [[nodiscard]] const uint32_t* frequencies() const { return frequencies_.data(); }
-
- private:
-  template <size_t Symbols>
-  QF_INLINE static bool isThreeMore(const HuffmanCode<Symbols>& code, uint32_t third, uint32_t next,
-                                    uint32_t bits) {
-    return third == next + 2 &&
-           ((code.words[next].bits ^ bits) | (code.words[next + 1].bits ^ bits) |
-            (code.words[next + 2].bits ^ bits)) == 0;
-  }
-
-  QF_INLINE void addZeros(uint32_t zeros) {
-    if (zeros == 0) return;
-    if (zeros > 138) {
-      emit(kRepeatZeroLong, 138 - 11);
-      zeros -= 138;
-    }
-    if (zeros >= 11) {
-      emit(kRepeatZeroLong, zeros - 11);
-    } else if (zeros >= 3) {
-      emit(kRepeatZeroShort, zeros - 3);
-    } else {
-      emit(0, 0);
-      if (zeros == 2) emit(0, 0);
+      *tokens++ = tokenOf(kRepeatPrevious, repeats - 3);
+      i += repeats;
+      next += repeats;
     }
   }
+  return tokens;
+}
 
-  QF_INLINE void emit(uint32_t symbol, uint32_t extra) {
-    runs_[count_++] = {static_cast<uint8_t>(symbol), static_cast<uint8_t>(extra)};
-    frequencies_[symbol]++;
+// Any two neighbouring tokens fit one drain, as at most one of them is a distance.
+template <size_t Symbols>
+QF_INLINE void writeTokens(const Codewords<Symbols>& codes, std::span<const Token> tokens,
+                           BitWriter& writer) {
+  const auto add = [&](const Token& token) QF_INLINE_LAMBDA {
+    const size_t symbol = token.symbol;
+    writer.add(codes.code[symbol] + token.extra * codes.extraScale[symbol],
+               codes.totalBits[symbol]);
+  };
+  const Token* token = tokens.data();
+  for (const Token* const end = token + (tokens.size() & ~size_t{3}); token < end; token += 4) {
+    add(token[0]);
+    add(token[1]);
+    writer.drain();
+    add(token[2]);
+    add(token[3]);
+    writer.drain();
   }
+  for (const Token& last : tokens.last(tokens.size() % 4)) {
+    add(last);
+    writer.drain();
+  }
+}
 
-  BlockPlan::Run* runs_;
-  uint32_t count_ = 0;
-  std::array<uint32_t, kPrecodeSymbols> frequencies_{};
-};
-
-QF_INLINE void writeDynamicHeader(const BlockPlan& plan, BitWriter& writer) {
-  writer.add(plan.litLenCount - kFirstLengthSymbol, 5);
-  writer.add(plan.distanceCount - 1, 5);
-  writer.put(plan.precodeCount - 4, 4);
-  for (uint32_t i = 0; i < plan.precodeCount; i++) {
-    writer.put(plan.precode.words[kPrecodeOrder[i]].bits, 3);
-  }
-  for (uint32_t i = 0; i < plan.runCount; i++) {
-    const Codeword word = plan.precode.words[plan.runs[i].symbol];
-    writer.put(word.code | (uint32_t{plan.runs[i].extra} << word.bits), word.totalBits);
-  }
+QF_INLINE uint32_t precodeLengthAt(const BlockPlan& plan, uint32_t place) {
+  return floorLog2(plan.precode.extraScale[kPrecodeOrder[place]]);
 }
 
 }  // namespace block_coder
@@ -157,46 +134,55 @@ QF_INLINE void planBlock(const SymbolCounts& counts, BlockPlan& plan) {
   using namespace block_coder;
   constexpr uint32_t kBlockHeaderBits = 3;
   constexpr uint32_t kCountFieldBits = 5 + 5 + 4;
-  const uint32_t* litLens = counts.litLen.data();
-  const uint32_t* distances = counts.distanceSlots.data() + 1;
-  BlockCodes& codes = plan.codes;
+  constexpr uint32_t kPaddedPrecodeSymbols = 24;
+  UsedSymbols litLens;
+  UsedSymbols distances;
+  uint32_t bits = chooseLengths<Cpu>(litLens, {counts.data(), kFirstDistanceToken}, kMaxCodeBits);
+  bits +=
+      chooseLengths<Cpu>(distances, std::span(counts).subspan(kFirstDistanceToken), kMaxCodeBits);
+  plan.litLenCount = litLens.symbols[litLens.count - 1] + 1;
+  plan.distanceCount = distances.symbols[distances.count - 1] + 1;
 
-  uint32_t bits = buildCode<Cpu>(codes.litLen, litLens, kLitLenExtra.data(), kMaxCodeBits);
-  bits += buildCode<Cpu>(codes.distance, distances, kDistanceExtra.data(), kMaxCodeBits);
+  const Token* const spellingEnd = spell(distances, spell(litLens, plan.spelling.data()));
+  plan.spellingSize = static_cast<uint32_t>(spellingEnd - plan.spelling.data());
+  std::array<uint32_t, kPaddedPrecodeSymbols> precodeCounts{};
+  countSymbols({plan.spelling.data(), plan.spellingSize}, precodeCounts.data());
+  UsedSymbols precode;
+  bits += chooseLengths<Cpu>(precode, precodeCounts, kMaxPrecodeBits);
+  for (uint32_t symbol = kRepeatPrevious; symbol < kPrecodeSymbols; symbol++) {
+    bits += precodeCounts[symbol] * precodeExtraBits(symbol);
+  }
 
-  RunEncoder runs(plan.runs.data());
-  plan.litLenCount = runs.add(codes.litLen);
-  plan.distanceCount = runs.add(codes.distance);
-  plan.runCount = runs.count();
-  plan.precode.words = {};
-  bits += buildCode<Cpu>(plan.precode, runs.frequencies(), kPrecodeExtra.data(), kMaxPrecodeBits);
+  assignCodewords(litLens, 0, kTokenExtraBits.data(), plan.codes);
+  assignCodewords(distances, kFirstDistanceToken, kTokenExtraBits.data(), plan.codes);
+  plan.precode.extraScale.fill(1);
+  assignCodewords(precode, 0, kPrecodeExtraBits.data(), plan.precode);
   // Some length above zero is in use, and those stand after the four entries that must be sent.
   plan.precodeCount = kPrecodeSymbols;
-  while (plan.precode.words[kPrecodeOrder[plan.precodeCount - 1]].bits == 0) plan.precodeCount--;
+  while (precodeLengthAt(plan, plan.precodeCount - 1) == 0) plan.precodeCount--;
 
+  uint32_t fixedBits = 0;
+  for (uint32_t i = 0; i < kTokenSymbols; i++) fixedBits += counts[i] * kFixedCodes.totalBits[i];
+  for (uint32_t i = kEndOfBlock; i < kTokenSymbols; i++) bits += counts[i] * kTokenExtraBits[i];
   plan.dynamicBits = kBlockHeaderBits + kCountFieldBits + 3 * plan.precodeCount + bits;
-  plan.fixedBits = kBlockHeaderBits + costWith(kFixedCodes.litLen, codes.litLen, litLens) +
-                   costWith(kFixedCodes.distance, codes.distance, distances);
+  plan.fixedBits = kBlockHeaderBits + fixedBits;
 }
 
 // Writes all that follows the three header bits: with the plan's codes, or the fixed ones if null.
 QF_INLINE void writeBlock(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& target) {
+  using namespace block_coder;
   // A local copy stays in registers, as the byte stores cannot alias it.
   BitWriter writer = target;
-  if (plan != nullptr) block_coder::writeDynamicHeader(*plan, writer);
-  const BlockCodes& codes = plan != nullptr ? plan->codes : block_coder::kFixedCodes;
-  std::array<Codeword, kDistanceSlots> slots;
-  slots[0] = {};
-  std::copy(codes.distance.words.begin(), codes.distance.words.end(), slots.begin() + 1);
-
-  for (const Token token : tokens) {
-    const Codeword& litLen = codes.litLen.words[litLenSymbolOf(token)];
-    const Codeword& distance = slots[distanceSlotOf(token)];
-    writer.add(litLen.code | (lengthExtraOf(token) << litLen.bits), litLen.totalBits);
-    writer.put(distance.code | (distanceExtraOf(token) << distance.bits), distance.totalBits);
+  if (plan != nullptr) {
+    writer.add(plan->litLenCount - kFirstLengthSymbol, 5);
+    writer.add(plan->distanceCount - 1, 5);
+    writer.put(plan->precodeCount - 4, 4);
+    for (uint32_t i = 0; i < plan->precodeCount; i++) writer.put(precodeLengthAt(*plan, i), 3);
+    writeTokens(plan->precode, {plan->spelling.data(), plan->spellingSize}, writer);
   }
-  const Codeword end = codes.litLen.words[kEndOfBlock];
-  writer.put(end.code, end.bits);
+  const BlockCodes& codes = plan != nullptr ? plan->codes : kFixedCodes;
+  writeTokens(codes, tokens, writer);
+  writer.put(codes.code[kEndOfBlock], codes.totalBits[kEndOfBlock]);
   target = writer;
 }
 

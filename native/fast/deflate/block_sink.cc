@@ -56,7 +56,7 @@ void BlockSink::writeBlock(const Contents& block, SymbolCounts& counts, Workspac
                            MutableBytes& output) {
   const Kernels& cpu = kernels();
   BlockPlan& plan = workspace.plan;
-  counts.litLen[kEndOfBlock] = 1;
+  counts[kEndOfBlock] = 1;
   cpu.planBlock(counts, plan);
   const bool isDynamic = plan.dynamicBits < plan.fixedBits;
   const size_t codedBits = isDynamic ? plan.dynamicBits : plan.fixedBits;

@@ -7,21 +7,23 @@ namespace {
 
 constexpr uint32_t kInitialLiteralCost = 6 * 16;
 constexpr uint32_t kMinHashBits = 8;
-// The index runs only this far ahead of the parser, so that its links are still in cache.
-constexpr uint32_t kIndexStep = 4 * kKiB;
 // Up to this size, taking a message out of the index is cheaper than indexing a dictionary anew.
 constexpr uint32_t kMaxRewind = 8 * kKiB;
+
+constexpr auto literal = [](uint8_t byte) { return Token{byte, 0}; };
 
 }  // namespace
 
 void Deflater::start(const Settings& settings) {
   stop();
   level_ = kLevels.at(static_cast<size_t>(settings.level) - 1);
-  maxDistance_ = 1U << settings.windowBits;
-  maxHashBits_ = std::min({kMaxHashBits, static_cast<uint32_t>(settings.memLevel) + 9,
+  // windowBits 8 arrives as 9. zlib then stays within 256 bytes, and decoders with 8 count on it.
+  maxDistance_ = settings.windowBits == 9 ? 256 : 1U << settings.windowBits;
+  maxHashBits_ = std::min({kMaxHashBits, static_cast<uint32_t>(settings.memLevel) + 8,
                            static_cast<uint32_t>(settings.windowBits) + 2});
   dictionary_ = settings.dictionary;
-  indexIsReady_ = lastSegmentWasNoise_ = finished_ = false;
+  indexIsReady_ = finished_ = false;
+  lastSegment_ = Texture::Ordinary;
   atFlushPoint_ = true;
   literalCost_ = kInitialLiteralCost;
   const auto preset = static_cast<uint32_t>(
@@ -69,7 +71,7 @@ void Deflater::setParams(int level, int /*strategy*/) {
 void Deflater::park() {
   if (!workspace_ || !atFlushPoint_ || !sink_.isDrained()) return;
   const uint32_t begin = reachableBegin();
-  parked_ = Block::copyOf(Bytes(workspace_->window).subspan(begin, at_.filled - begin));
+  parked_ = Block::copyOf(workspace_->window().subspan(begin, at_.filled - begin));
   const uint32_t history = at_.parsed - begin;
   at_ = {.segmentBegin = history, .parsed = history, .filled = at_.filled - begin};
   indexIsReady_ = false;
@@ -82,12 +84,16 @@ size_t Deflater::memoryUse() const {
 
 Bytes Deflater::history() const {
   const uint32_t begin = reachableBegin();
-  if (workspace_) return Bytes(workspace_->window).subspan(begin, at_.parsed - begin);
+  if (workspace_) return workspace_->window().subspan(begin, at_.parsed - begin);
   return dictionary_ ? dictionary_->content.bytes().last(at_.parsed) : parked_.bytes();
 }
 
 uint32_t Deflater::reachableBegin() const {
   return at_.parsed - std::min(at_.parsed - at_.historyBegin, maxDistance_);
+}
+
+Reach Deflater::reach() const {
+  return {workspace_->window().data(), at_.historyBegin, maxDistance_};
 }
 
 void Deflater::acquireWorkspace() {
@@ -96,7 +102,7 @@ void Deflater::acquireWorkspace() {
   const bool onlyDictionary = dictionary_ && parked_.size() == 0;
   const Bytes contents =
       onlyDictionary ? dictionary_->content.bytes().last(at_.filled) : parked_.bytes();
-  std::copy(contents.begin(), contents.end(), workspace_->window.begin());
+  std::copy(contents.begin(), contents.end(), workspace_->window().begin());
   parked_ = {};
 }
 
@@ -106,44 +112,47 @@ void Deflater::releaseWorkspace() noexcept { workspaces_.give(std::move(workspac
 void Deflater::fill(Bytes& input) {
   if (input.empty()) return;
   if (at_.segmentBegin >= 2 * kSlide) slide();
-  MutableBytes room(&workspace_->window[at_.filled],
+  MutableBytes room(&workspace_->window()[at_.filled],
                     at_.segmentBegin + Workspace::kMaxSegment - at_.filled);
   at_.filled += static_cast<uint32_t>(transfer(input, room));
   flushes_.sawInput();
 }
 
 void Deflater::slide() {
-  std::memmove(workspace_->window.data(), &workspace_->window[kSlide], at_.filled - kSlide);
+  std::memmove(workspace_->window().data(), &workspace_->window()[kSlide], at_.filled - kSlide);
   for (uint32_t* cursor :
        {&at_.historyBegin, &at_.segmentBegin, &at_.parsed, &at_.indexed, &at_.filled}) {
     *cursor -= std::min(*cursor, kSlide);
   }
 }
 
-// Sizes and clears the index. True if it is to be rewound to the dictionary after this message.
-bool Deflater::prepareIndex(bool isWholeStream) {
+// Sizes and clears the index.
+void Deflater::prepareIndex(bool isWholeStream) {
   Workspace& workspace = *workspace_;
   const std::shared_ptr<const Dictionary> dictionary = std::move(dictionary_);
-  const auto bitsForSize = static_cast<uint32_t>(std::bit_width(at_.filled)) + 2;
-  shape_ = {
-      .bits = std::min(maxHashBits_, isWholeStream ? std::max(bitsForSize, kMinHashBits) : 32),
-      .longBytes = level_.longHashBytes,
-      .hasShortTable = probesOf(level_.search).shortDepth[0] > 0,
-  };
+  const auto bitsForSize = static_cast<uint32_t>(std::bit_width(at_.filled - 1)) + 2;
+  const uint32_t bits =
+      std::min(maxHashBits_, isWholeStream ? std::max(bitsForSize, kMinHashBits) : kMaxHashBits);
+  effort_ = isWholeStream && at_.filled <= kSmallInput ? effortForSmallInput(level_) : level_;
+  HashShape& shape = effort_.shape;
+  shape.shortBits = std::min(shape.shortBits, bits);
+  shape.longBits = std::min(shape.longBits, bits);
   indexIsReady_ = true;
 
   const bool rewinds = dictionary && isWholeStream && at_.parsed > kHashReach &&
                        at_.filled - at_.parsed <= kMaxRewind;
   // The dictionary's last positions hash bytes of the message too.
   const uint32_t reusable = rewinds ? at_.parsed - kHashGroup : 0;
-  if (!rewinds || !workspace.memo.holds(dictionary.get(), shape_, reusable)) {
+  if (!rewinds || !workspace.memo.rewind(dictionary.get(), shape, reusable, workspace.index)) {
     workspace.memo.forget();
-    workspace.index.clear(shape_);
-    kernels().insertPositions(workspace.index, shape_, workspace.window.data(), 0, reusable);
+    workspace.index.clear(shape);
+    kernels().insertPositions(workspace.index, shape, reach(), 0, reusable);
   }
   at_.indexed = reusable;
-  if (rewinds) workspace.memo.remember(dictionary, shape_, workspace.index, reusable, at_.filled);
-  return rewinds;
+  if (rewinds) {
+    workspace.memo.remember(dictionary, shape, workspace.index, workspace.window().data(), reusable,
+                            at_.filled);
+  }
 }
 
 void Deflater::encodeSegment(MutableBytes& output) {
@@ -155,15 +164,16 @@ void Deflater::encodeSegment(MutableBytes& output) {
   const uint32_t span = at_.parsed - begin;
   appendSegment(tokens, span, output);
 
-  const bool isNoise = span - tokens < span / 256;
-  if (isNoise && !lastSegmentWasNoise_) {
-    workspace_->repeats.restart(workspace_->window.data(), reachableBegin(), at_.parsed);
+  const Texture texture = span - tokens < span / 256 ? Texture::Noise
+                          : tokens < span / 4        ? Texture::Repetitive
+                                                     : Texture::Ordinary;
+  if (std::exchange(lastSegment_, texture) != Texture::Noise && texture == Texture::Noise) {
+    workspace_->repeats.restart(workspace_->window().data(), reachableBegin(), at_.parsed);
   }
-  lastSegmentWasNoise_ = isNoise;
 
   // A block may outgrow the window only if it is sure to beat its stored form: a token takes at
-  // most 31 bits under the fixed codes.
-  const bool mustStayStorable = block_.tokens * size_t{5} > block_.span;
+  // most 16 bits, on average over a match, under the fixed codes.
+  const bool mustStayStorable = block_.tokens * size_t{3} > block_.span;
   if (block_.tokens >= kBlockTokens || (mustStayStorable && block_.span >= kSlide)) {
     closeBlock(at_.parsed, false, output);
   }
@@ -173,11 +183,10 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
   Workspace& workspace = *workspace_;
   finished_ = flush == Flush::Finish;
   if (at_.parsed < at_.filled) {
-    std::fill_n(&workspace.window[at_.filled], kParserOverread, uint8_t{0});
-    const bool rewinds = !indexIsReady_ && prepareIndex(finished_);
+    std::fill_n(&workspace.window()[at_.filled], kParserOverread, uint8_t{0});
+    if (!indexIsReady_) prepareIndex(finished_);
     const uint32_t begin = at_.parsed;
     const uint32_t tokens = tokenize(at_.filled, at_.filled);
-    if (rewinds) workspace.memo.rewind(workspace.index, workspace.window.data());
     if (block_.tokens == 0) {
       // Nothing to weigh it against, which spares small messages the estimates.
       workspace.blockCounts = workspace.segmentCounts;
@@ -186,7 +195,7 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
       appendSegment(tokens, at_.parsed - begin, output);
     }
   } else if (block_.tokens == 0) {
-    workspace.blockCounts.clear();
+    workspace.blockCounts.fill(0);
   }
   if (block_.tokens > 0 || finished_) closeBlock(at_.parsed, finished_, output);
   sink_.writeFlushMarker(flush, workspace, output);
@@ -197,7 +206,7 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
   }
   at_.segmentBegin = at_.parsed;
   atFlushPoint_ = true;
-  lastSegmentWasNoise_ = false;
+  lastSegment_ = Texture::Ordinary;
   flushes_.completed(flush);
 }
 
@@ -205,45 +214,41 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
 uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
   Workspace& workspace = *workspace_;
   const Kernels& cpu = kernels();
-  const uint8_t* window = workspace.window.data();
+  const uint8_t* window = workspace.window().data();
   SymbolCounts& counts = workspace.segmentCounts;
   Token* const first = &workspace.tokens[block_.tokens];
-  counts.clear();
+  counts.fill(0);
   ParseJob job = {
-      .window = window,
+      .reach = reach(),
       .index = &workspace.index,
-      .level = level_,
-      .historyBegin = at_.historyBegin,
-      .maxDistance = maxDistance_,
-      .stop = 0,
+      .effort = effort_,
+      .stop = stop,
       .dataEnd = dataEnd,
       .literalCost = literalCost_,
-      .distanceSlotCounts = counts.distanceSlots.data(),
+      .scratch = workspace.matches.data(),
       .position = at_.parsed,
       .tokens = first,
   };
 
-  if (lastSegmentWasNoise_ &&
+  if (lastSegment_ == Texture::Noise &&
       !workspace.repeats.mayRepeat(window, at_.historyBegin, at_.parsed, stop)) {
-    job.tokens = std::copy(window + at_.parsed, window + stop, first);
+    job.tokens = std::transform(window + at_.parsed, window + stop, first, literal);
     job.position = stop;
+  } else if (lastSegment_ == Texture::Repetitive && effort_.lengthenSteps == 0) {
+    // Only a level that never follows a link back can do without those of this segment.
+    cpu.parseGreedily(job);
+    at_.indexed = job.position;
   } else {
     // Of the noise that was skipped, only what a match can still reach is worth indexing.
     if (at_.parsed > at_.indexed + kMaxWindow) at_.indexed = at_.parsed - kMaxWindow;
-    if (job.position == at_.historyBegin) *job.tokens++ = window[job.position++];
-    do {
-      job.stop = std::min(stop, job.position + kIndexStep);
-      const uint32_t needed = std::min(dataEnd, job.stop + kParserLookahead);
-      cpu.insertPositions(workspace.index, shape_, window, at_.indexed, needed);
-      at_.indexed = std::max(at_.indexed, needed);
-      cpu.parse(job);
-    } while (job.position < stop);
+    if (job.position == at_.historyBegin) *job.tokens++ = literal(window[job.position++]);
+    cpu.insertPositions(workspace.index, effort_.shape, job.reach, at_.indexed, dataEnd);
+    at_.indexed = dataEnd;
+    cpu.parseInLanes(job);
   }
 
   at_.parsed = job.position;
-  for (const Token* token = first; token < job.tokens; token++) {
-    counts.litLen[litLenSymbolOf(*token)]++;
-  }
+  countSymbols({first, job.tokens}, counts.data());
   return static_cast<uint32_t>(job.tokens - first);
 }
 
@@ -255,7 +260,7 @@ void Deflater::appendSegment(uint32_t tokens, uint32_t span, MutableBytes& outpu
   literalCost_ = alone.literalCost;
   if (block_.tokens > 0) {
     SymbolCounts joined = workspace.blockCounts;
-    joined.add(workspace.segmentCounts);
+    for (size_t i = 0; i < joined.size(); i++) joined[i] += workspace.segmentCounts[i];
     const uint32_t joinedBits = cpu.estimate(joined).symbolBits;
     if (joinedBits <= block_.estimatedBits + alone.symbolBits + alone.headerBits) {
       workspace.blockCounts = joined;
@@ -274,7 +279,8 @@ void Deflater::closeBlock(uint32_t end, bool isFinal, MutableBytes& output) {
   Workspace& workspace = *workspace_;
   const BlockSink::Contents contents = {
       .tokens = {workspace.tokens.data(), block_.tokens},
-      .source = block_.span <= end ? Bytes(workspace.window).first(end).last(block_.span) : Bytes(),
+      .source =
+          block_.span <= end ? workspace.window().first(end).last(block_.span) : MutableBytes(),
       .isFinal = isFinal,
   };
   sink_.writeBlock(contents, workspace.blockCounts, workspace, output);

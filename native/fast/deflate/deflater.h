@@ -36,17 +36,21 @@ class Deflater final : public Codec {
     uint32_t estimatedBits = 0;
   };
 
+  // How well a segment matched, which is the best guess for the next.
+  enum class Texture : uint8_t { Noise, Ordinary, Repetitive };
+
   void acquireWorkspace();
   void releaseWorkspace() noexcept;
   void fill(Bytes& input);
   void slide();
-  bool prepareIndex(bool isWholeStream);
+  void prepareIndex(bool isWholeStream);
   void encodeSegment(MutableBytes& output);
   void encodeFlush(Flush flush, MutableBytes& output);
   uint32_t tokenize(uint32_t stop, uint32_t dataEnd);
   void appendSegment(uint32_t tokens, uint32_t span, MutableBytes& output);
   void closeBlock(uint32_t end, bool isFinal, MutableBytes& output);
   [[nodiscard]] uint32_t reachableBegin() const;
+  [[nodiscard]] Reach reach() const;
 
   WorkspacePool& workspaces_;
   std::unique_ptr<Workspace> workspace_;
@@ -54,14 +58,15 @@ class Deflater final : public Codec {
   std::shared_ptr<const Dictionary> dictionary_;
   Block parked_;
 
-  Level level_{};
+  Effort level_{};
   uint32_t maxDistance_ = 0;
   uint32_t maxHashBits_ = 0;
-  HashShape shape_;
+  // The level's, cut to the size of the input once the index is ready.
+  Effort effort_{};
   bool indexIsReady_ = false;
   // No segment has been parsed since the last flush, so the window is the only state.
   bool atFlushPoint_ = true;
-  bool lastSegmentWasNoise_ = false;
+  Texture lastSegment_ = Texture::Ordinary;
   bool finished_ = false;
   uint32_t literalCost_ = 0;
   Cursors at_;

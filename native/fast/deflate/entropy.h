@@ -22,9 +22,7 @@ constexpr uint32_t kFractionBits = 10;
 QF_INLINE uint32_t scaledLog2(uint32_t value) {
   constexpr uint32_t kOne = 1U << kFractionBits;
   const uint32_t linear =
-      (std::bit_cast<uint32_t>(static_cast<float>(static_cast<int32_t>(value))) >>
-       (23 - kFractionBits)) -
-      127 * kOne;
+      (floatBits(static_cast<int32_t>(value)) >> (23 - kFractionBits)) - 127 * kOne;
   const uint32_t fraction = linear % kOne;
   return linear + ((fraction * (kOne - fraction) * 355) >> (2 * kFractionBits));
 }
@@ -55,9 +53,9 @@ QF_INLINE Sums sum(const uint32_t* counts, size_t size) {
 
 QF_INLINE Estimate estimate(const SymbolCounts& counts) {
   using namespace entropy;
-  const Sums literals = sum(counts.litLen.data(), kEndOfBlock);
-  const Sums lengths = sum(counts.litLen.data() + kEndOfBlock, kFixedLitLenSymbols - kEndOfBlock);
-  const Sums distances = sum(counts.distanceSlots.data(), kDistanceSlots);
+  const Sums literals = sum(counts.data(), kEndOfBlock);
+  const Sums lengths = sum(&counts[kEndOfBlock], kFixedLitLenSymbols - kEndOfBlock);
+  const Sums distances = sum(&counts[kFirstDistanceToken], kFixedDistanceSymbols);
   const uint32_t tokens = literals.total + lengths.total;
   const uint32_t literalBits = literals.costAmong(tokens);
   const uint32_t matchBits = lengths.costAmong(tokens) + distances.costAmong(distances.total);

@@ -9,42 +9,40 @@
 
 namespace quickflate::fast {
 
-struct Codeword {
-  uint16_t code;
-  uint8_t bits;
-  // With the extra bits that follow the code.
-  uint8_t totalBits;
-};
-
+// A token is written as `code + extra * extraScale`, in `totalBits` bits. Only the entries of
+// symbols in use are valid.
 template <size_t Symbols>
-struct HuffmanCode {
-  // Valid only for the symbols in `used`.
-  std::array<Codeword, Symbols> words;
-  // Ascending.
-  std::array<uint16_t, Symbols> used;
-  uint32_t usedCount;
+struct Codewords {
+  std::array<uint32_t, Symbols> code;
+  std::array<uint32_t, Symbols> extraScale;
+  std::array<uint32_t, Symbols> totalBits;
+
+  constexpr void set(size_t symbol, uint32_t canonical, uint32_t bits, uint32_t extraBits) {
+    code[symbol] = reverseCode(canonical, bits);
+    extraScale[symbol] = 1U << bits;
+    totalBits[symbol] = bits + extraBits;
+  }
 };
 
 namespace huffman {
 
-constexpr uint32_t kSymbolBits = 9;
-constexpr uint32_t kSymbolMask = (1U << kSymbolBits) - 1;
-constexpr uint32_t kSortLanes = 8;
-// Room for every symbol, two sentinels and the padding of the sort.
-constexpr size_t kCapacity = kFixedLitLenSymbols + kSortLanes;
+constexpr uint32_t kIndexBits = 9;
+constexpr uint32_t kIndexMask = (1U << kIndexBits) - 1;
+constexpr uint32_t kPadding = 16;
+// Room for every symbol, and for sentinels or a vector's overshoot.
+constexpr size_t kCapacity = kFixedLitLenSymbols + kPadding;
 
 using LengthCounts = std::array<uint32_t, kMaxCodeBits + 1>;
 
 // Sorts distinct keys by counting the smaller ones: quadratic, but vectorised and branch-free.
 template <class Cpu>
 QF_INLINE void sortKeys(int32_t* keys, uint32_t count, int32_t* sorted) {
-  std::fill_n(keys + count, kSortLanes, 0);
-  for (uint32_t first = 0; first < count; first += kSortLanes) {
-    std::array<int32_t, kSortLanes> ranks;
-    Cpu::rankEight(keys + first, keys, count, ranks.data());
-    const uint32_t lanes = std::min(kSortLanes, count - first);
-    for (uint32_t lane = 0; lane < lanes; lane++) sorted[ranks[lane]] = keys[first + lane];
+  std::fill_n(keys + count, kPadding, std::numeric_limits<int32_t>::max());
+  std::array<int32_t, kCapacity> ranks;
+  for (uint32_t first = 0; first < count; first += kPadding) {
+    Cpu::rankSixteen(keys + first, keys, count, &ranks[first]);
   }
+  for (uint32_t i = 0; i < count; i++) sorted[ranks[i]] = keys[i];
 }
 
 // Turns the leaves that a tree had below `maxBits`, already counted there, into a complete code.
@@ -68,7 +66,7 @@ QF_INLINE LengthCounts countLengths(const int32_t* sorted, uint32_t count, uint3
   std::array<uint32_t, kCapacity> nodes;
   std::array<uint16_t, kCapacity> firstChild;
   for (uint32_t i = 0; i < count; i++) {
-    leaves[i] = static_cast<uint32_t>(sorted[i]) >> kSymbolBits;
+    leaves[i] = static_cast<uint32_t>(sorted[i]) >> kIndexBits;
     nodes[i] = kNone;
   }
   leaves[count] = leaves[count + 1] = kNone;
@@ -101,62 +99,73 @@ QF_INLINE LengthCounts countLengths(const int32_t* sorted, uint32_t count, uint3
   return counts;
 }
 
-// Gives the used symbols, whose lengths are set, their canonical codewords.
-template <size_t Symbols>
-constexpr void assignCodewords(HuffmanCode<Symbols>& code, const LengthCounts& counts,
-                               const uint8_t* extraBits) {
-  LengthCounts nextCode{};
-  for (uint32_t bits = 1; bits < kMaxCodeBits; bits++) {
-    nextCode[bits + 1] = (nextCode[bits] + counts[bits]) << 1;
-  }
-  for (uint32_t i = 0; i < code.usedCount; i++) {
-    const uint32_t symbol = code.used[i];
-    Codeword& word = code.words[symbol];
-    word.code = static_cast<uint16_t>(reverseCode(nextCode[word.bits]++, word.bits));
-    word.totalBits = static_cast<uint8_t>(word.bits + extraBits[symbol]);
-  }
-}
-
 }  // namespace huffman
 
-// Builds the code for `frequencies`, each below 2^22, and returns the bits that they cost with it.
-template <class Cpu, size_t Symbols>
-QF_INLINE uint32_t buildCode(HuffmanCode<Symbols>& code, const uint32_t* frequencies,
-                             const uint8_t* extraBits, uint32_t maxBits) {
+// The symbols that a code has, in ascending order, with their lengths. Zeros follow both.
+struct UsedSymbols {
+  std::array<uint16_t, huffman::kCapacity> symbols;
+  std::array<uint8_t, huffman::kCapacity> bits;
+  uint32_t count;
+  huffman::LengthCounts lengthCounts;
+};
+
+// Finds the best lengths for `frequencies`, which are a multiple of eight in number and each below
+// 2^22. Returns the bits that the codewords then take.
+template <class Cpu>
+QF_INLINE uint32_t chooseLengths(UsedSymbols& used, std::span<const uint32_t> frequencies,
+                                 uint32_t maxBits) {
   using namespace huffman;
-  uint32_t count = Cpu::template listNonzero<Symbols>(frequencies, code.used.data());
+  uint32_t count = Cpu::listNonzero(frequencies, used.symbols.data());
   // Some decoders refuse a code of fewer than two symbols.
   if (count < 2) {
-    const bool hasHigherSymbol = count == 1 && code.used[0] > 0;
-    code.used[1] = hasHigherSymbol ? code.used[0] : uint16_t{1};
-    code.used[0] = 0;
+    const bool hasHigherSymbol = count == 1 && used.symbols[0] > 0;
+    used.symbols[1] = hasHigherSymbol ? used.symbols[0] : uint16_t{1};
+    used.symbols[0] = 0;
     count = 2;
   }
-  code.usedCount = count;
+  used.count = count;
+  std::fill_n(&used.symbols[count], 8, uint16_t{0});
+  std::fill_n(&used.bits[count], 8, uint8_t{0});
 
   std::array<int32_t, kCapacity> keys;
   std::array<int32_t, kCapacity> sorted;
   for (uint32_t i = 0; i < count; i++) {
-    keys[i] = static_cast<int32_t>((frequencies[code.used[i]] << kSymbolBits) | code.used[i]);
+    keys[i] = static_cast<int32_t>((frequencies[used.symbols[i]] << kIndexBits) | i);
   }
   sortKeys<Cpu>(keys.data(), count, sorted.data());
-  const LengthCounts counts = countLengths(sorted.data(), count, maxBits);
+  used.lengthCounts = countLengths(sorted.data(), count, maxBits);
 
-  // The rarest symbols get the longest codes. `shortenBy[i]` marks where the length steps down.
-  std::array<uint8_t, kCapacity> shortenBy{};
-  for (uint32_t bits = maxBits, end = 0; bits > 0; bits--) {
-    end += counts[bits];
-    shortenBy[end]++;
+  // The rarest symbols get the longest codes. Each length overshoots into the next one's share.
+  std::array<uint8_t, kCapacity> bitsByRank;
+  for (uint32_t bits = maxBits, begin = 0; begin < count; begin += used.lengthCounts[bits--]) {
+    uint32_t done = 0;
+    do {
+      std::fill_n(&bitsByRank[begin + done], kPadding, static_cast<uint8_t>(bits));
+      done += kPadding;
+    } while (done < used.lengthCounts[bits]);
   }
   uint32_t cost = 0;
-  for (uint32_t i = 0, bits = maxBits; i < count; i++) {
-    const auto key = static_cast<uint32_t>(sorted[i]);
-    bits -= shortenBy[i];
-    code.words[key & kSymbolMask].bits = static_cast<uint8_t>(bits);
-    cost += (key >> kSymbolBits) * (bits + extraBits[key & kSymbolMask]);
+  for (uint32_t rank = 0; rank < count; rank++) {
+    const auto key = static_cast<uint32_t>(sorted[rank]);
+    used.bits[key & kIndexMask] = bitsByRank[rank];
+    cost += (key >> kIndexBits) * bitsByRank[rank];
   }
-  assignCodewords(code, counts, extraBits);
   return cost;
+}
+
+// Gives the used symbols, which are numbered from `first` in `codes`, their canonical codewords.
+template <size_t Symbols>
+QF_INLINE void assignCodewords(const UsedSymbols& used, size_t first, const uint8_t* extraBits,
+                               Codewords<Symbols>& codes) {
+  huffman::LengthCounts nextCode;
+  for (uint32_t bits = 1, code = 0; bits <= kMaxCodeBits; bits++) {
+    nextCode[bits] = code;
+    code = (code + used.lengthCounts[bits]) << 1;
+  }
+  for (uint32_t i = 0, count = used.count; i < count; i++) {
+    const size_t symbol = first + used.symbols[i];
+    codes.set(symbol, nextCode[used.bits[i]]++, used.bits[i], extraBits[symbol]);
+  }
 }
 
 }  // namespace quickflate::fast

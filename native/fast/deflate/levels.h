@@ -6,48 +6,87 @@
 
 namespace quickflate::fast {
 
-// The fixed set of candidates that every step of the parser compares. Each is its own loop.
-enum class Search : uint8_t { Quick, Light, Normal, Deep };
+// A candidate that the parser compares at every step.
+struct Probe {
+  enum class Table : uint8_t { Short, Long };
 
-constexpr uint32_t kLookaheadPositions = 3;
-
-struct Probes {
-  // How many links of each chain to follow, at the current position and the next two.
-  std::array<uint32_t, kLookaheadPositions> shortDepth;
-  std::array<uint32_t, kLookaheadPositions> longDepth;
+  Table table;
+  // From the step's position.
+  uint32_t offset;
+  // Whether it is the next in the chain after the probe before it, rather than the nearest.
+  bool isSecond = false;
 };
 
-constexpr Probes probesOf(Search search) {
-  switch (search) {
-    case Search::Quick:
-      return {{0, 0, 0}, {1, 1, 0}};
-    case Search::Light:
-      return {{1, 1, 0}, {1, 1, 0}};
-    case Search::Normal:
-      return {{1, 1, 1}, {2, 2, 1}};
-    default:
-      return {{2, 2, 1}, {4, 4, 2}};
+// A fixed set of probes. Each set is its own loop. The first two need no short table.
+enum class Search : uint8_t { Quick, Single, Normal, Deep };
+
+template <Search Kind>
+constexpr auto probesOf() {
+  constexpr auto kShort = Probe::Table::Short;
+  constexpr auto kLong = Probe::Table::Long;
+  if constexpr (Kind == Search::Quick) {
+    return std::to_array<Probe>({{kLong, 0}, {kLong, 1}, {kLong, 2}});
+  } else if constexpr (Kind == Search::Single) {
+    return std::to_array<Probe>(
+        {{kLong, 0}, {kLong, 0, true}, {kLong, 1}, {kLong, 1, true}, {kLong, 2}});
+  } else if constexpr (Kind == Search::Normal) {
+    return std::to_array<Probe>(
+        {{kShort, 0}, {kShort, 1}, {kShort, 2}, {kLong, 0}, {kLong, 1}, {kLong, 2}});
+  } else {
+    return std::to_array<Probe>({{kShort, 0},
+                                 {kShort, 0, true},
+                                 {kShort, 1},
+                                 {kShort, 1, true},
+                                 {kShort, 2},
+                                 {kLong, 0},
+                                 {kLong, 0, true},
+                                 {kLong, 1},
+                                 {kLong, 1, true},
+                                 {kLong, 2}});
   }
 }
 
-struct Level {
+// Every set probes this many positions, which a step without a match then passes.
+constexpr uint32_t kProbedPositions = 3;
+
+struct HashShape {
+  // Zero for no short table.
+  uint32_t shortBits = 0;
+  uint32_t longBits = 0;
+  // 4 to 8. The short hash always covers 4.
+  uint32_t longBytes = 0;
+  // Looks up every position but stores only every other one, which nearly halves the cost.
+  bool isSparse = false;
+
+  bool operator==(const HashShape&) const = default;
+};
+
+struct Effort {
   Search search;
-  uint32_t longHashBytes;
-  // A match of `lengthenFrom` bytes or more gets up to `lengthenSteps` tries at a longer one.
+  HashShape shape;
+  // A match of `lengthenFrom` bytes or more, from 8 to 32, gets this many tries at a longer one.
   uint32_t lengthenFrom;
   uint32_t lengthenSteps;
 };
 
-inline constexpr std::array<Level, 9> kLevels = {{
-    {Search::Quick, 5, 0, 0},
-    {Search::Light, 7, 0, 0},
-    {Search::Light, 7, 16, 2},
-    {Search::Normal, 7, 16, 3},
-    {Search::Normal, 7, 12, 6},
-    {Search::Normal, 7, 9, 12},
-    {Search::Deep, 7, 9, 16},
-    {Search::Deep, 7, 8, 32},
-    {Search::Deep, 7, 7, 96},
+inline constexpr std::array<Effort, 9> kLevels = {{
+    {Search::Quick, {0, 14, 5, true}, 32, 0},
+    {Search::Quick, {0, 15, 5}, 16, 4},
+    {Search::Single, {0, 15, 5}, 12, 8},
+    {Search::Normal, {15, 15, 6}, 16, 2},
+    {Search::Normal, {15, 15, 8}, 12, 3},
+    {Search::Normal, {15, 15, 8}, 9, 5},
+    {Search::Normal, {15, 16, 8}, 8, 8},
+    {Search::Deep, {15, 16, 8}, 8, 24},
+    {Search::Deep, {16, 16, 8}, 8, 64},
 }};
+
+// In an input this small, chains are so short that one table of 4-byte hashes finds it all.
+constexpr uint32_t kSmallInput = 2048;
+
+constexpr Effort effortForSmallInput(const Effort& level) {
+  const Search search = level.search == Search::Deep ? Search::Single : Search::Quick;
+  return {search, {0, level.shape.longBits, 4}, level.lengthenFrom, level.lengthenSteps};
+}
 
 }  // namespace quickflate::fast

@@ -1,50 +1,65 @@
-// The parser's output: one word for each literal or match, ready for a branch-free writer.
+// The parser's output: one word for each Huffman symbol, so that counting and writing never branch.
 #pragma once
 
 #include "fast/format.h"
 
 namespace quickflate::fast {
 
-// Bits 0-8: literal/length symbol. 9-13: the length's extra bits. 14-18: the distance slot.
-// 19-31: the distance's extra bits. A literal's token is simply its byte.
-using Token = uint32_t;
+// A literal is one token, which is simply its byte. A match is two: its length and its distance.
+struct Token {
+  uint16_t symbol;
+  // The value of the extra bits that follow the symbol's code.
+  uint16_t extra;
+};
 
-// A slot is a distance symbol plus one. Slot zero belongs to literals and is written as no bits.
-constexpr uint32_t kDistanceSlots = 32;
+// Distance symbols follow the literal/length ones, which makes one alphabet of the two.
+constexpr uint32_t kFirstDistanceToken = kFixedLitLenSymbols;
+constexpr uint32_t kTokenSymbols = kFirstDistanceToken + kFixedDistanceSymbols;
 
-constexpr uint32_t litLenSymbolOf(Token token) { return token & 0x1FF; }
-constexpr uint32_t lengthExtraOf(Token token) { return (token >> 9) & 0x1F; }
-constexpr uint32_t distanceSlotOf(Token token) { return (token >> 14) & 0x1F; }
-constexpr uint32_t distanceExtraOf(Token token) { return token >> 19; }
+using SymbolCounts = std::array<uint32_t, kTokenSymbols>;
 
-inline constexpr auto kLengthTokens = tabulate<uint16_t, kMaxMatch + 1>([](uint32_t length) {
-  if (length < 3) return 0U;
-  uint32_t symbol = kLitLenSymbols - 1;
-  while (lengthBase(symbol) > length) symbol--;
-  return symbol | ((length - lengthBase(symbol)) << 9);
-});
-
-// `gap` is the distance minus one.
-QF_INLINE Token matchToken(uint32_t length, uint32_t gap) {
-  const uint32_t extraBits = floorLog2(gap | 2) - 1;
-  const uint32_t slot = 2 * extraBits + (gap >> extraBits) + 1;
-  const auto extra = static_cast<uint32_t>(lowBits(gap, extraBits));
-  return kLengthTokens[length] | (slot << 14) | (extra << 19);
+constexpr Token tokenOf(uint32_t symbol, uint32_t extra) {
+  return {static_cast<uint16_t>(symbol), static_cast<uint16_t>(extra)};
 }
 
-struct SymbolCounts {
-  std::array<uint32_t, kFixedLitLenSymbols> litLen;
-  std::array<uint32_t, kDistanceSlots> distanceSlots;
+inline constexpr auto kLengthTokens = tabulate<Token, kMaxMatch + 1>([](uint32_t length) {
+  if (length < 3) return Token{};
+  uint32_t symbol = kLitLenSymbols - 1;
+  while (lengthBase(symbol) > length) symbol--;
+  return tokenOf(symbol, length - lengthBase(symbol));
+});
 
-  void clear() {
-    litLen.fill(0);
-    distanceSlots.fill(0);
-  }
+// Its exponent field is the logarithm plus 127, and unlike a bit scan it vectorises. Exact, and so
+// the same on every CPU, for powers of two and for values up to 2^24.
+QF_INLINE uint32_t floatBits(int32_t value) {
+  return std::bit_cast<uint32_t>(static_cast<float>(value));
+}
 
-  void add(const SymbolCounts& other) {
-    for (size_t i = 0; i < litLen.size(); i++) litLen[i] += other.litLen[i];
-    for (size_t i = 0; i < distanceSlots.size(); i++) distanceSlots[i] += other.distanceSlots[i];
+// The bits of a distance's token. `gap` is the distance minus one, and `log` is floorLog2(gap | 2).
+QF_INLINE uint32_t distanceTokenBits(uint32_t gap, uint32_t log) {
+  const uint32_t extraBits = log - 1;
+  const uint32_t top = gap >> extraBits;
+  return (kFirstDistanceToken + 2 * extraBits + top) | ((gap - (top << extraBits)) << 16);
+}
+
+// Writes the literals for `count` bytes. It may read and write 16 past them.
+template <class Cpu>
+QF_INLINE Token* appendLiterals(const uint8_t* bytes, size_t count, Token* tokens) {
+  size_t done = 0;
+  do {
+    Cpu::widenEight(bytes + done, tokens + done);
+    Cpu::widenEight(bytes + done + 8, tokens + done + 8);
+    done += 16;
+  } while (done < count);
+  return tokens + count;
+}
+
+QF_INLINE void countSymbols(std::span<const Token> tokens, uint32_t* counts) {
+  size_t i = 0;
+  for (; i + 4 <= tokens.size(); i += 4) {
+    for (size_t j = 0; j < 4; j++) counts[tokens[i + j].symbol]++;
   }
-};
+  for (; i < tokens.size(); i++) counts[tokens[i].symbol]++;
+}
 
 }  // namespace quickflate::fast

@@ -3,35 +3,31 @@
 namespace quickflate::fast {
 
 void DictionaryMemo::remember(std::shared_ptr<const Dictionary> dictionary, const HashShape& shape,
-                              const MatchIndex& index, uint32_t indexedEnd, uint32_t messageEnd) {
-  rewound_ = false;
-  overwritten_.resize(size_t{2} * (messageEnd - indexedEnd));
+                              const MatchIndex& index, const uint8_t* window, uint32_t indexedEnd,
+                              uint32_t messageEnd) {
+  forget();
+  overwritten_.resize(messageEnd - indexedEnd);
+  const Hasher hasher(shape);
+  const uint8_t* bytes = window + indexedEnd;
+  for (Heads& heads : overwritten_) {
+    const auto shortHash = static_cast<uint16_t>(hasher.shortAt(bytes));
+    const auto longHash = static_cast<uint16_t>(hasher.longAt(bytes++));
+    heads = {shortHash, longHash, index.shortChains.heads[shortHash],
+             index.longChains.heads[longHash]};
+  }
   dictionary_ = std::move(dictionary);
   shape_ = shape;
-  begin_ = indexedEnd;
-  end_ = messageEnd;
-  uint16_t* saved = overwritten_.data();
-  for (uint32_t position = begin_; position < end_; position++) {
-    *saved++ = index.shortChains.links[position % kMaxWindow];
-    *saved++ = index.longChains.links[position % kMaxWindow];
-  }
+  indexedEnd_ = indexedEnd;
 }
 
-void DictionaryMemo::rewind(MatchIndex& index, const uint8_t* window) {
-  const uint32_t shift = shape_.shift();
-  const uint32_t tailMask = shape_.tailMask();
-  const bool hasShortTable = shape_.hasShortTable;
-  const uint16_t* saved = overwritten_.data() + overwritten_.size();
-  const auto unlink = [](HashChains& chains, uint32_t hash, uint32_t position, uint16_t oldLink) {
-    chains.heads[hash] = std::exchange(chains.links[position % kMaxWindow], oldLink);
-  };
-  for (uint32_t position = end_; position-- > begin_;) {
-    const HashPair hashes = hashAt(window + position, shift, tailMask);
-    saved -= 2;
-    if (hasShortTable) unlink(index.shortChains, hashes.shortHash, position, saved[0]);
-    unlink(index.longChains, hashes.longHash, position, saved[1]);
+bool DictionaryMemo::rewind(const Dictionary* dictionary, const HashShape& shape,
+                            uint32_t indexedEnd, MatchIndex& index) const {
+  if (dictionary != dictionary_.get() || shape != shape_ || indexedEnd != indexedEnd_) return false;
+  for (const Heads& heads : overwritten_) {
+    index.shortChains.heads[heads.shortHash] = heads.shortStamp;
+    index.longChains.heads[heads.longHash] = heads.longStamp;
   }
-  rewound_ = true;
+  return true;
 }
 
 }  // namespace quickflate::fast

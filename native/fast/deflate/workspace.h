@@ -5,7 +5,7 @@
 
 #include "common/pool.h"
 #include "fast/deflate/block_coder.h"
-#include "fast/deflate/parser.h"
+#include "fast/deflate/parse_job.h"
 #include "fast/deflate/repeat_detector.h"
 
 namespace quickflate::fast {
@@ -17,7 +17,7 @@ constexpr uint32_t kSegmentLookahead = kParserLookahead + kParserOverread;
 // The window slides by the period of the stamps, which leaves the index valid.
 constexpr uint32_t kSlide = 64 * kKiB;
 // A block is closed once it has this many tokens.
-constexpr uint32_t kBlockTokens = 24 * kKiB;
+constexpr uint32_t kBlockTokens = 32 * kKiB;
 
 // Lets a workspace go back to having indexed a dictionary and nothing else, at the cost of the
 // small message that followed it instead of the cost of the dictionary.
@@ -26,35 +26,44 @@ class DictionaryMemo {
   // Call when `index` holds exactly the first `indexedEnd` bytes of `dictionary`, and positions up
   // to `messageEnd`, and no others, are about to be inserted.
   void remember(std::shared_ptr<const Dictionary> dictionary, const HashShape& shape,
-                const MatchIndex& index, uint32_t indexedEnd, uint32_t messageEnd);
-  // Call once the message is indexed, while `window` still holds it.
-  void rewind(MatchIndex& index, const uint8_t* window);
+                const MatchIndex& index, const uint8_t* window, uint32_t indexedEnd,
+                uint32_t messageEnd);
+  // Takes the message out of `index`. False if that would not give the state described.
+  bool rewind(const Dictionary* dictionary, const HashShape& shape, uint32_t indexedEnd,
+              MatchIndex& index) const;
   void forget() { dictionary_.reset(); }
 
-  [[nodiscard]] bool holds(const Dictionary* dictionary, const HashShape& shape,
-                           uint32_t indexedEnd) const {
-    return rewound_ && dictionary == dictionary_.get() && shape == shape_ && indexedEnd == begin_;
-  }
-
  private:
+  struct Heads {
+    uint16_t shortHash;
+    uint16_t longHash;
+    uint16_t shortStamp;
+    uint16_t longStamp;
+  };
+
   std::shared_ptr<const Dictionary> dictionary_;
   HashShape shape_;
-  uint32_t begin_ = 0;
-  uint32_t end_ = 0;
-  bool rewound_ = false;
-  // The ring entries that the message overwrites, short and long in turn.
-  std::vector<uint16_t> overwritten_;
+  uint32_t indexedEnd_ = 0;
+  // What the message overwrites. Its links lie after the dictionary's and need no undoing.
+  std::vector<Heads> overwritten_;
 };
 
 struct Workspace {
   static constexpr uint32_t kMaxSegment = kSegment + kSegmentLookahead;
 
-  // User-provided, so that making one does not zero the arrays.
-  Workspace() {}  // NOLINT(modernize-use-equals-default)
+  // The arrays are left as they are, so that only the pages in use become resident.
+  Workspace() { std::fill_n(windowWithLead.begin(), kLead, uint8_t{0}); }
 
-  alignas(64) std::array<uint8_t, 2 * kSlide + kMaxSegment + kParserOverread> window;
+  // A cache line, which covers kParserUnderread.
+  static constexpr size_t kLead = 64;
+
+  [[nodiscard]] MutableBytes window() { return MutableBytes(windowWithLead).subspan(kLead); }
+
+  alignas(
+      64) std::array<uint8_t, kLead + 2 * kSlide + kMaxSegment + kParserOverread> windowWithLead;
   MatchIndex index;
   std::array<Token, kBlockTokens + kMaxSegment + kTokenOverwrite> tokens;
+  std::array<FoundMatch, foundMatchCapacity(kMaxSegment)> matches;
   SymbolCounts blockCounts;
   SymbolCounts segmentCounts;
   BlockPlan plan;

@@ -5,11 +5,13 @@
 #include "fast/inflate/bit_reader.h"
 #include "fast/inflate/decode_table.h"
 #include "fast/inflate/history.h"
+#include "fast/inflate/pair_table.h"
 
 namespace quickflate::fast {
 
 constexpr size_t kCopyWidth = 32;
-// One round refills twice, and writes two literals and a match whose last copy may overshoot.
+// One round refills twice. It writes two pairs, or two literals and a match, and its last copy may
+// overshoot.
 constexpr size_t kFastInputMargin = 2 * sizeof(uint64_t);
 constexpr size_t kFastOutputMargin = 2 + kMaxMatch + 2 * kCopyWidth;
 
@@ -51,80 +53,167 @@ QF_INLINE void copyMatch(uint8_t* target, size_t distance, size_t length) {
 
 }  // namespace fast_loop
 
+// Works on copies of the cursors, which stay in registers as the byte stores cannot alias them.
+//
+// Entries are looked up before the refill, which keeps the refill off the critical path. That is
+// sound, as at most 48 of the 64 true bits are used between two refills.
+template <class Cpu>
+class FastLoop {
+ public:
+  QF_INLINE FastLoop(const BitReader& input, const OutputCursor& output, const BlockTables& tables,
+                     const History& history)
+      : reader_(input),
+        out_(output.next),
+        outputBegin_(output.begin),
+        outputLimit_(output.end - kFastOutputMargin),
+        tables_(tables),
+        history_(history) {}
+
+  QF_INLINE void run(BitReader& input, OutputCursor& output) {
+    // A table of pairs has to earn its making, which a tiny block or a short input cannot.
+    constexpr size_t kTrialBytes = 256;
+    constexpr size_t kWorthwhileBytes = 1536;
+    const uint8_t* const inputLimit = reader_.end - kFastInputMargin;
+    reader_.refillWord();
+    bool goesOn = true;
+    if (reader_.bytesLeft() >= kWorthwhileBytes) {
+      goesOn = decodeSingly(reader_.next + kTrialBytes);
+      if (goesOn && written() >= PairTable::kIdleDistance && hasRoom(inputLimit)) {
+        const PairTable pairs(tables_);
+        if (pairs.paysOff()) goesOn = decodeInPairs(pairs, inputLimit);
+      }
+    }
+    if (goesOn) decodeSingly(inputLimit);
+    input = reader_;
+    output.next = out_;
+  }
+
+ private:
+  [[nodiscard]] QF_INLINE size_t written() const {
+    return static_cast<size_t>(out_ - outputBegin_);
+  }
+
+  [[nodiscard]] QF_INLINE bool hasRoom(const uint8_t* inputLimit) const {
+    return reader_.next <= inputLimit && out_ <= outputLimit_;
+  }
+
+  [[nodiscard]] QF_INLINE Entry nextLitLen() const {
+    return tables_.litLen.entries()[reader_.bits & litLenMask_];
+  }
+
+  QF_INLINE void takeLiteral(Entry entry) {
+    reader_.drop(totalBitsOf(entry));
+    *out_++ = literalOf(entry);
+  }
+
+  // Each of these returns false in front of something for the careful loop.
+  QF_INLINE bool decodeSingly(const uint8_t* inputLimit) {
+    for (Entry entry = nextLitLen(); hasRoom(inputLimit); entry = nextLitLen()) {
+      reader_.refillWord();
+      if ((entry & kLiteral) != 0) {
+        takeLiteral(entry);
+        entry = nextLitLen();
+        if ((entry & kLiteral) != 0) {
+          takeLiteral(entry);
+          entry = nextLitLen();
+          if ((entry & kLiteral) != 0) {
+            takeLiteral(entry);
+            continue;
+          }
+        }
+        reader_.refillWord();
+      }
+      if (!takeOther(entry)) return false;
+    }
+    return true;
+  }
+
+  QF_INLINE bool decodeInPairs(const PairTable& pairs, const uint8_t* inputLimit) {
+    while (hasRoom(inputLimit)) {
+      const Pair first = pairs.find(reader_.bits);
+      reader_.refillWord();
+      if (takePair(first) && takePair(pairs.find(reader_.bits))) [[likely]] {
+        continue;
+      }
+      if (out_ > outputLimit_) break;
+      const Entry entry = nextLitLen();
+      reader_.refillWord();
+      if (!takeOther(entry)) return false;
+    }
+    return true;
+  }
+
+  // Does the same for every pair, so nothing here depends on whether it has literals or a match.
+  QF_INLINE bool takePair(Pair pair) {
+    const size_t distance = pair.distance(reader_.bits);
+    const size_t length = pair.matchLength();
+    if (distance < length || distance > written()) [[unlikely]] {
+      return false;
+    }
+    reader_.drop(pair.totalBits());
+    store(out_, pair.literals());
+    out_ += pair.literalCount();
+    Cpu::copy32(out_, out_ - distance);
+    out_ += length;
+    return true;
+  }
+
+  // Takes any one token, but is made for matches.
+  QF_INLINE bool takeOther(Entry entry) {
+    if ((entry & (kSpecial | kLiteral)) != 0) [[unlikely]] {
+      if (isLongCode(entry)) entry = tables_.litLen.findLongCode(reader_.bits);
+      if ((entry & kSpecial) != 0) return false;
+      if ((entry & kLiteral) != 0) {
+        takeLiteral(entry);
+        return true;
+      }
+    }
+
+    const size_t length = valueOf(entry, reader_.bits);
+    const uint64_t distanceBits = reader_.bits >> totalBitsOf(entry);
+    Entry distanceEntry = tables_.distance.entries()[distanceBits & distanceMask_];
+    if ((distanceEntry & kSpecial) != 0) [[unlikely]] {
+      if (!isLongCode(distanceEntry)) return false;
+      distanceEntry = tables_.distance.findLongCode(distanceBits);
+    }
+    const size_t distance = valueOf(distanceEntry, distanceBits);
+
+    if (distance <= written()) [[likely]] {
+      fast_loop::copyMatch<Cpu>(out_, distance, length);
+    } else if (!copyFromHistory(distance - written(), length)) {
+      return false;
+    }
+    out_ += length;
+    reader_.bits = distanceBits >> totalBitsOf(distanceEntry);
+    reader_.count -= totalBitsOf(entry + distanceEntry);
+    return true;
+  }
+
+  QF_INLINE bool copyFromHistory(size_t back, size_t length) {
+    if (back > history_.size()) return false;
+    const Bytes piece = history_.piece(back);
+    if (piece.size() < length) return false;
+    for (size_t done = 0; done < length; done += kCopyWidth) {
+      Cpu::copy32(out_ + done, piece.data() + done);
+    }
+    return true;
+  }
+
+  BitReader reader_;
+  uint8_t* out_;
+  const uint8_t* const outputBegin_;
+  const uint8_t* const outputLimit_;
+  const BlockTables& tables_;
+  const History& history_;
+  const uint64_t litLenMask_ = tables_.litLen.mask();
+  const uint64_t distanceMask_ = tables_.distance.mask();
+};
+
 // Both margins must be free on entry.
 template <class Cpu>
 QF_INLINE void decodeFast(BitReader& input, OutputCursor& output, const BlockTables& tables,
                           const History& history) {
-  // Local copies stay in registers, as the byte stores cannot alias them.
-  BitReader reader = input;
-  uint8_t* out = output.next;
-  const uint8_t* const inputLimit = reader.end - kFastInputMargin;
-  const uint8_t* const outputLimit = output.end - kFastOutputMargin;
-  const uint8_t* const outputBegin = output.begin;
-  const uint64_t litLenMask = tables.litLen.mask();
-  const uint64_t distanceMask = tables.distance.mask();
-  const auto nextLitLen = [&] { return tables.litLen.entries()[reader.bits & litLenMask]; };
-
-  // The next entry is always looked up before the refill, which keeps the refill off the critical
-  // path. That is sound: a round uses at most 48 of the 64 true bits.
-  reader.refillWord();
-  Entry entry = nextLitLen();
-  const auto takeLiteral = [&] {
-    reader.drop(totalBitsOf(entry));
-    *out++ = literalOf(entry);
-    entry = nextLitLen();
-  };
-
-  while (reader.next <= inputLimit && out <= outputLimit) {
-    reader.refillWord();
-    if ((entry & kLiteral) != 0) {
-      takeLiteral();
-      if ((entry & kLiteral) != 0) {
-        takeLiteral();
-        if ((entry & kLiteral) != 0) {
-          takeLiteral();
-          continue;
-        }
-      }
-      reader.refillWord();
-    }
-    if ((entry & kSpecial) != 0) [[unlikely]] {
-      if (!isLongCode(entry)) break;
-      entry = tables.litLen.findLongCode(reader.bits);
-      if ((entry & kSpecial) != 0) break;
-      if ((entry & kLiteral) != 0) {
-        takeLiteral();
-        continue;
-      }
-    }
-
-    const size_t length = valueOf(entry, reader.bits);
-    const uint64_t distanceBits = reader.bits >> totalBitsOf(entry);
-    Entry distanceEntry = tables.distance.entries()[distanceBits & distanceMask];
-    if ((distanceEntry & kSpecial) != 0) [[unlikely]] {
-      if (!isLongCode(distanceEntry)) break;
-      distanceEntry = tables.distance.findLongCode(distanceBits);
-    }
-    const size_t distance = valueOf(distanceEntry, distanceBits);
-    const auto written = static_cast<size_t>(out - outputBegin);
-
-    if (distance > written) [[unlikely]] {
-      if (distance - written > history.size()) break;
-      const Bytes piece = history.piece(distance - written);
-      if (piece.size() < length) break;
-      for (size_t done = 0; done < length; done += kCopyWidth) {
-        Cpu::copy32(out + done, piece.data() + done);
-      }
-    } else {
-      fast_loop::copyMatch<Cpu>(out, distance, length);
-    }
-    out += length;
-    reader.bits = distanceBits >> totalBitsOf(distanceEntry);
-    reader.count -= totalBitsOf(entry + distanceEntry);
-    entry = nextLitLen();
-  }
-  input = reader;
-  output.next = out;
+  FastLoop<Cpu>(input, output, tables, history).run(input, output);
 }
 
 }  // namespace quickflate::fast
