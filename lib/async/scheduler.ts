@@ -95,9 +95,10 @@ function sendBatch(first: Task | undefined, target: number): void {
 
 function feedPool(mayRunHere: boolean): void {
   while (batches < MAX_BATCHES) {
-    // While this thread can work too, it keeps at least half of the small tasks, and a lone one.
+    // While this thread can work too, it keeps at least half of the small tasks. It always keeps a
+    // lone one, for which the next turn comes sooner than a thread would answer.
     const share = mayRunHere ? smallCost / 2 : smallCost;
-    const firstCost = small.first?.cost ?? 0;
+    const firstCost = small.first?.next === undefined ? 0 : small.first.cost;
     const sendsSmall = share >= MIN_BATCH_COST && firstCost > 0 && firstCost <= share;
     if (sendsSmall && (smallGoesFirst || large.first === undefined)) {
       sendBatch(takeSmall(), Math.min(share, MAX_BATCH_COST));

@@ -74,6 +74,8 @@ struct Io {
   Bytes input;
   MutableBytes output;
   bool mayWait = true;
+  // Scratch memory. If it ends where `output` begins, a decoder may lay its history there.
+  MutableBytes lead = {};
 };
 
 // Any method may throw std::bad_alloc. After that or an error status, only `start` is valid.

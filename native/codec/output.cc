@@ -13,7 +13,7 @@ MutableBytes Output::room() {
   }
   std::unique_ptr<Chunk> chunk = pool_.take();
   if (!chunk) chunk = std::make_unique<Chunk>();
-  const MutableBytes whole = chunk->bytes;
+  const MutableBytes whole = MutableBytes(chunk->bytes).subspan(kLead);
   pieces_.push_back({std::move(chunk), {}, whole.first(0)});
   return whole;
 }

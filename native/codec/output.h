@@ -12,10 +12,13 @@ namespace quickflate {
 // exactly what they produced: so no size is ever guessed, and no stale byte can reach it.
 class Output {
  public:
+  static constexpr size_t kLead = 32 * kKiB;
+
   struct Chunk {
     // User-provided, so that making one does not zero it.
     Chunk() {}  // NOLINT(modernize-use-equals-default)
-    std::array<uint8_t, kMiB> bytes;
+    // The lead, then the output.
+    std::array<uint8_t, kLead + kMiB> bytes;
   };
   using ChunkPool = Pool<Chunk>;
 
@@ -23,6 +26,10 @@ class Output {
 
   // Never empty.
   MutableBytes room();
+  // The scratch memory at the start of the chunk that `room` is in.
+  [[nodiscard]] MutableBytes lead() const {
+    return MutableBytes(pieces_.back().chunk->bytes).first(kLead);
+  }
   void commit(size_t size);
   // Moves as much as fits into `target`.
   size_t take(MutableBytes target);

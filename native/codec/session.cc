@@ -33,7 +33,7 @@ Result Session::pump(Bytes& input, const Step& step) {
     const MutableBytes whole = output_.room();
     const auto room = static_cast<size_t>(
         std::min<uint64_t>(std::min(whole.size(), budget), maxOutput_ - produced_ + 1));
-    Io io = {input, whole.first(room), step.mayWait};
+    Io io = {input, whole.first(room), step.mayWait, output_.lead()};
     result = codec().run(io, step.flush);
     input = io.input;
     const size_t produced = room - io.output.size();

@@ -16,7 +16,7 @@ constexpr size_t kFastInputMargin = 2 * sizeof(uint64_t);
 constexpr size_t kFastOutputMargin = 2 + kMaxMatch + 2 * kCopyWidth;
 
 struct OutputCursor {
-  // Where this call's output began. What came before is in the history.
+  // Where the output that lies in line begins. What came before is in the history.
   uint8_t* begin;
   uint8_t* next;
   uint8_t* end;

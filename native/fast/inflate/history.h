@@ -35,6 +35,15 @@ class History {
     return {ring_.data() + begin, std::min(back, capacity_ - begin)};
   }
 
+  // Moves everything to the memory that ends at `end`.
+  void moveBefore(uint8_t* end) {
+    while (size_ > 0) {
+      const Bytes oldest = piece(size_);
+      std::memcpy(end - size_, oldest.data(), oldest.size());
+      size_ -= oldest.size();
+    }
+  }
+
   [[nodiscard]] size_t size() const { return size_; }
   [[nodiscard]] size_t memoryUse() const { return ring_.size(); }
 

@@ -14,6 +14,13 @@ Result Inflater::run(Io& io) {
   inputBegin_ = reader_.next = io.input.data();
   reader_.end = inputBegin_ + io.input.size();
   OutputCursor output = {io.output.data(), io.output.data(), io.output.data() + io.output.size()};
+  // Matches into the ring are slower, so before a long stretch it pays to put the history in line.
+  constexpr size_t kLongStretch = 2 * kKiB;
+  if (io.input.size() >= kLongStretch && io.lead.size() >= history_.size() &&
+      io.lead.data() + io.lead.size() == output.begin) {
+    output.begin -= history_.size();
+    history_.moveBefore(output.next);
+  }
   Stop stop;
   while (!stop) stop = step(output);
 
