@@ -1,0 +1,50 @@
+#!/usr/bin/env node
+// The command `quickflate`.
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { Conversion } from './convert';
+import { HELP } from './help';
+import { inputsOf } from './inputs';
+import { commandLine } from './names';
+import { type Options, parseOptions } from './options';
+import { writeToStdout } from './outputs';
+import { OutputLost, Problem, problemWith, Severity } from './problems';
+import { complain, Report } from './report';
+
+function versionLine(): string {
+  const manifest = readFileSync(path.join(__dirname, '../../package.json'), 'utf8');
+  return `quickflate ${(JSON.parse(manifest) as { version: string }).version}\n`;
+}
+
+async function convertAll(options: Options): Promise<Severity> {
+  const report = new Report(options);
+  for (const input of inputsOf(options)) {
+    if (input instanceof Problem) {
+      await report.problem(input);
+      continue;
+    }
+    try {
+      await report.outcome(await new Conversion(input, options).run());
+    } catch (error) {
+      if (error instanceof OutputLost) throw error;
+      await report.problem(problemWith(input.name, error));
+    }
+  }
+  await report.finish();
+  return report.exitCode;
+}
+
+async function main(): Promise<void> {
+  try {
+    const options = parseOptions(commandLine());
+    if (options.action === 'help') await writeToStdout(Buffer.from(HELP));
+    else if (options.action === 'version') await writeToStdout(Buffer.from(versionLine()));
+    else process.exitCode = await convertAll(options);
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    process.exitCode = Severity.Error;
+    await complain(error);
+  }
+}
+
+void main();
