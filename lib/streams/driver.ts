@@ -202,8 +202,11 @@ export class StreamDriver extends Job {
   protected fail(error: Error): void {
     const { callback } = this;
     this.callback = undefined;
-    this.stream.destroy(error);
-    if ('code' in error && error.code === 'ERR_TRAILING_JUNK_AFTER_STREAM_END') callback?.(error);
+    // Never in the turn of the write: fetch starts to listen some promises later, and would hang.
+    setImmediate(() => {
+      this.stream.destroy(error);
+      if ('code' in error && error.code === 'ERR_TRAILING_JUNK_AFTER_STREAM_END') callback?.(error);
+    });
   }
 
   private skip(callback: TransformCallback): void {
