@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "binding/pure_functions.h"
+#include "common/huge_pages.h"
 
 namespace quickflate::binding {
 namespace {
@@ -98,7 +99,11 @@ napi_value Environment::runOnce(Call& call) {
 
 napi_value Environment::take(Call& call) {
   Slot& slot = sessions_.find(call);
-  const size_t taken = slot.session.output().take(call.range());
+  Output& output = slot.session.output();
+  const MutableBytes target = call.bytesFrom();
+  const auto length = static_cast<size_t>(call.integer(target.size()));
+  preferHugePages(target.first(std::min(target.size(), output.size())));
+  const size_t taken = output.take(target.first(length));
   if (slot.reportedMemory > 0) sessions_.touch(call.env(), slot);
   return Napi::Number::New(call.env(), static_cast<double>(taken));
 }
@@ -117,7 +122,7 @@ napi_value Environment::setParams(Call& call) {
 
 napi_value Environment::header(Call& call) {
   const fast::GzipHeader* header = sessions_.find(call).session.header();
-  return header != nullptr ? headerToObject(call.env(), *header) : nullptr;
+  return header != nullptr ? headerToObject(call.env(), fast::GzipHeader(*header)) : nullptr;
 }
 
 napi_value Environment::reset(Call& call) {

@@ -37,7 +37,7 @@ napi_value parseGzipHeader(Call& call) {
   fast::GzipHeaderParser parser;
   parser.start(&header);
   const Result result = parser.run(input);
-  if (result.status == Status::End) return headerToObject(call.env(), std::move(header));
+  if (result.status == Status::End) return headerToObject(call.env(), header);
   if (result.status == Status::NeedInput) return nullptr;
   return Napi::String::New(call.env(), result.message);
 }
@@ -52,17 +52,16 @@ napi_value describe(Call& call) {
   return facts;
 }
 
-// By value: setting a property can run JavaScript, which could close the header's session.
-napi_value headerToObject(Napi::Env env, fast::GzipHeader header) {
+napi_value headerToObject(Napi::Env env, const fast::GzipHeader& header) {
   Napi::Object object = Napi::Object::New(env);
-  const auto setField = [&](const char* key, std::optional<std::string> field) {
+  const auto setField = [&](const char* key, const std::optional<std::string>& field) {
     if (field) object.Set(key, Napi::Buffer<char>::Copy(env, field->data(), field->size()));
   };
   object.Set("mtime", header.mtime);
   object.Set("os", uint32_t{header.os});
-  setField("extra", std::move(header.extra));
-  setField("name", std::move(header.name));
-  setField("comment", std::move(header.comment));
+  setField("extra", header.extra);
+  setField("name", header.name);
+  setField("comment", header.comment);
   return object;
 }
 

@@ -13,6 +13,7 @@ napi_value adler32Combine(Call& call);
 napi_value parseGzipHeader(Call& call);
 napi_value describe(Call& call);
 
-napi_value headerToObject(Napi::Env env, fast::GzipHeader header);
+// Setting a property can run JavaScript, so `header` must not belong to a session.
+napi_value headerToObject(Napi::Env env, const fast::GzipHeader& header);
 
 }  // namespace quickflate::binding

@@ -1,20 +1,39 @@
 #include "codec/output.h"
 
+#include <algorithm>
 #include <new>
+
+#include "common/huge_pages.h"
 
 namespace quickflate {
 
+namespace {
+
+// Pieces are freed as they are copied out, so this bounds what a result costs beyond its own size.
+constexpr size_t kMaxPiece = 16 * kMiB;
+
+}  // namespace
+
 MutableBytes Output::room() {
-  if (!pieces_.empty() && pieces_.back().chunk) {
+  if (!pieces_.empty() && !pieces_.back().memory.empty()) {
     const Piece& last = pieces_.back();
     const MutableBytes rest(last.unread.data() + last.unread.size(),
-                            last.chunk->bytes.data() + last.chunk->bytes.size());
+                            last.memory.data() + last.memory.size());
     if (!rest.empty()) return rest;
   }
-  std::unique_ptr<Chunk> chunk = pool_.take();
-  if (!chunk) chunk = std::make_unique<Chunk>();
-  const MutableBytes whole = MutableBytes(chunk->bytes).subspan(kLead);
-  pieces_.push_back({std::move(chunk), {}, whole.first(0)});
+  Piece piece;
+  if (size_ < kHugePagesFrom) {
+    piece.chunk = pool_.take();
+    if (!piece.chunk) piece.chunk = std::make_unique<Chunk>();
+    piece.memory = piece.chunk->bytes;
+  } else {
+    piece.block = Block(std::min(2 * size_, kMaxPiece));
+    piece.memory = piece.block.bytes();
+    preferHugePages(piece.memory);
+  }
+  const MutableBytes whole = piece.memory.subspan(kLead);
+  piece.unread = whole.first(0);
+  pieces_.push_back(std::move(piece));
   return whole;
 }
 
@@ -33,7 +52,7 @@ size_t Output::take(MutableBytes target) {
     piece.unread = piece.unread.last(source.size());
     if (source.empty()) {
       pool_.give(std::move(piece.chunk));
-      piece.copy = {};
+      piece.block = {};
       firstUnread_++;
     }
   }
@@ -47,11 +66,12 @@ void Output::compact() noexcept {
   Piece& last = pieces_.back();
   if (!last.chunk || last.unread.size() > sizeof(Chunk) / 16) return;
   try {
-    last.copy = Block::copyOf(last.unread);
+    last.block = Block::copyOf(last.unread);
   } catch (const std::bad_alloc&) {
     return;
   }
-  last.unread = last.copy.bytes();
+  last.memory = {};
+  last.unread = last.block.bytes();
   pool_.give(std::move(last.chunk));
 }
 

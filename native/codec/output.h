@@ -26,10 +26,8 @@ class Output {
 
   // Never empty.
   MutableBytes room();
-  // The scratch memory at the start of the chunk that `room` is in.
-  [[nodiscard]] MutableBytes lead() const {
-    return MutableBytes(pieces_.back().chunk->bytes).first(kLead);
-  }
+  // The scratch memory at the start of the piece that `room` is in.
+  [[nodiscard]] MutableBytes lead() const { return pieces_.back().memory.first(kLead); }
   void commit(size_t size);
   // Moves as much as fits into `target`.
   size_t take(MutableBytes target);
@@ -41,9 +39,11 @@ class Output {
 
  private:
   struct Piece {
-    // One of the two owns `unread`.
+    // One of the two owns the piece.
     std::unique_ptr<Chunk> chunk;
-    Block copy;
+    Block block;
+    // The lead and all the room. Empty once the piece takes no more.
+    MutableBytes memory;
     MutableBytes unread;
   };
 

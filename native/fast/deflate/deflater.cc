@@ -133,7 +133,8 @@ void Deflater::prepareIndex(bool isWholeStream) {
   const auto bitsForSize = static_cast<uint32_t>(std::bit_width(at_.filled - 1)) + 2;
   const uint32_t bits =
       std::min(maxHashBits_, isWholeStream ? std::max(bitsForSize, kMinHashBits) : kMaxHashBits);
-  effort_ = isWholeStream && at_.filled <= kSmallInput ? effortForSmallInput(level_) : level_;
+  effort_ =
+      isWholeStream ? effortForWholeStream(level_, at_.parsed, at_.filled - at_.parsed) : level_;
   HashShape& shape = effort_.shape;
   shape.shortBits = std::min(shape.shortBits, bits);
   shape.longBits = std::min(shape.longBits, bits);

@@ -79,7 +79,8 @@ QF_INLINE LengthCounts countLengths(const int32_t* sorted, uint32_t count, uint3
     const uint32_t leaf1 = leaves[leaf + 1];
     const uint32_t node0 = nodes[node];
     const uint32_t node1 = nodes[node + 1];
-    const size_t nodesTaken = size_t{node0 < leaf1} + size_t{node1 < leaf0};
+    const size_t nodesTaken =
+        static_cast<size_t>(node0 < leaf1) + static_cast<size_t>(node1 < leaf0);
     nodes[made] = std::min(leaf0, node1) + std::min(leaf1, node0);
     firstChild[made] = static_cast<uint16_t>(node);
     node += nodesTaken;

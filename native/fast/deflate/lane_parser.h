@@ -50,7 +50,7 @@ class LaneParser {
   [[nodiscard]] QF_INLINE uint32_t laneCountFor(uint32_t size) const {
     constexpr uint32_t kSamples = 16;
     constexpr uint32_t kMinShare = 32;
-    if (size <= kSmallInput) return std::clamp<uint32_t>(size / kMinShare, 1, kMaxLanes);
+    if (size <= 2 * kKiB) return std::clamp<uint32_t>(size / kMinShare, 1, kMaxLanes);
     uint32_t matched = 0;
     for (uint32_t i = 0; i < kSamples; i++) {
       const uint32_t position = job_.position + size * (2 * i + 1) / (2 * kSamples);
@@ -81,7 +81,9 @@ class LaneParser {
 
   // The active lanes, rounded up to whole vectors. The spare ones compute nonsense, harmlessly.
   [[nodiscard]] QF_INLINE size_t vectorLanes() const { return (size_t{active_} + 7) & ~size_t{7}; }
-  [[nodiscard]] QF_INLINE uint32_t activeMask() const { return ~0U >> (kMaxLanes - active_); }
+  [[nodiscard]] QF_INLINE uint32_t activeMask() const {
+    return static_cast<uint32_t>(lowBits(~0U, active_));
+  }
 
   template <size_t... Index>
   QF_INLINE void probe(std::index_sequence<Index...> /*probes*/) {

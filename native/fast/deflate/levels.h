@@ -81,12 +81,20 @@ inline constexpr std::array<Effort, 9> kLevels = {{
     {Search::Deep, {16, 16, 8}, 8, 64},
 }};
 
-// In an input this small, chains are so short that one table of 4-byte hashes finds it all.
-constexpr uint32_t kSmallInput = 2048;
-
-constexpr Effort effortForSmallInput(const Effort& level) {
-  const Search search = level.search == Search::Deep ? Search::Single : Search::Quick;
-  return {search, {0, level.shape.longBits, 4}, level.lengthenFrom, level.lengthenSteps};
+// The shorter a whole stream, the shorter its chains: one table of 4-byte hashes then finds nearly
+// all that two do, with fewer probes.
+constexpr Effort effortForWholeStream(const Effort& level, uint32_t history, uint32_t input) {
+  const uint32_t size = history + input;
+  constexpr uint32_t kTiny = 6 * 1024;
+  constexpr uint32_t kSmall = 17 * 1024;
+  // A short message after a long dictionary has long chains, and little else to spend time on.
+  if (size > kSmall && input <= kTiny && level.search == Search::Normal) {
+    return {Search::Deep, level.shape, level.lengthenFrom, level.lengthenSteps};
+  }
+  const bool isTiny = size <= kTiny;
+  if (!isTiny && (size > kSmall || level.search != Search::Normal)) return level;
+  const Search search = isTiny && level.search != Search::Deep ? Search::Quick : Search::Single;
+  return {search, {0, 14, 4}, level.lengthenFrom, level.lengthenSteps};
 }
 
 }  // namespace quickflate::fast
