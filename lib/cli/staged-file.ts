@@ -23,11 +23,13 @@ function succeeds(action: () => void): boolean {
 }
 
 /**
- * Node takes a negative number for "now", but not a negative string. libuv cuts the time off at
- * microseconds, and the half keeps rounding from costing one.
+ * Node takes a negative number for "now", but not a negative string. Older versions cut the time
+ * off at microseconds, and the half keeps the rounding of a fraction from costing one.
  */
 function secondsOf(nanoseconds: bigint): string {
-  return String((Number(nanoseconds / 1000n) + 0.5) / 1e6);
+  const microseconds = Number(nanoseconds / 1000n);
+  const half = microseconds % 1e6 === 0 ? 0 : Math.sign(microseconds) / 2;
+  return String((microseconds + half) / 1e6);
 }
 
 export class StagedFile {
