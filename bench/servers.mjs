@@ -1,0 +1,81 @@
+// Real servers with and without quickflate/register, loaded over loopback from another process.
+// Usage: node bench/servers.mjs [a pattern for the names of the rows]
+import { execFileSync, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import os from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { loadHttp } from './servers/http-load.mjs';
+import { loadWebSockets } from './servers/ws-load.mjs';
+
+const ROUNDS = 3;
+const WARM_UP_SECONDS = 2;
+const SECONDS = 3;
+const FLAGS = [[], ['-r', createRequire(import.meta.url).resolve('quickflate/register')]];
+
+const ROWS = [
+  { name: 'express, 30 KB', kind: 'express', size: 30_000, connections: 32, aim: 1.5 },
+  { name: 'fastify, 30 KB', kind: 'fastify', size: 30_000, connections: 32, aim: 1.5 },
+  { name: 'express, 2 KB', kind: 'express', size: 2000, connections: 32 },
+  { name: 'fastify, 2 KB', kind: 'fastify', size: 2000, connections: 32 },
+  { name: 'ws echo, 32 peers', kind: 'ws', size: 256, connections: 32, aim: 3 },
+  { name: 'ws echo, 500 peers', kind: 'ws', size: 256, connections: 500, aim: 3 },
+  { name: 'broadcast, 5000 streams', kind: 'broadcast', size: 256, connections: 5000 },
+];
+
+const script = (name) => fileURLToPath(new URL(`servers/${name}.mjs`, import.meta.url));
+
+async function measure({ kind, size, connections }, execArgv) {
+  if (kind === 'broadcast') {
+    const args = [...execArgv, script(kind), size, connections, SECONDS];
+    return JSON.parse(execFileSync(process.execPath, args));
+  }
+  const env = { ...process.env, NODE_ENV: 'production' };
+  const server = fork(script('server'), [kind, size], { execArgv, env });
+  const exited = once(server, 'exit');
+  const reply = async () => {
+    const [message] = await Promise.race([once(server, 'message'), exited.then(() => [])]);
+    if (!message) throw new Error(`The ${kind} server stopped`);
+    return message;
+  };
+  try {
+    const address = await reply();
+    const load = kind === 'ws' ? loadWebSockets : loadHttp;
+    await load(address, { size, connections, seconds: WARM_UP_SECONDS });
+    const figures = await load(address, { size, connections, seconds: SECONDS });
+    server.send('usage');
+    return { ...figures, ...(await reply()) };
+  } finally {
+    server.kill();
+    await exited;
+  }
+}
+
+const median = (runs, figure) =>
+  runs.map((run) => run[figure]).sort((a, b) => a - b)[runs.length >> 1];
+
+const pattern = new RegExp(process.argv[2] ?? '');
+const rows = ROWS.filter(({ name }) => pattern.test(name));
+if (rows.length === 0) throw new Error(`No row matches ${pattern}`);
+
+console.log(
+  `Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}`,
+);
+console.log(`Medians of ${ROUNDS} rounds, as core / with register\n`);
+console.log('| Load | Per second | Ratio | p99 (ms) | Peak RSS (MiB) |\n|---|---|---|---|---|');
+for (const row of rows) {
+  const runs = [[], []];
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const side of round % 2 ? [1, 0] : [0, 1])
+      runs[side].push(await measure(row, FLAGS[side]));
+  }
+  const both = (figure, digits) =>
+    runs.map((side) => median(side, figure).toFixed(digits)).join(' / ');
+  const ratio = median(runs[1], 'perSecond') / median(runs[0], 'perSecond');
+  const cells = [both('perSecond', 0), `${ratio.toFixed(2)}x`, both('p99', 2), both('peakMiB', 0)];
+  console.log(`| ${row.name} | ${cells.join(' | ')} |`);
+  if (ratio < row.aim) {
+    console.error(`Falls short of ${row.aim}x: ${row.name}`);
+    process.exitCode = 1;
+  }
+}

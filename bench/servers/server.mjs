@@ -1,0 +1,40 @@
+// One server on loopback. It sends its port to its parent, and answers a message with its usage.
+import { once } from 'node:events';
+import http from 'node:http';
+import { documentOf } from './payloads.mjs';
+
+const HOST = '127.0.0.1';
+const [kind, size] = process.argv.slice(2);
+const documents = Array.from({ length: 16 }, () => documentOf(Number(size)));
+let served = 0;
+const nextDocument = () => documents[served++ % documents.length];
+
+const SERVERS = {
+  async express() {
+    const { default: express } = await import('express');
+    const { default: compression } = await import('compression');
+    const app = express().use(compression());
+    return http.createServer(app.get('/', (request, response) => response.json(nextDocument())));
+  },
+  async fastify() {
+    const { default: fastify } = await import('fastify');
+    const app = fastify();
+    await app.register(import('@fastify/compress'));
+    await app.get('/', async () => nextDocument()).ready();
+    return app.server;
+  },
+  async ws() {
+    const { WebSocketServer } = await import('ws');
+    const server = http.createServer();
+    new WebSocketServer({ server, perMessageDeflate: { threshold: 0 } }).on('connection', (peer) =>
+      peer.on('message', (message) => peer.send(message)),
+    );
+    return server;
+  },
+};
+
+const server = await SERVERS[kind]();
+await once(server.listen(0, HOST), 'listening');
+process.on('message', () => process.send({ peakMiB: process.resourceUsage().maxRSS / 1024 }));
+process.on('disconnect', () => process.exit());
+process.send({ host: HOST, port: server.address().port });
