@@ -1,6 +1,8 @@
 // The arithmetic of both checksums, and the plain versions on which each tier finishes.
 #pragma once
 
+#include <algorithm>
+
 #include "common/bytes.h"
 
 namespace quickflate::fast {
@@ -36,5 +38,29 @@ constexpr uint32_t crcPowerOfX(uint64_t exponent) {
 // Works on the register, which is the complement of the public value.
 uint32_t updateCrcPortable(uint32_t state, Bytes data);
 uint32_t updateAdlerPortable(uint32_t adler, Bytes data);
+
+// What a tier adds up over a run of whole vectors.
+struct AdlerVectorSums {
+  uint32_t bytes;
+  // For each vector, the sum of all those before it.
+  uint32_t earlierBytes;
+  // Each byte times the number of bytes from it to the end of its vector.
+  uint32_t weighted;
+};
+
+template <size_t Width, class Function>
+uint32_t updateAdlerInVectors(uint32_t adler, Bytes data, Function sumsOf) {
+  uint64_t sum = adler & 0xFFFF;
+  uint64_t sumOfSums = adler >> 16;
+  while (data.size() >= Width) {
+    const size_t run = std::min(data.size(), kAdlerRun) / Width * Width;
+    const AdlerVectorSums sums = sumsOf(data.first(run));
+    sumOfSums = (sumOfSums + sum * run + uint64_t{Width} * sums.earlierBytes + sums.weighted) %
+                kAdlerModulus;
+    sum = (sum + sums.bytes) % kAdlerModulus;
+    data = data.subspan(run);
+  }
+  return updateAdlerPortable(static_cast<uint32_t>((sumOfSums << 16) | sum), data);
+}
 
 }  // namespace quickflate::fast

@@ -41,6 +41,26 @@ QF_AVX2 uint32_t sumOfLanes(__m256i lanes) {
   return static_cast<uint32_t>(_mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_srli_si128(sum, 4))));
 }
 
+constexpr size_t kAdlerWidth = 32;
+
+QF_AVX2 AdlerVectorSums adlerSumsOf(Bytes run) {
+  const __m256i weights =
+      _mm256_set_epi8(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22,
+                      23, 24, 25, 26, 27, 28, 29, 30, 31, 32);
+  const __m256i zero = _mm256_setzero_si256();
+  __m256i bytes = zero;
+  __m256i earlierBytes = zero;
+  __m256i weighted = zero;
+  for (size_t i = 0; i < run.size(); i += kAdlerWidth) {
+    const __m256i vector = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&run[i]));
+    earlierBytes = _mm256_add_epi32(earlierBytes, bytes);
+    bytes = _mm256_add_epi32(bytes, _mm256_sad_epu8(vector, zero));
+    weighted = _mm256_add_epi32(
+        weighted, _mm256_madd_epi16(_mm256_maddubs_epi16(vector, weights), _mm256_set1_epi16(1)));
+  }
+  return {sumOfLanes(bytes), sumOfLanes(earlierBytes), sumOfLanes(weighted)};
+}
+
 }  // namespace
 
 QF_AVX2 uint32_t updateCrcPclmul(uint32_t state, Bytes data) {
@@ -92,33 +112,8 @@ QF_AVX512_CLMUL uint32_t updateCrcAvx512(uint32_t state, Bytes data) {
   return updateCrcPclmul(updateCrcPclmul(0, folded), {next, end});
 }
 
-QF_AVX2 uint32_t updateAdlerAvx2(uint32_t adler, Bytes data) {
-  constexpr size_t kWidth = 32;
-  // Within a vector, a byte counts once in the second sum for each byte from it to the end.
-  const __m256i weights =
-      _mm256_set_epi8(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22,
-                      23, 24, 25, 26, 27, 28, 29, 30, 31, 32);
-  const __m256i zero = _mm256_setzero_si256();
-  uint64_t sum = adler & 0xFFFF;
-  uint64_t sumOfSums = adler >> 16;
-  while (data.size() >= kWidth) {
-    const size_t run = std::min(data.size(), kAdlerRun) / kWidth * kWidth;
-    __m256i bytes = zero;
-    __m256i earlierBytes = zero;
-    __m256i weighted = zero;
-    for (size_t i = 0; i < run; i += kWidth) {
-      const __m256i vector = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&data[i]));
-      earlierBytes = _mm256_add_epi32(earlierBytes, bytes);
-      bytes = _mm256_add_epi32(bytes, _mm256_sad_epu8(vector, zero));
-      weighted = _mm256_add_epi32(
-          weighted, _mm256_madd_epi16(_mm256_maddubs_epi16(vector, weights), _mm256_set1_epi16(1)));
-    }
-    sumOfSums += sum * run + kWidth * sumOfLanes(earlierBytes) + sumOfLanes(weighted);
-    sumOfSums %= kAdlerModulus;
-    sum = (sum + sumOfLanes(bytes)) % kAdlerModulus;
-    data = data.subspan(run);
-  }
-  return updateAdlerPortable(static_cast<uint32_t>((sumOfSums << 16) | sum), data);
+uint32_t updateAdlerAvx2(uint32_t adler, Bytes data) {
+  return updateAdlerInVectors<kAdlerWidth>(adler, data, adlerSumsOf);
 }
 
 }  // namespace quickflate::fast

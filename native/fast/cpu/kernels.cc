@@ -9,7 +9,7 @@ const Kernels& kernels() {
   static const Kernels chosen = [] {
     const char* forced = std::getenv("QUICKFLATE_CPU");
     if (forced != nullptr && std::string_view(forced) == "portable") return portableKernels();
-    return x86Kernels().value_or(portableKernels());
+    return x86Kernels().value_or(armKernels().value_or(portableKernels()));
   }();
   return chosen;
 }

@@ -29,6 +29,7 @@ struct Kernels {
 Kernels portableKernels();
 // Nothing where the build or the processor lacks the tier.
 std::optional<Kernels> x86Kernels();
+std::optional<Kernels> armKernels();
 
 // The best tier that this processor runs, unless QUICKFLATE_CPU=portable. Chosen once.
 const Kernels& kernels();
