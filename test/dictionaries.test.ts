@@ -110,3 +110,18 @@ describe.each(ENGINES)('on %s', (engine) => {
     );
   });
 });
+
+test('nothing after a full flush refers to a dictionary, or to a history that was re-indexed', () => {
+  const { Z_FULL_FLUSH, Z_SYNC_FLUSH } = zlib.constants;
+  for (let size = 100; size < 132; size++) {
+    const text = Buffer.from('all work and no play. '.repeat(6)).subarray(0, size);
+    const withDictionary = new zlib.Deflater({ format: 'raw', dictionary: text });
+    const withHistory = new zlib.Deflater({ format: 'raw' });
+    withHistory.push(text, Z_SYNC_FLUSH);
+    withHistory.params(9);
+    for (const deflater of [withDictionary, withHistory]) {
+      deflater.push('', Z_FULL_FLUSH);
+      expect(core.inflateRawSync(deflater.end(text))).toEqual(text);
+    }
+  }
+});

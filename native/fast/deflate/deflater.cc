@@ -22,7 +22,7 @@ void Deflater::start(const Settings& settings) {
   maxHashBits_ = std::min({kMaxHashBits, static_cast<uint32_t>(settings.memLevel) + 8,
                            static_cast<uint32_t>(settings.windowBits) + 2});
   dictionary_ = settings.dictionary;
-  indexIsReady_ = finished_ = false;
+  indexIsReady_ = wasParked_ = finished_ = false;
   lastSegment_ = Texture::Ordinary;
   atFlushPoint_ = true;
   literalCost_ = kInitialLiteralCost;
@@ -65,6 +65,7 @@ Result Deflater::run(Io& io, Flush flush) {
 void Deflater::setParams(int level, int /*strategy*/) {
   // Levels hash differently, and parking is what drops the index.
   park();
+  wasParked_ = false;
   level_ = kLevels.at(static_cast<size_t>(level) - 1);
 }
 
@@ -74,7 +75,7 @@ void Deflater::park() {
   parked_ = Block::copyOf(workspace_->window().subspan(begin, at_.filled - begin));
   const uint32_t history = at_.parsed - begin;
   at_ = {.segmentBegin = history, .parsed = history, .filled = at_.filled - begin};
-  indexIsReady_ = false;
+  wasParked_ |= std::exchange(indexIsReady_, false);
   releaseWorkspace();
 }
 
@@ -133,8 +134,12 @@ void Deflater::prepareIndex(bool isWholeStream) {
   const auto bitsForSize = static_cast<uint32_t>(std::bit_width(at_.filled - 1)) + 2;
   const uint32_t bits =
       std::min(maxHashBits_, isWholeStream ? std::max(bitsForSize, kMinHashBits) : kMaxHashBits);
-  effort_ =
-      isWholeStream ? effortForWholeStream(level_, at_.parsed, at_.filled - at_.parsed) : level_;
+  effort_ = level_;
+  if (wasParked_) {
+    effort_ = effortAfterParking(level_);
+  } else if (isWholeStream) {
+    effort_ = effortForWholeStream(level_, at_.parsed, at_.filled - at_.parsed);
+  }
   HashShape& shape = effort_.shape;
   shape.shortBits = std::min(shape.shortBits, bits);
   shape.longBits = std::min(shape.longBits, bits);
@@ -157,7 +162,7 @@ void Deflater::prepareIndex(bool isWholeStream) {
 }
 
 void Deflater::encodeSegment(MutableBytes& output) {
-  if (!indexIsReady_) prepareIndex(false);
+  if (std::exchange(wasParked_, false) || !indexIsReady_) prepareIndex(false);
   atFlushPoint_ = false;
   const uint32_t begin = at_.parsed;
   at_.segmentBegin += kSegment;
@@ -240,8 +245,8 @@ uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
     cpu.parseGreedily(job);
     at_.indexed = job.position;
   } else {
-    // Of the noise that was skipped, only what a match can still reach is worth indexing.
-    if (at_.parsed > at_.indexed + kMaxWindow) at_.indexed = at_.parsed - kMaxWindow;
+    // Links are clamped a group at a time, which is sound only from the start of history on.
+    at_.indexed = std::max(at_.indexed, reachableBegin());
     if (job.position == at_.historyBegin) *job.tokens++ = literal(window[job.position++]);
     cpu.insertPositions(workspace.index, effort_.shape, job.reach, at_.indexed, dataEnd);
     at_.indexed = dataEnd;

@@ -64,6 +64,8 @@ class Deflater final : public Codec {
   // The level's, cut to the size of the input once the index is ready.
   Effort effort_{};
   bool indexIsReady_ = false;
+  // Set from parking an indexed stream until its next whole segment.
+  bool wasParked_ = false;
   // No segment has been parsed since the last flush, so the window is the only state.
   bool atFlushPoint_ = true;
   Texture lastSegment_ = Texture::Ordinary;

@@ -97,4 +97,11 @@ constexpr Effort effortForWholeStream(const Effort& level, uint32_t history, uin
   return {search, {0, 14, 4}, level.lengthenFrom, level.lengthenSteps};
 }
 
+// For the short messages of a stream that was parked. It may well be parked again after each, so
+// indexing its window is most of the work, and one small table halves that.
+constexpr Effort effortAfterParking(const Effort& level) {
+  if (level.search < Search::Normal) return level;
+  return {Search::Single, {0, 14, 4}, level.lengthenFrom, level.lengthenSteps};
+}
+
 }  // namespace quickflate::fast
