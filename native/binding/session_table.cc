@@ -62,9 +62,11 @@ void SessionTable::touch(Napi::Env env, Slot& slot) {
   std::erase(warm_, &slot);
   warm_.push_back(&slot);
   if (warm_.size() > kMaxWarmEncoders) {
-    Slot& idlest = *warm_.front();
-    warm_.erase(warm_.begin());
-    park(env, idlest);
+    // Parking the longest idle would park every stream of a round robin just before its turn. This
+    // way most stay warm, the rest share memory that is still in cache, and `sweep` finds the idle.
+    const auto previous = warm_.end() - 2;
+    park(env, **previous);
+    warm_.erase(previous);
   }
 }
 

@@ -37,8 +37,8 @@ class SessionTable {
   Slot& find(Call& call);
   void close(Napi::Env env, Slot& slot);
 
-  // Call after anything that may have changed what the session holds. Tells V8, and parks the
-  // encoder that has been idle longest if too many hold their tables.
+  // Call after anything that may have changed what the session holds. Tells V8, and parks
+  // another encoder if too many hold their tables.
   void touch(Napi::Env env, Slot& slot);
   // Parks the encoders that were not used since the last sweep. True if any others remain.
   bool sweep(Napi::Env env);
@@ -49,7 +49,7 @@ class SessionTable {
   Engines& engines_;
   std::vector<std::unique_ptr<Slot>> slots_;
   std::vector<uint32_t> freeHandles_;
-  // Encoders that may hold their tables, the longest idle first.
+  // Encoders that may hold their tables, the last used at the end.
   std::vector<Slot*> warm_;
 };
 
