@@ -118,7 +118,10 @@ export function defineFamily(className: string, functionName: string, mode: Mode
 
   return {
     Class,
-    create: named(`create${className}`, (options?: StreamOptions) => new Class(options)),
+    // Not an arrow, as core's factories can be called with `new`.
+    create: named(`create${className}`, function (options?: StreamOptions) {
+      return new Class(options);
+    }),
     sync: named(`${functionName}Sync`, sync) as SyncFunction,
     callback: named(functionName, callback) as CallbackFunction,
   };

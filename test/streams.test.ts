@@ -283,3 +283,7 @@ test('bytesRead is deprecated or gone, as in core', async () => {
   };
   expect(await run('quickflate')).toEqual(await run('node:zlib'));
 });
+
+test('a factory can be called with new, as in core', () => {
+  expect(Reflect.construct(zlib.createGzip, [])).toBeInstanceOf(zlib.Gzip);
+});
