@@ -1,7 +1,12 @@
 // The DEFLATE family of node:zlib, and `decompress`, which also detects raw data.
-import { defineFamily } from './family';
+import { defineFamilyOnCore, warnOfFallback } from './fallback/family';
+import { defineFamily as defineFamilyOnAddon } from './family';
+import { loadFailure } from './native';
 import { NativeFormat } from './settings';
 import type { ZlibStream } from './streams/zlib-stream';
+
+const defineFamily = loadFailure === undefined ? defineFamilyOnAddon : defineFamilyOnCore;
+if (loadFailure !== undefined) warnOfFallback(loadFailure);
 
 export type Gzip = ZlibStream;
 export const {

@@ -1,6 +1,7 @@
 // The binding's interface. native/binding/ implements it.
 import { availableParallelism } from 'node:os';
 import { loadAddon } from './addon';
+import { absentAddon } from './fallback/absent-addon';
 
 export const enum Status {
   NeedInput,
@@ -80,7 +81,7 @@ interface Addon {
   adler32Combine(first: number, second: number, secondLength: number): number;
   /** The header, the reason why it is invalid, or nothing if it is cut short. */
   parseGzipHeader(data: Uint8Array): RawGzipHeader | Message;
-  describe(): { cpu: string; zlib?: string; zlibSource?: 'system' | 'runtime' };
+  describe(): { cpu?: string; zlib?: string; zlibSource?: 'system' | 'runtime' };
 }
 
 /** As many as the settings word can name. */
@@ -88,5 +89,10 @@ export const MAX_THREADS = 255;
 /** At least two, so that one long step never holds up all others. */
 export const POOL_THREADS = Math.min(Math.max(availableParallelism(), 2), MAX_THREADS);
 
-export const addon = loadAddon() as Addon;
+const loaded = loadAddon();
+/** Why no binary is loaded and what to do about it, or undefined if one is. */
+export const loadFailure = loaded.failure;
+export const addon = (
+  loadFailure === undefined ? loaded.exports : absentAddon(loadFailure)
+) as Addon;
 export const codecs = addon.createCodecs(POOL_THREADS);

@@ -1,4 +1,4 @@
-import { addon } from './native';
+import { addon, loadFailure } from './native';
 
 export interface Versions {
   /** The version of the zlib behind the `zlib` engine, if there is one. */
@@ -7,9 +7,15 @@ export interface Versions {
   readonly zlibSource: 'system' | 'runtime' | undefined;
   /** The tier that the `fast` engine runs on. */
   readonly cpu: string | undefined;
+  /** False where no binary loads, and node:zlib does the work. */
   readonly native: boolean;
 }
 
 const { zlib, zlibSource, cpu } = addon.describe();
 
-export const versions: Versions = Object.freeze({ zlib, zlibSource, cpu, native: true });
+export const versions: Versions = Object.freeze({
+  zlib,
+  zlibSource,
+  cpu,
+  native: loadFailure === undefined,
+});

@@ -2,6 +2,8 @@
 // The command `quickflate`.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { needsAddon } from '../fallback/absent-addon';
+import { loadFailure } from '../native';
 import { Conversion } from './convert';
 import { HELP } from './help';
 import { inputsOf } from './inputs';
@@ -17,6 +19,9 @@ function versionLine(): string {
 }
 
 async function convertAll(options: Options): Promise<Severity> {
+  if (loadFailure !== undefined) {
+    throw new Problem(Severity.Error, needsAddon('the command', loadFailure).message);
+  }
   const report = new Report(options);
   for (const input of inputsOf(options)) {
     if (input instanceof Problem) {
