@@ -1,0 +1,73 @@
+// The data to compress: kinds of real data from pinned development dependencies, or a user's files.
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const MODULES = fileURLToPath(new URL('../../node_modules/', import.meta.url));
+const KIND_SIZE = 1024 * 1024;
+const MAX_PIECES_PER_KIND = 100;
+
+const filesIn = (folder) =>
+  fs
+    .readdirSync(folder, { recursive: true })
+    .map((name) => path.join(folder, name))
+    .filter((file) => fs.statSync(file).isFile())
+    .sort();
+
+/** An equal share from the start of each file. */
+function blend(files) {
+  const share = Math.ceil(KIND_SIZE / files.length);
+  return Buffer.concat(files.map((file) => fs.readFileSync(file).subarray(0, share)));
+}
+
+function builtInKinds() {
+  const inModules = (...names) => names.map((name) => path.join(MODULES, name));
+  const datasets = (...names) => inModules(...names.map((name) => `vega-datasets/data/${name}`));
+  const pages = filesIn(path.join(MODULES, 'htmlparser-benchmark/files')).slice(0, 24);
+  return {
+    json: blend(datasets('movies.json', 'earthquakes.json', 'football.json', 'us-10m.json')),
+    html: Buffer.concat(pages.map((file) => fs.readFileSync(file))).subarray(0, KIND_SIZE),
+    js: blend(inModules('vega/build/vega.js', 'vega/build/vega.min.js')),
+    csv: blend(datasets('zipcodes.csv', 'birdstrikes.csv', 'species.csv', 'sp500-2000.csv')),
+    binary: blend(datasets('flights-200k.arrow')),
+    // Its columns are compressed already.
+    incompressible: blend(datasets('flights-3m.parquet')),
+  };
+}
+
+function kindsIn(folder) {
+  const entries = filesIn(folder)
+    .map((file) => [
+      `./${path.relative(folder, file).replace(/\p{Cc}/gu, '?')}`,
+      fs.readFileSync(file),
+    ])
+    .filter(([, data]) => data.length > 0);
+  if (entries.length === 0) throw new Error(`${folder} holds no data`);
+  return Object.fromEntries(entries);
+}
+
+function piecesOf(data, size) {
+  const count = Math.floor(data.length / size);
+  if (count === 0) return [data];
+  const taken = Math.min(count, MAX_PIECES_PER_KIND, Math.ceil(KIND_SIZE / 4 / size));
+  const starts = Array.from({ length: taken }, (_, i) => Math.floor((i * count) / taken) * size);
+  return starts.map((start) => data.subarray(start, start + size));
+}
+
+export function loadCorpus(folder) {
+  const kinds = folder ? kindsIn(folder) : builtInKinds();
+  // Incompressible data would flatter the mix, as we skip it many times faster than core.
+  const mix = Object.entries(kinds).flatMap(([name, data]) =>
+    !folder && name === 'incompressible' ? [] : [data],
+  );
+  return {
+    kinds: Object.keys(kinds),
+    /** The inputs of one pass. A size of zero is a whole kind. */
+    inputs(data, size) {
+      const sources = data === 'mix' ? mix : [kinds[data]];
+      if (size === 0) return sources;
+      if (size <= KIND_SIZE) return sources.flatMap((source) => piecesOf(source, size));
+      return [Buffer.alloc(size, Buffer.concat(sources))];
+    },
+  };
+}
