@@ -72,11 +72,8 @@ class ParallelEncoder::Crew : public std::enable_shared_from_this<Crew> {
   // Each task takes one piece and then queues anew, which lets other jobs in between.
   void recruit() noexcept {
     if (posted_ >= waiting_.size() || posted_ + working_ >= size_) return;
-    try {
-      if (engines_.threads().post([self = shared_from_this()] { self->help(); })) posted_++;
-    } catch (const std::bad_alloc&) {
-      // Whoever awaits the piece compresses it.
-    }
+    // If it cannot be posted, whoever awaits the piece compresses it.
+    if (engines_.threads().post([self = shared_from_this()] { self->help(); })) posted_++;
   }
 
   void help() {

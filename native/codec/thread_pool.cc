@@ -2,7 +2,7 @@
 
 namespace quickflate {
 
-bool ThreadPool::post(std::function<void()> task) noexcept {
+bool ThreadPool::enqueue(std::function<void()> task) {
   {
     const std::lock_guard lock(mutex_);
     if (stopping_) return false;
@@ -14,11 +14,7 @@ bool ThreadPool::post(std::function<void()> task) noexcept {
       // The threads that exist can still do it.
       if (threads_.empty()) return false;
     }
-    try {
-      tasks_.push_back(std::move(task));
-    } catch (const std::bad_alloc&) {
-      return false;
-    }
+    tasks_.push_back(std::move(task));
   }
   wake_.notify_one();
   return true;

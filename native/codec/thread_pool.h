@@ -4,6 +4,7 @@
 #include <deque>
 #include <functional>
 #include <mutex>
+#include <new>
 #include <thread>
 #include <vector>
 
@@ -18,12 +19,20 @@ class ThreadPool {
   ~ThreadPool() { shutDown(); }
 
   // Tasks start in order and must not throw. False if no thread will ever run this one.
-  bool post(std::function<void()> task) noexcept;
+  template <class Task>
+  bool post(Task task) noexcept {
+    try {
+      return enqueue(std::move(task));
+    } catch (const std::bad_alloc&) {
+      return false;
+    }
+  }
   // Drops the tasks that have not started and waits for the rest.
   void shutDown();
   [[nodiscard]] unsigned maxThreads() const { return maxThreads_; }
 
  private:
+  bool enqueue(std::function<void()> task);
   void work();
 
   const unsigned maxThreads_;
