@@ -17,6 +17,15 @@ else()
   add_compile_options(-Wall -Wextra)
 endif()
 
+set(QUICKFLATE_SANITIZE "" CACHE STRING "What to pass to -fsanitize, such as address,undefined")
+option(QUICKFLATE_FUZZ "Build the fuzz targets, which needs Clang" OFF)
+if(QUICKFLATE_SANITIZE)
+  # The assertions check indices into arrays that share an object, which sanitizers cannot.
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_compile_options(-fsanitize=${QUICKFLATE_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${QUICKFLATE_SANITIZE})
+endif()
+
 # binding.gyp reads the same list.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS native/sources.txt)
 file(STRINGS native/sources.txt core_sources)
@@ -29,7 +38,8 @@ add_library(quickflate_core STATIC ${core_sources})
 target_include_directories(quickflate_core PUBLIC native)
 target_link_libraries(quickflate_core PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
 
-if(CMAKE_JS_VERSION)
+# cmake-js sets the folders of the Node-API headers, and so does scripts/test-native.sh.
+if(CMAKE_JS_INC)
   add_library(quickflate MODULE ${binding_sources} ${CMAKE_JS_SRC})
   set_target_properties(quickflate PROPERTIES PREFIX "" SUFFIX ".node")
   target_include_directories(quickflate SYSTEM PRIVATE ${CMAKE_JS_INC})
@@ -47,5 +57,13 @@ if(CMAKE_JS_VERSION)
   else()
     target_link_options(quickflate PRIVATE
       -Wl,--version-script=${PROJECT_SOURCE_DIR}/native/binding/exports.map)
+  endif()
+endif()
+
+if(NOT CMAKE_JS_VERSION AND EXISTS ${PROJECT_SOURCE_DIR}/test/native)
+  enable_testing()
+  add_subdirectory(test/native)
+  if(QUICKFLATE_FUZZ)
+    add_subdirectory(test/fuzz)
   endif()
 endif()

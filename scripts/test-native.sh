@@ -1,0 +1,103 @@
+#!/usr/bin/env bash
+# Tests the C++ with Clang's sanitizers and libFuzzer, on Linux. docs/testing.md has the steps.
+# Usage: test-native.sh [memory | races | addon | fuzz | coverage]...
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+fuzz_seconds=${FUZZ_SECONDS:-5}
+corpus=${FUZZ_CORPUS:-build-corpus}
+fuzz_targets=(decoder encoder gzip_header)
+declare -A longest_input=([decoder]=16384 [encoder]=400 [gzip_header]=256)
+# Any name but portable leaves the choice to the CPU.
+tiers=(best portable)
+export UBSAN_OPTIONS=print_stacktrace=1
+
+# Usage: build FOLDER TARGET CMAKE_OPTION...
+build() {
+  local headers
+  headers="$(node -p "require('node-api-headers').include_dir");$PWD/node_modules/node-addon-api"
+  cmake -S . -B "$1" -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_JS_INC="$headers" \
+    -DCMAKE_CXX_FLAGS_RELEASE=-O1 "${@:3}" --log-level=WARNING
+  cmake --build "$1" --target "$2" --parallel "$(getconf _NPROCESSORS_ONLN)" -- --quiet
+}
+
+build_checked() {
+  build build-asan "$1" -DQUICKFLATE_SANITIZE=address,undefined -DQUICKFLATE_FUZZ=ON
+}
+
+memory() {
+  build_checked test/native/all
+  ctest --test-dir build-asan --output-on-failure --parallel 2
+}
+
+races() {
+  build build-tsan threads -DQUICKFLATE_SANITIZE=thread
+  TSAN_OPTIONS=halt_on_error=1 build-tsan/test/native/threads
+}
+
+# Runs tests of the public API on a copy of the package that has the instrumented binary.
+addon() {
+  build_checked quickflate
+  local copy=build-asan/package
+  rm -rf "$copy"
+  mkdir -p "$copy/build/Release"
+  cp -r dist test package.json vitest.config.mts "$copy"
+  cp build-asan/quickflate.node "$copy/build/Release"
+  ln -s "$PWD/node_modules" "$copy"
+  # Node leaves memory to the end of the process, so leaks are the native tests' to find.
+  (cd "$copy" && ASAN_OPTIONS=detect_leaks=0 \
+    LD_PRELOAD=$(clang++ -print-file-name="libclang_rt.asan-$(uname -m).so") \
+    node node_modules/vitest/vitest.mjs run \
+    test/{contexts,gzip-header,hostile-values,results,signal,teardown}.test.ts)
+}
+
+fuzz() {
+  build_checked test/fuzz/all
+  python3 test/fuzz/seeds.py "$corpus"
+  local target tier log=build-asan/fuzz.log
+  for target in "${fuzz_targets[@]}"; do
+    for tier in "${tiers[@]}"; do
+      if ! QUICKFLATE_CPU=$tier "build-asan/test/fuzz/fuzz_$target" "$corpus/$target" \
+        -max_total_time="$fuzz_seconds" -max_len="${longest_input[$target]}" -timeout=60 \
+        -entropic_scale_per_exec_time=1 -artifact_prefix="build-asan/$target-" 2> "$log"; then
+        tail -n 100 "$log"
+        return 1
+      fi
+      echo "$target, $tier: $(tail -n 1 "$log")"
+    done
+  done
+}
+
+# What the corpus and the native tests reach.
+coverage() {
+  local folder=build-coverage target tier program programs=()
+  build $folder all -DQUICKFLATE_FUZZ=ON -DCMAKE_JS_INC= \
+    -DCMAKE_CXX_FLAGS='-fprofile-instr-generate -fcoverage-mapping'
+  python3 test/fuzz/seeds.py "$corpus"
+  rm -rf $folder/profiles
+  export LLVM_PROFILE_FILE=$PWD/$folder/profiles/%p.profraw
+  ctest --test-dir $folder --output-on-failure
+  for target in "${fuzz_targets[@]}"; do
+    for tier in "${tiers[@]}"; do
+      QUICKFLATE_CPU=$tier "$folder/test/fuzz/fuzz_$target" -runs=0 -verbosity=0 "$corpus/$target"
+    done
+  done
+  for program in "${fuzz_targets[@]/#/fuzz/fuzz_}" native/{failed_allocations,threads}; do
+    programs+=(-object "$folder/test/$program")
+  done
+  llvm-profdata merge -o $folder/all.profdata $folder/profiles/*
+  for target in fast codec zlib; do
+    llvm-cov report -instr-profile $folder/all.profdata $folder/test/native/guard_pages \
+      "${programs[@]}" "native/$target"
+  done
+}
+
+[ $# -gt 0 ] || set -- memory races addon fuzz
+for step in "$@"; do
+  case $step in
+    memory | races | addon | fuzz | coverage) ;;
+    *) echo "test-native.sh: no step is named '$step'" >&2 && exit 2 ;;
+  esac
+  echo "== $step"
+  "$step"
+done

@@ -1,0 +1,58 @@
+"""Writes starting inputs for each fuzz target into FOLDER/TARGET. Usage: seeds.py FOLDER"""
+
+import random
+import struct
+import sys
+import zlib
+from pathlib import Path
+
+rng = random.Random(1)
+
+
+def gzip_header(flags: int) -> bytes:
+    header = b"\x1f\x8b\x08" + bytes([flags]) + rng.randbytes(6)
+    if flags & 4:
+        size = rng.randrange(20)
+        header += struct.pack("<H", size) + rng.randbytes(size)
+    for flag in (8, 16):
+        if flags & flag:
+            header += b"text"[: rng.randrange(5)] + b"\0"
+    if flags & 2:
+        header += struct.pack("<H", zlib.crc32(header) & 0xFFFF)
+    return header
+
+
+def text(size: int) -> bytes:
+    words = [rng.randbytes(rng.randrange(1, 9)) * rng.choice((1, 1, 1, 9)) for _ in range(400)]
+    weights = [1 / rank for rank in range(1, len(words) + 1)]
+    return b"".join(rng.choices(words, weights, k=size))[:size]
+
+
+def decoder_stream() -> bytes:
+    """Options in the order of decoder.cc, for a full window and no dictionary, then a stream."""
+    form = rng.randrange(3)
+    plain = text(rng.choice((0, 20, 300, 3000, 20000)))
+    strategy = rng.choice((0, 0, 0, zlib.Z_HUFFMAN_ONLY, zlib.Z_RLE, zlib.Z_FIXED))
+    window = 15 if form == 1 else -15
+    encoder = zlib.compressobj(rng.randrange(10), 8, window, rng.randrange(1, 10), strategy)
+    stream = encoder.compress(plain) + encoder.flush(rng.randrange(4)) + encoder.flush()
+    if form == 2:
+        trailer = struct.pack("<II", zlib.crc32(plain), len(plain))
+        stream = (gzip_header(rng.randrange(32)) + stream + trailer) * rng.randrange(1, 3)
+    return bytes([form, 8, 0, 0]) + rng.randbytes(7) + stream
+
+
+def decoder_recipe() -> bytes:
+    return rng.randbytes(2) + b"\1" + rng.randbytes(80)
+
+
+seeds = {
+    "decoder": [make() for make in (decoder_stream, decoder_recipe) for _ in range(150)],
+    "encoder": [rng.randbytes(rng.choice((32, 32, 64, 128, 256))) for _ in range(120)],
+    "gzip_header": [rng.randbytes(4) + gzip_header(flags) + b"\3\0" for flags in range(32)],
+}
+for target, inputs in seeds.items():
+    folder = Path(sys.argv[1], target)
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, content in enumerate(inputs):
+        (folder / f"seed-{number}").write_bytes(content)

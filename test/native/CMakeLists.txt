@@ -1,0 +1,19 @@
+# Under a sanitizer the zlib engine uses the process's own zlib, so every program links one.
+find_package(ZLIB REQUIRED)
+add_library(test_support STATIC support/data.cc support/oracle.cc)
+target_include_directories(test_support PUBLIC ..)
+target_link_libraries(test_support PUBLIC quickflate_core ZLIB::ZLIB)
+# Settings are written with only the fields that matter.
+target_compile_options(test_support PUBLIC -Wno-missing-field-initializers)
+
+foreach(name failed_allocations full_flush guard_pages threads zlib_abi)
+  add_executable(${name} ${name}.cc)
+  target_link_libraries(${name} PRIVATE test_support)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
+target_sources(failed_allocations PRIVATE support/failing_allocator.cc)
+
+foreach(name full_flush guard_pages)
+  add_test(NAME ${name}_portable COMMAND ${name})
+  set_tests_properties(${name}_portable PROPERTIES ENVIRONMENT QUICKFLATE_CPU=portable)
+endforeach()
