@@ -45,16 +45,24 @@ Result Decompressor::run(Io& io, Flush /*flush*/) {
       // As in core, a zero after a member is padding and anything else must be another member.
       const bool goesOn =
           beganWithGzip_ && settings_.allMembers && !io.input.empty() && io.input[0] != 0;
-      if (!goesOn) return {Status::End};
+      if (!goesOn) {
+        member_.reset();
+        return {Status::End};
+      }
       memberHasEnded_ = false;
       // Core's unzip also takes zlib streams as later members.
       if (detectsFormat_) settings_.format = Format::GzipOrZlib;
     }
     if (!resolveFormat(io.input)) return {Status::NeedInput};
-    if (!member_) member_ = engines_.lease(settings_);
+    if (!member_) {
+      member_ = engines_.lease(settings_);
+    } else if (!memberHasBegun_) {
+      member_->start(settings_);
+    }
+    memberHasBegun_ = true;
     const Result result = runMember(io);
     if (result.status != Status::End) return result;
-    member_.reset();
+    memberHasBegun_ = false;
     memberHasEnded_ = true;
     if (settings_.format == Format::Gzip) beganWithGzip_ = true;
   }

@@ -30,8 +30,9 @@ class Decompressor final : public Codec {
 
   Engines& engines_;
   Settings settings_;
-  // Null before a member's first byte and after its last.
+  // Null before the first byte and after End. Members that follow at once share it.
   CodecLease member_;
+  bool memberHasBegun_ = false;
   bool memberHasEnded_ = false;
   bool beganWithGzip_ = false;
   bool detectsFormat_ = false;

@@ -23,7 +23,7 @@ struct Kernels {
   void (*planBlock)(const SymbolCounts& counts, BlockPlan& plan);
   void (*writeBlock)(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& writer);
   void (*decodeFast)(BitReader& input, OutputCursor& output, const BlockTables& tables,
-                     const History& history);
+                     const History& history, size_t trialBytes);
 };
 
 Kernels portableKernels();

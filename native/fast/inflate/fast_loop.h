@@ -69,15 +69,14 @@ class FastLoop {
         tables_(tables),
         history_(history) {}
 
-  QF_INLINE void run(BitReader& input, OutputCursor& output) {
+  QF_INLINE void run(BitReader& input, OutputCursor& output, size_t trialBytes) {
     // A table of pairs has to earn its making, which a tiny block or a short input cannot.
-    constexpr size_t kTrialBytes = 256;
-    constexpr size_t kWorthwhileBytes = 1536;
+    constexpr size_t kWorthwhileBytes = 1280;
     const uint8_t* const inputLimit = reader_.end - kFastInputMargin;
     reader_.refillWord();
     bool goesOn = true;
-    if (reader_.bytesLeft() >= kWorthwhileBytes) {
-      goesOn = decodeSingly(reader_.next + kTrialBytes);
+    if (reader_.bytesLeft() >= trialBytes + kWorthwhileBytes) {
+      goesOn = decodeSingly(reader_.next + trialBytes);
       if (goesOn && written() >= PairTable::kIdleDistance && hasRoom(inputLimit)) {
         const PairTable pairs(tables_);
         if (pairs.paysOff()) goesOn = decodeInPairs(pairs, inputLimit);
@@ -209,11 +208,11 @@ class FastLoop {
   const uint64_t distanceMask_ = tables_.distance.mask();
 };
 
-// Both margins must be free on entry.
+// Both margins must be free on entry. The first `trialBytes` of input are decoded without pairs.
 template <class Cpu>
 QF_INLINE void decodeFast(BitReader& input, OutputCursor& output, const BlockTables& tables,
-                          const History& history) {
-  FastLoop<Cpu>(input, output, tables, history).run(input, output);
+                          const History& history, size_t trialBytes) {
+  FastLoop<Cpu>(input, output, tables, history).run(input, output, trialBytes);
 }
 
 }  // namespace quickflate::fast

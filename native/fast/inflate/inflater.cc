@@ -7,6 +7,7 @@ namespace quickflate::fast {
 void Inflater::start(int windowBits) {
   state_ = State::BlockHeader;
   reader_ = {};
+  lastRunWasShort_ = false;
   history_.reset(size_t{1} << windowBits);
 }
 
@@ -21,18 +22,18 @@ Result Inflater::run(Io& io) {
     output.begin -= history_.size();
     history_.moveBefore(output.next);
   }
-  Stop stop;
-  while (!stop) stop = step(output);
+  while (step(output)) {
+  }
 
   // When input ran out, all the bits in hand belong to the unfinished item.
-  if (stop->status != Status::NeedInput) reader_.unread(inputBegin_);
+  if (result_.status != Status::NeedInput) reader_.unread(inputBegin_);
   io.input = io.input.last(reader_.bytesLeft());
   io.output = io.output.last(output.room());
-  if (stop->status < Status::End) history_.append({output.begin, output.written()});
-  return *stop;
+  if (result_.status < Status::End) history_.append({output.begin, output.written()});
+  return result_;
 }
 
-Inflater::Stop Inflater::step(OutputCursor& output) {
+bool Inflater::step(OutputCursor& output) {
   switch (state_) {
     case State::BlockHeader:
       return readBlockHeader();
@@ -41,88 +42,110 @@ Inflater::Stop Inflater::step(OutputCursor& output) {
     case State::Stored:
       return copyStored(output);
     case State::Codes:
-      if (const Stop stop = codeReader_.read(reader_, dynamicTables_)) return stop;
+      if (const auto result = codeReader_.read(reader_, dynamicTables_)) return stop(*result);
       state_ = State::Tokens;
-      return std::nullopt;
+      return true;
     case State::End:
-      return Result{Status::End};
+      return stop({Status::End});
     default:
       return decodeTokens(output);
   }
 }
 
-Inflater::Stop Inflater::readBlockHeader() {
-  if (!reader_.has(3)) return Result{Status::NeedInput};
+bool Inflater::readBlockHeader() {
+  if (!reader_.has(3)) return stop({Status::NeedInput});
   isFinalBlock_ = reader_.take(1) != 0;
   switch (static_cast<BlockType>(reader_.take(2))) {
     case BlockType::Stored:
       reader_.drop(reader_.count % 8);
       state_ = State::StoredHeader;
-      return std::nullopt;
+      return readStoredHeader();
     case BlockType::Fixed:
+      // An empty one, as a partial flush writes: the code for the end is all zeros.
+      if (constexpr uint32_t kEndBits = fixedLitLenBits(kEndOfBlock);
+          reader_.has(kEndBits) && lowBits(reader_.bits, kEndBits) == 0) {
+        reader_.drop(kEndBits);
+        endBlock();
+        return true;
+      }
       tables_ = &fixedTables();
       state_ = State::Tokens;
-      return std::nullopt;
+      return true;
     case BlockType::Dynamic:
       tables_ = &dynamicTables_;
       codeReader_.begin();
       state_ = State::Codes;
-      return std::nullopt;
+      return true;
   }
-  return Result{Status::DataError, "invalid block type"};
+  return stop({Status::DataError, "invalid block type"});
 }
 
-Inflater::Stop Inflater::readStoredHeader() {
-  if (!reader_.has(32)) return Result{Status::NeedInput};
+bool Inflater::readStoredHeader() {
+  if (!reader_.has(32)) return stop({Status::NeedInput});
   length_ = reader_.take(16);
   if ((length_ ^ reader_.take(16)) != 0xFFFF) {
-    return Result{Status::DataError, "invalid stored block lengths"};
+    return stop({Status::DataError, "invalid stored block lengths"});
+  }
+  if (length_ == 0) {
+    endBlock();
+    return true;
   }
   reader_.unread(inputBegin_);
   state_ = State::Stored;
-  return std::nullopt;
+  return true;
 }
 
-Inflater::Stop Inflater::copyStored(OutputCursor& output) {
+bool Inflater::copyStored(OutputCursor& output) {
   Bytes source(reader_.next, std::min<size_t>(length_, reader_.bytesLeft()));
   MutableBytes target(output.next, output.room());
   const size_t copied = transfer(source, target);
   reader_.next += copied;
   output.next += copied;
   length_ -= static_cast<uint32_t>(copied);
-  if (length_ > 0) return Result{source.empty() ? Status::NeedInput : Status::OutputFull};
+  if (length_ > 0) return stop({source.empty() ? Status::NeedInput : Status::OutputFull});
   endBlock();
-  return std::nullopt;
+  return true;
 }
 
 // The careful loop: one token at a time, handing over to the fast loop whenever that has room.
-Inflater::Stop Inflater::decodeTokens(OutputCursor& output) {
+bool Inflater::decodeTokens(OutputCursor& output) {
   for (;;) {
-    Stop stop;
     if (state_ == State::Tokens) {
-      if (reader_.bytesLeft() >= kFastInputMargin && output.room() >= kFastOutputMargin) {
-        kernels().decodeFast(reader_, output, *tables_, history_);
-      }
-      stop = readToken();
+      if (hasFastMargins(output)) runFastLoop(output);
+      if (!readToken()) return false;
     }
     if (state_ == State::Literal) {
-      stop = writeLiteral(output);
+      if (!writeLiteral(output)) return false;
     } else if (state_ == State::Match) {
-      stop = writeMatch(output);
+      if (!writeMatch(output)) return false;
     } else {
-      return stop;
+      return true;
     }
-    if (stop) return stop;
     state_ = State::Tokens;
   }
 }
 
+bool Inflater::hasFastMargins(const OutputCursor& output) const {
+  return reader_.bytesLeft() >= kFastInputMargin && output.room() >= kFastOutputMargin;
+}
+
+// A table of pairs has to earn its making. One run foretells the next, so after a short one the
+// table waits longer, and a flood of short blocks makes none.
+void Inflater::runFastLoop(OutputCursor& output) {
+  constexpr size_t kTrialBytes = 256;
+  constexpr ptrdiff_t kLongRun = 2 * kKiB;
+  const uint8_t* const start = reader_.next;
+  kernels().decodeFast(reader_, output, *tables_, history_,
+                       lastRunWasShort_ ? kLongRun : kTrialBytes);
+  lastRunWasShort_ = reader_.next - start < kLongRun && hasFastMargins(output);
+}
+
 // Takes a token's bits only once they are all there, so there is no state in between.
-Inflater::Stop Inflater::readToken() {
+bool Inflater::readToken() {
   reader_.refill();
   const Entry entry = tables_->litLen.find(reader_.bits);
   const uint32_t litLenBits = totalBitsOf(entry);
-  if (litLenBits > reader_.count) return Result{Status::NeedInput};
+  if (litLenBits > reader_.count) return stop({Status::NeedInput});
 
   if ((entry & (kLiteral | kSpecial)) != 0) {
     reader_.drop(litLenBits);
@@ -132,36 +155,36 @@ Inflater::Stop Inflater::readToken() {
     } else if ((entry & kBlockEnd) != 0) {
       endBlock();
     } else {
-      return Result{Status::DataError, "invalid literal/length code"};
+      return stop({Status::DataError, "invalid literal/length code"});
     }
-    return std::nullopt;
+    return true;
   }
 
   const uint64_t distanceBits = reader_.bits >> litLenBits;
   const Entry distanceEntry = tables_->distance.find(distanceBits);
   const uint32_t matchBits = litLenBits + totalBitsOf(distanceEntry);
-  if (matchBits > reader_.count) return Result{Status::NeedInput};
-  if ((distanceEntry & kSpecial) != 0) return Result{Status::DataError, "invalid distance code"};
+  if (matchBits > reader_.count) return stop({Status::NeedInput});
+  if ((distanceEntry & kSpecial) != 0) return stop({Status::DataError, "invalid distance code"});
   length_ = valueOf(entry, reader_.bits);
   distance_ = valueOf(distanceEntry, distanceBits);
   reader_.drop(matchBits);
   state_ = State::Match;
-  return std::nullopt;
+  return true;
 }
 
-Inflater::Stop Inflater::writeLiteral(OutputCursor& output) {
-  if (output.room() == 0) return Result{Status::OutputFull};
+bool Inflater::writeLiteral(OutputCursor& output) {
+  if (output.room() == 0) return stop({Status::OutputFull});
   *output.next++ = literal_;
-  return std::nullopt;
+  return true;
 }
 
-Inflater::Stop Inflater::writeMatch(OutputCursor& output) {
+bool Inflater::writeMatch(OutputCursor& output) {
   while (length_ > 0) {
-    if (output.room() == 0) return Result{Status::OutputFull};
+    if (output.room() == 0) return stop({Status::OutputFull});
     size_t size = std::min<size_t>(length_, output.room());
     if (distance_ > output.written()) {
       const size_t back = distance_ - output.written();
-      if (back > history_.size()) return Result{Status::DataError, "invalid distance too far back"};
+      if (back > history_.size()) return stop({Status::DataError, "invalid distance too far back"});
       const Bytes piece = history_.piece(back);
       size = std::min(size, piece.size());
       std::memcpy(output.next, piece.data(), size);
@@ -174,7 +197,7 @@ Inflater::Stop Inflater::writeMatch(OutputCursor& output) {
     output.next += size;
     length_ -= static_cast<uint32_t>(size);
   }
-  return std::nullopt;
+  return true;
 }
 
 }  // namespace quickflate::fast

@@ -26,20 +26,28 @@ class Inflater {
     End
   };
 
-  // Each step returns nothing if the next can follow, or else why the call ends.
-  using Stop = std::optional<Result>;
-  Stop step(OutputCursor& output);
-  Stop readBlockHeader();
-  Stop readStoredHeader();
-  Stop copyStored(OutputCursor& output);
-  Stop decodeTokens(OutputCursor& output);
-  Stop readToken();
-  Stop writeLiteral(OutputCursor& output);
-  Stop writeMatch(OutputCursor& output);
+  // Each step returns whether the next can follow. An optional Result would travel through memory,
+  // which costs more than all the rest of a tiny block.
+  bool step(OutputCursor& output);
+  bool readBlockHeader();
+  bool readStoredHeader();
+  bool copyStored(OutputCursor& output);
+  bool decodeTokens(OutputCursor& output);
+  bool readToken();
+  bool writeLiteral(OutputCursor& output);
+  bool writeMatch(OutputCursor& output);
+  [[nodiscard]] bool hasFastMargins(const OutputCursor& output) const;
+  void runFastLoop(OutputCursor& output);
+  bool stop(Result why) {
+    result_ = why;
+    return false;
+  }
   void endBlock() { state_ = isFinalBlock_ ? State::End : State::BlockHeader; }
 
   State state_ = State::BlockHeader;
+  Result result_;
   bool isFinalBlock_ = false;
+  bool lastRunWasShort_ = false;
   uint8_t literal_ = 0;
   // What is left of a stored block or a match.
   uint32_t length_ = 0;
