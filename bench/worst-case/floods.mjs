@@ -1,0 +1,74 @@
+// Valid streams that make a decoder do the most work for the least data.
+import core from 'node:zlib';
+import { balanced, BitWriter, END, range, staircase } from '../../test/support/bit-writer.mjs';
+
+const A = 97;
+const repeated = (unit, size) => Buffer.alloc(Math.ceil(size / unit.length) * unit.length, unit);
+const times = (count, ...tokens) => Array(count).fill(tokens).flat();
+
+/** `write` adds one block. Eight of them end on a byte boundary, and so can be repeated. */
+function blocks(write) {
+  const make = (size) => {
+    const writer = new BitWriter();
+    for (let i = 0; i < 8; i++) write(writer);
+    const history = new BitWriter().stored(range(0, 256)).toBuffer();
+    const last = new BitWriter().stored([], { final: true }).toBuffer();
+    return Buffer.concat([history, repeated(writer.toBuffer(), size), last]);
+  };
+  return { method: 'inflateRawSync', make };
+}
+
+const dynamic = (codes, tokens) =>
+  blocks((writer) => writer.dynamic(codes).tokens([...tokens, END]));
+
+/** Blocks whose tokens take just over `bytes` of input, by repeating `tokens`. */
+function dynamicOver(bytes, codes, tokens) {
+  return blocks((writer) => {
+    const end = writer.dynamic(codes).bitCount + 8 * (bytes + 12);
+    while (writer.bitCount < end) writer.tokens(tokens);
+    writer.tokens([END]);
+  });
+}
+
+const members = (member) => ({ method: 'gunzipSync', make: (size) => repeated(member, size) });
+
+const TWO_CODES = { litLens: balanced([A, END]) };
+const ALL_CODES = { litLens: balanced(range(0, 286)), distances: balanced(range(0, 30)) };
+const LONG_CODES = {
+  litLens: staircase([...range(0, 12), END, 258, 257, A]),
+  distances: staircase(range(0, 16)),
+};
+/** Short codes for lengths and distances, which give a table of token pairs the most entries. */
+const SHORT_MATCHES = {
+  litLens: balanced([A, END, ...range(257, 271)]),
+  distances: balanced(range(0, 4)),
+};
+/** Few codes, so that the header is cheap, and a literal that is as long as they allow. */
+const CHEAP_HEADER = { litLens: staircase([257, END, ...range(0, 5), A]), distances: { 0: 1 } };
+
+const FLOODS_OVER = [256, 2048, 16_384].flatMap((bytes) =>
+  Object.entries({
+    'all codes': [ALL_CODES, [A]],
+    'short match codes': [SHORT_MATCHES, [A, { length: 20, distance: 4 }]],
+    'few codes': [CHEAP_HEADER, [A]],
+    '15-bit literals': [LONG_CODES, [A]],
+    '15-bit matches': [LONG_CODES, [{ length: 3, distance: 200 }]],
+  }).map(([name, block]) => [`dynamic over ${bytes} B, ${name}`, dynamicOver(bytes, ...block)]),
+);
+
+export const FLOODS = {
+  'stored, empty': blocks((writer) => writer.stored([])),
+  'stored, one byte': blocks((writer) => writer.stored([A])),
+  'fixed, empty': blocks((writer) => writer.fixed().tokens([END])),
+  'fixed, one byte': blocks((writer) => writer.fixed().tokens([A, END])),
+  'fixed, one match': blocks((writer) => writer.fixed().tokens([{ length: 3, distance: 1 }, END])),
+  'fixed over 256 B': blocks((writer) => writer.fixed().tokens([...times(270, A), END])),
+  'dynamic, empty': dynamic(TWO_CODES, []),
+  'dynamic, one byte': dynamic(TWO_CODES, [A]),
+  'dynamic, empty, all codes': dynamic(ALL_CODES, []),
+  'dynamic, empty, 15-bit codes': dynamic(LONG_CODES, []),
+  ...Object.fromEntries(FLOODS_OVER),
+  'overlapping 3-byte matches': dynamicOver(4096, SHORT_MATCHES, [{ length: 3, distance: 2 }]),
+  'members, empty': members(core.gzipSync('')),
+  'members, one byte': members(core.gzipSync('a')),
+};
