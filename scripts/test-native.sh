@@ -59,7 +59,7 @@ fuzz() {
     for tier in "${tiers[@]}"; do
       if ! QUICKFLATE_CPU=$tier "build-asan/test/fuzz/fuzz_$target" "$corpus/$target" \
         -max_total_time="$fuzz_seconds" -max_len="${longest_input[$target]}" -timeout=60 \
-        -entropic_scale_per_exec_time=1 -artifact_prefix="build-asan/$target-" 2> "$log"; then
+        -entropic_scale_per_exec_time=1 -print_funcs=0 -artifact_prefix="build-asan/$target-" 2> "$log"; then
         tail -n 100 "$log"
         return 1
       fi

@@ -2,9 +2,9 @@
 
 namespace quickflate::fast {
 
-void DictionaryMemo::remember(std::shared_ptr<const Dictionary> dictionary, const HashShape& shape,
-                              const MatchIndex& index, const uint8_t* window, uint32_t indexedEnd,
-                              uint32_t messageEnd) {
+void DictionaryMemo::remember(const std::shared_ptr<const Dictionary>& dictionary,
+                              const HashShape& shape, const MatchIndex& index,
+                              const uint8_t* window, uint32_t indexedEnd, uint32_t messageEnd) {
   forget();
   overwritten_.resize(messageEnd - indexedEnd);
   const Hasher hasher(shape);
@@ -15,14 +15,15 @@ void DictionaryMemo::remember(std::shared_ptr<const Dictionary> dictionary, cons
     heads = {shortHash, longHash, index.shortChains.heads[shortHash],
              index.longChains.heads[longHash]};
   }
-  dictionary_ = std::move(dictionary);
+  dictionary_ = dictionary;
   shape_ = shape;
   indexedEnd_ = indexedEnd;
 }
 
 bool DictionaryMemo::rewind(const Dictionary* dictionary, const HashShape& shape,
                             uint32_t indexedEnd, MatchIndex& index) const {
-  if (dictionary != dictionary_.get() || shape != shape_ || indexedEnd != indexedEnd_) return false;
+  if (dictionary != dictionary_.lock().get() || shape != shape_ || indexedEnd != indexedEnd_)
+    return false;
   for (const Heads& heads : overwritten_) {
     index.shortChains.heads[heads.shortHash] = heads.shortStamp;
     index.longChains.heads[heads.longHash] = heads.longStamp;

@@ -25,7 +25,7 @@ class DictionaryMemo {
  public:
   // Call when `index` holds exactly the first `indexedEnd` bytes of `dictionary`, and positions up
   // to `messageEnd`, and no others, are about to be inserted.
-  void remember(std::shared_ptr<const Dictionary> dictionary, const HashShape& shape,
+  void remember(const std::shared_ptr<const Dictionary>& dictionary, const HashShape& shape,
                 const MatchIndex& index, const uint8_t* window, uint32_t indexedEnd,
                 uint32_t messageEnd);
   // Takes the message out of `index`. False if that would not give the state described.
@@ -41,7 +41,8 @@ class DictionaryMemo {
     uint16_t longStamp;
   };
 
-  std::shared_ptr<const Dictionary> dictionary_;
+  // Weak, as a workspace may lie in its pool for good and a dictionary may be of any size.
+  std::weak_ptr<const Dictionary> dictionary_;
   HashShape shape_;
   uint32_t indexedEnd_ = 0;
   // What the message overwrites. Its links lie after the dictionary's and need no undoing.
