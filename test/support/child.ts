@@ -8,10 +8,14 @@ import { onTestFinished } from 'vitest';
 
 export const ROOT = path.resolve(__dirname, '../..');
 
-/** Gives what the program printed. Rejects if it fails, crashes or hangs. */
-export async function runNode(args: string[], { env = {}, cwd = ROOT, input = '' } = {}) {
-  const options = { cwd, env: { ...process.env, ...env }, timeout: 100_000, maxBuffer: 2 ** 28 };
-  const running = promisify(execFile)(process.execPath, args, options);
+/** Gives what the program printed. Rejects if it fails, crashes or hangs. `under` starts Node. */
+export async function runNode(
+  args: string[],
+  { env = {}, cwd = ROOT, input = '', timeout = 100_000, under = [] } = {},
+) {
+  const options = { cwd, env: { ...process.env, ...env }, timeout, maxBuffer: 2 ** 28 };
+  const [program, ...rest] = [...under, process.execPath, ...args];
+  const running = promisify(execFile)(program, rest, options);
   running.child.stdin.end(input);
   return running;
 }
@@ -20,14 +24,14 @@ export async function runNode(args: string[], { env = {}, cwd = ROOT, input = ''
  * Calls `main` in a new process and gives its result through JSON. Only its source travels, so it
  * may use nothing but globals and its argument, where `load` is `require`.
  */
-export async function inChild(main, { env = {}, data = null } = {}) {
+export async function inChild(main, { data = null, ...options } = {}) {
   const source = `
     const data = JSON.parse(require('node:fs').readFileSync(0, 'utf8'));
     const turn = () => new Promise((resolve) => setImmediate(resolve));
     const given = { get zlib() { return require('quickflate'); }, load: require, data, turn };
     Promise.resolve((${main})(given)).then((result) => console.log(JSON.stringify(result)));`;
   const input = JSON.stringify(data);
-  const { stdout } = await runNode(['--expose-gc', '-e', source], { env, input });
+  const { stdout } = await runNode(['--expose-gc', '-e', source], { ...options, input });
   return JSON.parse(stdout);
 }
 

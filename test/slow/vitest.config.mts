@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/slow/*.slow.ts'],
+    testTimeout: 1_200_000,
+    // Some files need gigabytes, and some measure.
+    fileParallelism: false,
+    reporters: 'verbose',
+  },
+});
