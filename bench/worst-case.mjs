@@ -16,7 +16,7 @@ const PLAIN_SIZE = 2 ** 17;
 
 const { values } = parseArgs({
   options: {
-    rounds: { type: 'string', default: '5' },
+    rounds: { type: 'string', default: '11' },
     only: { type: 'string', default: '' },
     engine: { type: 'string', default: 'fast' },
   },
@@ -42,21 +42,35 @@ const encoding = Object.entries(HARD_TO_MATCH).flatMap(([name, make]) =>
   })),
 );
 
-/** The two take turns, and the best time of each counts. */
-function measure({ name, make, run, isRight }, size) {
-  const input = make(size);
-  const [best, results] = [[Infinity, Infinity], []];
+function timed(action) {
+  const start = performance.now();
+  return { result: action(), ms: performance.now() - start };
+}
+
+/** Sizes and contenders take turns, so that noise hits all alike. The best times count. */
+function measure({ name, size, make, run, isRight }) {
+  const trials = [size, SCALE * size].map((bytes) => ({
+    input: make(bytes),
+    ours: Infinity,
+    theirs: Infinity,
+  }));
   for (let round = 0; round < rounds; round++) {
-    for (const [i, module] of [zlib, core].entries()) {
-      // Core needs seconds for some inputs, and one such run is exact enough.
-      if (module === core && round > 0 && best[i] > 200) continue;
-      const start = performance.now();
-      results[i] = run(module, input);
-      best[i] = Math.min(best[i], performance.now() - start);
+    for (const trial of trials) {
+      const { input } = trial;
+      const ours = timed(() => run(zlib, input));
+      trial.ours = Math.min(trial.ours, ours.ms);
+      // Core takes seconds on some inputs, where more runs would not change the verdict.
+      if (round > 1 && trial.theirs > 20 * trial.ours) continue;
+      const theirs = timed(() => run(core, input));
+      trial.theirs = Math.min(trial.theirs, theirs.ms);
+      if (round === 0 && !isRight(input, ours.result, theirs.result))
+        throw new Error(`Wrong result for ${name}`);
     }
   }
-  if (!isRight(input, ...results)) throw new Error(`Wrong result for ${name}`);
-  return { ratio: best[0] / best[1], perByte: best[0] / input.length };
+  return trials.map(({ input, ours, theirs }) => ({
+    ratio: ours / theirs,
+    perByte: ours / input.length,
+  }));
 }
 
 const cases = [...decoding, ...encoding].filter(({ name }) => new RegExp(values.only).test(name));
@@ -65,7 +79,7 @@ const rounded = (number) => Number(number.toPrecision(2));
 const rows = {};
 const failures = [];
 for (const each of cases) {
-  const [small, large] = [each.size, SCALE * each.size].map((size) => measure(each, size));
+  const [small, large] = measure(each);
   const growth = large.perByte / small.perByte;
   rows[each.name] = {
     'time / core': rounded(small.ratio),
