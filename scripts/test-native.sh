@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Tests the C++ with Clang's sanitizers and libFuzzer, on Linux. docs/testing.md has the steps.
-# Usage: test-native.sh [memory | races | addon | fuzz | coverage]...
+# Tests the C++ with sanitizers, Valgrind and libFuzzer, on Linux. docs/testing.md has the steps.
+# Usage: test-native.sh [memory | races | unset_values | addon | fuzz | coverage]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -33,6 +33,19 @@ memory() {
 races() {
   build build-tsan threads -DQUICKFLATE_SANITIZE=thread
   TSAN_OPTIONS=halt_on_error=1 build-tsan/test/native/threads
+}
+
+# Valgrind follows uninitialised values, which the other sanitizers do not.
+unset_values() {
+  local folder=build-valgrind target tier
+  build $folder test/fuzz/all -DQUICKFLATE_FUZZ=ON
+  python3 test/fuzz/seeds.py $folder/seeds
+  for target in "${fuzz_targets[@]}"; do
+    for tier in "${tiers[@]}"; do
+      QUICKFLATE_CPU=$tier valgrind --quiet --error-exitcode=1 --log-fd=1 \
+        "$folder/test/fuzz/fuzz_$target" "$folder/seeds/$target"/*[0-3] 2> $folder/fuzz.log
+    done
+  done
 }
 
 # Runs tests of the public API on a copy of the package that has the instrumented binary.
@@ -92,10 +105,10 @@ coverage() {
   done
 }
 
-[ $# -gt 0 ] || set -- memory races addon fuzz
+[ $# -gt 0 ] || set -- memory races unset_values addon fuzz
 for step in "$@"; do
   case $step in
-    memory | races | addon | fuzz | coverage) ;;
+    memory | races | unset_values | addon | fuzz | coverage) ;;
     *) echo "test-native.sh: no step is named '$step'" >&2 && exit 2 ;;
   esac
   echo "== $step"

@@ -146,6 +146,10 @@ QF_INLINE void insert(MatchIndex& index, const Hasher hasher, const Reach reach,
     storeLinks<Cpu>(index.longChains, longDisplaced.data(), reach, begin, count);
     begin += count;
   }
+  // The parser reads a group of links past the last. They have no effect, but must have a value.
+  const size_t past = (end - 1) % HashChains::kRing + 1;
+  if constexpr (HasShortTable) std::fill_n(&index.shortChains.links[past], kLinkGroup, Link{-1});
+  std::fill_n(&index.longChains.links[past], kLinkGroup, Link{-1});
 }
 
 }  // namespace match_index
