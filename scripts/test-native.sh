@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-fuzz_seconds=${FUZZ_SECONDS:-5}
+fuzz_seconds=${FUZZ_SECONDS:-10}
 corpus=${FUZZ_CORPUS:-build-corpus}
 fuzz_targets=(decoder encoder gzip_header)
 declare -A longest_input=([decoder]=16384 [encoder]=400 [gzip_header]=256)
