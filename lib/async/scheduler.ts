@@ -23,7 +23,7 @@ export interface Task {
 const TURN_BUDGET_MS = 1;
 export const MAX_INLINE_COST = 400;
 /** Below this, waking a thread and being woken by it cost more than the work. */
-const MIN_BATCH_COST = 100;
+const MIN_BATCH_COST = 200;
 const MAX_BATCH_COST = 1000;
 /** Two for each thread that we may keep busy: one running, and one to start without our help. */
 export const MAX_BATCHES = 2 * Math.min(POOL_THREADS, 8);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <new>
 
-#include "common/huge_pages.h"
+#include "common/pages.h"
 
 namespace quickflate {
 
