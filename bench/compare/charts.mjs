@@ -6,19 +6,25 @@ import { compile } from 'vega-lite';
 import { CHART_SIZE, sizeLabel, SIZES } from './cases.mjs';
 
 // Okabe and Ito's colours, which people with colour blindness can tell apart.
-const COLOURS = [
-  '#555555',
-  '#d55e00',
-  '#e69f00',
-  '#0072b2',
-  '#56b4e9',
-  '#009e73',
-  '#cc79a7',
-  '#000000',
-  '#bbbbbb',
-  '#b8a800',
-  '#7f3c8d',
-];
+const COLOURS = {
+  core: '#555555',
+  quickflate: '#d55e00',
+  'zlib engine': '#e69f00',
+  'other build': '#7f3c8d',
+  bun: '#0072b2',
+  'node-26': '#56b4e9',
+  libdeflate: '#009e73',
+  isal: '#cc79a7',
+  'zlib-sync': '#b8a800',
+  fflate: '#000000',
+  pako: '#bbbbbb',
+};
+
+function colourOf(rows) {
+  const domain = [...new Set(rows.map((row) => row.contender))];
+  const range = domain.map((name) => COLOURS[name]);
+  return { field: 'contender', type: 'nominal', title: null, scale: { domain, range } };
+}
 
 async function draw(file, spec) {
   const config = { background: 'white', font: 'sans-serif', axis: { gridColor: '#eeeeee' } };
@@ -26,7 +32,8 @@ async function draw(file, spec) {
   fs.writeFileSync(file, await view.toSVG());
 }
 
-function levelsChart(values, color) {
+function levelsChart(values) {
+  const color = colourOf(values);
   return {
     title: `gzipSync, levels 1 to 9, mixed data in pieces of ${sizeLabel(CHART_SIZE)}`,
     width: 560,
@@ -43,7 +50,7 @@ function levelsChart(values, color) {
         field: 'mbPerSecond',
         type: 'quantitative',
         title: 'MB/s (logarithmic)',
-        scale: { type: 'log' },
+        scale: { type: 'log', nice: false, padding: 15 },
       },
       color,
     },
@@ -58,7 +65,8 @@ function levelsChart(values, color) {
   };
 }
 
-function sizesChart(values, color) {
+function sizesChart(values) {
+  const color = colourOf(values);
   const x = {
     field: 'label',
     type: 'ordinal',
@@ -96,15 +104,8 @@ function sizesChart(values, color) {
 /** Draws each chart for which `rows` has data. */
 export async function drawCharts(rows, folder) {
   const mixed = rows.filter(({ api, data }) => api === 'sync' && data === 'mix');
-  const domain = [...new Set(mixed.map((row) => row.contender))];
-  const color = {
-    field: 'contender',
-    type: 'nominal',
-    title: null,
-    scale: { domain, range: COLOURS },
-  };
   const byLevel = mixed.filter(({ op, size }) => op === 'gzip' && size === CHART_SIZE);
   const bySize = mixed.filter(({ level }) => level === 6);
-  if (byLevel.length > 0) await draw(path.join(folder, 'levels.svg'), levelsChart(byLevel, color));
-  if (bySize.length > 0) await draw(path.join(folder, 'sizes.svg'), sizesChart(bySize, color));
+  if (byLevel.length > 0) await draw(path.join(folder, 'levels.svg'), levelsChart(byLevel));
+  if (bySize.length > 0) await draw(path.join(folder, 'sizes.svg'), sizesChart(bySize));
 }
