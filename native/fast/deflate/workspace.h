@@ -55,8 +55,9 @@ struct Workspace {
   // The arrays are left as they are, so that only the pages in use become resident.
   Workspace() { std::fill_n(windowWithLead.begin(), kLead, uint8_t{0}); }
 
-  // A cache line, which covers kParserUnderread.
+  // A whole cache line, so that the window starts on one.
   static constexpr size_t kLead = 64;
+  static_assert(kLead >= kParserUnderread);
 
   [[nodiscard]] MutableBytes window() { return MutableBytes(windowWithLead).subspan(kLead); }
 
