@@ -8,8 +8,8 @@ fuzz_seconds=${FUZZ_SECONDS:-10}
 corpus=${FUZZ_CORPUS:-build-corpus}
 fuzz_targets=(decoder encoder gzip_header)
 declare -A longest_input=([decoder]=16384 [encoder]=400 [gzip_header]=256)
-# Any name but portable leaves the choice to the CPU.
-tiers=(best portable)
+# A name that no tier has leaves the choice to the CPU.
+tiers=(best avx2 portable)
 export UBSAN_OPTIONS=print_stacktrace=1
 
 # Usage: build FOLDER TARGET CMAKE_OPTION...
@@ -41,7 +41,8 @@ unset_values() {
   build $folder test/fuzz/all -DQUICKFLATE_FUZZ=ON
   python3 test/fuzz/seeds.py $folder/seeds
   for target in "${fuzz_targets[@]}"; do
-    for tier in "${tiers[@]}"; do
+    # Valgrind has no AVX-512.
+    for tier in avx2 portable; do
       QUICKFLATE_CPU=$tier valgrind --quiet --error-exitcode=1 --log-fd=1 \
         "$folder/test/fuzz/fuzz_$target" "$folder/seeds/$target"/*[0-3] 2> $folder/fuzz.log
     done

@@ -74,7 +74,7 @@ test('whatever jobs came before, finished or not', () => {
   }
 });
 
-test('whatever the CPU tier, and in a new process', async () => {
+test.each(['portable', 'avx2'])('whatever the CPU tier, and in a new process: %s', async (tier) => {
   const results = await inChild(
     ({ zlib, data }) =>
       data.jobs.map(({ pack, input, options }) => {
@@ -82,7 +82,7 @@ test('whatever the CPU tier, and in a new process', async () => {
         return zlib[`${pack}Sync`](Buffer.from(input, 'base64'), options).toString('base64');
       }),
     {
-      env: { QUICKFLATE_CPU: 'portable' },
+      env: { QUICKFLATE_CPU: tier },
       data: {
         dictionary: String(dictionary),
         jobs: jobs.map(({ pack, data, options }) => ({

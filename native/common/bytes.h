@@ -9,9 +9,11 @@
 
 #if defined(_MSC_VER) && !defined(__clang__)
 #define QF_INLINE __forceinline
+#define QF_NOINLINE __declspec(noinline)
 #define QF_INLINE_LAMBDA
 #else
 #define QF_INLINE inline __attribute__((always_inline))
+#define QF_NOINLINE __attribute__((noinline))
 #define QF_INLINE_LAMBDA __attribute__((always_inline))
 #endif
 

@@ -43,12 +43,19 @@ describe.runIf(isGlibcX64)('under emulation', () => {
     const portable = { QUICKFLATE_CPU: 'portable' };
     const outputs = await Promise.all([
       run(project, [process.execPath, 'digests.js']),
+      run(project, [process.execPath, 'digests.js'], { QUICKFLATE_CPU: 'avx2' }),
       run(project, [process.execPath, 'digests.js'], portable),
       run(project, [...emulated, 'digests.js']),
       run(project, [...emulated, 'digests.js'], portable),
     ]);
     const results = outputs.map(({ stdout }) => JSON.parse(stdout));
-    expect(results.map(({ cpu }) => cpu)).toEqual(['avx2', 'portable', 'neon', 'portable']);
+    expect(results.map(({ cpu }) => cpu)).toEqual([
+      expect.stringMatching(/^avx/),
+      'avx2',
+      'portable',
+      'neon',
+      'portable',
+    ]);
     expect(Object.keys(results[0].digests).length).toBeGreaterThan(400);
     for (const { digests } of results.slice(1)) expect(digests).toEqual(results[0].digests);
   });

@@ -29,7 +29,7 @@ QF_AVX2 __m128i fold(__m128i lane, __m128i factors, __m128i onto) {
                        _mm_clmulepi64_si128(lane, factors, 0x11));
 }
 
-QF_AVX512_CLMUL __m512i fold(__m512i lanes, __m512i factors, __m512i onto) {
+QF_AVX512 __m512i fold(__m512i lanes, __m512i factors, __m512i onto) {
   constexpr int kXorOfThree = 0x96;
   return _mm512_ternarylogic_epi64(onto, _mm512_clmulepi64_epi128(lanes, factors, 0x00),
                                    _mm512_clmulepi64_epi128(lanes, factors, 0x11), kXorOfThree);
@@ -88,7 +88,7 @@ QF_AVX2 uint32_t updateCrcPclmul(uint32_t state, Bytes data) {
   return updateCrcPortable(updateCrcPortable(0, folded), {next, end});
 }
 
-QF_AVX512_CLMUL uint32_t updateCrcAvx512(uint32_t state, Bytes data) {
+QF_AVX512 uint32_t updateCrcAvx512(uint32_t state, Bytes data) {
   constexpr ptrdiff_t kStride = 256;
   if (data.size() < 4 * kStride) return updateCrcPclmul(state, data);
   const uint8_t* next = data.data();

@@ -8,8 +8,12 @@ namespace quickflate::fast {
 const Kernels& kernels() {
   static const Kernels chosen = [] {
     const char* forced = std::getenv("QUICKFLATE_CPU");
-    if (forced != nullptr && std::string_view(forced) == "portable") return portableKernels();
-    return x86Kernels().value_or(armKernels().value_or(portableKernels()));
+    Kernels best = portableKernels();
+    for (const auto& next : {armKernels(), avx2Kernels(), avx512Kernels()}) {
+      if (forced != nullptr && std::string_view(forced) == best.name) break;
+      best = next.value_or(best);
+    }
+    return best;
   }();
   return chosen;
 }

@@ -7,7 +7,7 @@
 #include "fast/deflate/entropy.h"
 #include "fast/deflate/greedy_parser.h"
 #include "fast/deflate/lane_parser.h"
-#include "fast/inflate/fast_loop.h"
+#include "fast/inflate/wide/wide_decoder.h"
 
 namespace quickflate::fast {
 
@@ -24,14 +24,17 @@ struct Kernels {
   void (*writeBlock)(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& writer);
   void (*decodeFast)(BitReader& input, OutputCursor& output, const BlockTables& tables,
                      const History& history, size_t trialBytes);
+  // Null where the tier has none.
+  decltype(&fast::decodeWide) decodeWide;
 };
 
 Kernels portableKernels();
 // Nothing where the build or the processor lacks the tier.
-std::optional<Kernels> x86Kernels();
+std::optional<Kernels> avx2Kernels();
+std::optional<Kernels> avx512Kernels();
 std::optional<Kernels> armKernels();
 
-// The best tier that this processor runs, unless QUICKFLATE_CPU=portable. Chosen once.
+// The best tier that this processor runs, unless QUICKFLATE_CPU names a lower one. Chosen once.
 const Kernels& kernels();
 
 // A tier's table. `Tier::run<Loop>` calls `Loop` from a function that has the tier's target.
@@ -49,6 +52,7 @@ constexpr Kernels kernelsOf(const char* name, decltype(Kernels::updateCrc) updat
       .planBlock = Tier::template run<planBlock<Tier>>,
       .writeBlock = Tier::template run<writeBlock>,
       .decodeFast = Tier::template run<decodeFast<Tier>>,
+      .decodeWide = nullptr,
   };
 }
 

@@ -49,7 +49,11 @@ X86Features detectX86() {
   constexpr uint32_t kBmi1 = 1U << 3;
   constexpr uint32_t kAvx2 = 1U << 5;
   constexpr uint32_t kBmi2 = 1U << 8;
-  constexpr uint32_t kAvx512f = 1U << 16;
+  // F, DQ, CD, BW and VL.
+  constexpr uint32_t kAvx512 = (1U << 16) | (1U << 17) | (1U << 28) | (1U << 30) | (1U << 31);
+  constexpr uint32_t kVbmi = 1U << 1;
+  constexpr uint32_t kVbmi2 = 1U << 6;
+  constexpr uint32_t kGfni = 1U << 8;
   constexpr uint32_t kVpclmul = 1U << 10;
   constexpr uint32_t kLzcnt = 1U << 5;
   constexpr uint64_t kYmmState = 0x06;
@@ -61,8 +65,8 @@ X86Features detectX86() {
   return {
       .avx2 = hasAll(state, kYmmState) && hasAll(extended.ebx, kBmi1 | kAvx2 | kBmi2) &&
               hasAll(cpuid(0x80000001).ecx, kLzcnt),
-      .avx512Clmul = hasAll(state, kZmmState) && hasAll(extended.ebx, kAvx512f) &&
-                     hasAll(extended.ecx, kVpclmul),
+      .avx512 = hasAll(state, kZmmState) && hasAll(extended.ebx, kAvx512) &&
+                hasAll(extended.ecx, kVbmi | kVbmi2 | kGfni | kVpclmul),
   };
 }
 

@@ -134,7 +134,6 @@ QF_INLINE void planBlock(const SymbolCounts& counts, BlockPlan& plan) {
   using namespace block_coder;
   constexpr uint32_t kBlockHeaderBits = 3;
   constexpr uint32_t kCountFieldBits = 5 + 5 + 4;
-  constexpr uint32_t kPaddedPrecodeSymbols = 24;
   UsedSymbols litLens;
   UsedSymbols distances;
   uint32_t bits = chooseLengths<Cpu>(litLens, {counts.data(), kFirstDistanceToken}, kMaxCodeBits);

@@ -44,6 +44,18 @@ struct BitReader {
     return value;
   }
 
+  // Passes any number of the bits that are in hand or in the input.
+  QF_INLINE void skip(size_t size) {
+    if (size > count) {
+      size -= count;
+      next += size / 8;
+      size %= 8;
+      bits = count = 0;
+      refill();
+    }
+    drop(static_cast<uint32_t>(size));
+  }
+
   // Gives back the whole bytes that were read ahead, as far as they came from after `begin`.
   void unread(const uint8_t* begin) {
     const auto bytes = static_cast<uint32_t>(std::min<ptrdiff_t>(count / 8, next - begin));

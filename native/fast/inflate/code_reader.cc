@@ -7,15 +7,9 @@ constexpr Result kStarved = {Status::NeedInput};
 
 constexpr Result invalid(const char* message) { return {Status::DataError, message}; }
 
-bool hasEndOfBlock(const CodeLengths& lengths) {
-  uint32_t i = lengths.size;
-  while (i > 0 && lengths.items[i - 1].symbol > kEndOfBlock) i--;
-  return i > 0 && lengths.items[i - 1].symbol == kEndOfBlock;
-}
-
 }  // namespace
 
-std::optional<Result> CodeReader::read(BitReader& reader, BlockTables& tables) {
+std::optional<Result> CodeReader::read(BitReader& reader) {
   if (stage_ == Stage::Counts) {
     if (const auto stop = readCounts(reader)) return stop;
     stage_ = Stage::Precode;
@@ -25,9 +19,15 @@ std::optional<Result> CodeReader::read(BitReader& reader, BlockTables& tables) {
     stage_ = Stage::Lengths;
   }
   if (const auto stop = readLengths(reader)) return stop;
-  if (!hasEndOfBlock(litLens_)) return invalid("invalid code -- missing end-of-block");
-  if (!tables.litLen.build(litLens_)) return invalid("invalid literal/lengths set");
-  if (!tables.distance.build(distances_)) return invalid("invalid distances set");
+
+  // The distances' lengths move from right after the others to their own place.
+  using Distances = std::array<uint8_t, kFixedDistanceSymbols>;
+  uint8_t* const bits = lengths_.bits.data();
+  store(bits + litLenCount_ + distanceCount_, uint64_t{0});
+  const auto distances = load<Distances>(bits + litLenCount_);
+  store(bits + litLenCount_, Distances{});
+  store(bits + kFixedLitLenSymbols, distances);
+  if (bits[kEndOfBlock] == 0) return invalid("invalid code -- missing end-of-block");
   return std::nullopt;
 }
 
@@ -49,66 +49,40 @@ std::optional<Result> CodeReader::readPrecode(BitReader& reader) {
     if (!reader.has(3)) return kStarved;
     precodeLengths_[kPrecodeOrder[lengthsRead_]] = static_cast<uint8_t>(reader.take(3));
   }
-  CodeLengths lengths;
-  lengths.clear();
-  for (uint32_t symbol = 0; symbol < kPrecodeSymbols; symbol++) {
-    lengths.add(symbol, precodeLengths_[symbol]);
-  }
-  if (!precode_.build(lengths)) return invalid("invalid code lengths set");
-  litLens_.clear();
-  distances_.clear();
+  if (!precode_.build(precodeLengths_)) return invalid("invalid code lengths set");
+  lengths_.bits.fill(0);
   lengthsRead_ = 0;
   return std::nullopt;
 }
 
+// Every symbol writes a word of its length. Only zeros run for longer, and they are there already.
 std::optional<Result> CodeReader::readLengths(BitReader& input) {
   BitReader reader = input;
   uint32_t position = lengthsRead_;
   uint32_t previous = previousLength_;
-  const uint32_t litLenCount = litLenCount_;
-  const uint32_t total = litLenCount + distanceCount_;
+  const uint32_t total = litLenCount_ + distanceCount_;
   const uint32_t mask = precode_.mask();
-  // A repeat may run from one code's lengths into the other's.
-  const auto addPrevious = [&] {
-    if (position < litLenCount) {
-      litLens_.add(position, previous);
-    } else {
-      distances_.add(position - litLenCount, previous);
-    }
-    position++;
-  };
-
-  std::optional<Result> stop;
-  while (position < total) {
-    reader.refill();
+  bool isStarved = false;
+  for (uint32_t symbols = 0; position < total; symbols++) {
+    // Four symbols take at most the 56 bits of a refill.
+    if (symbols % 4 == 0) reader.refill();
     const Entry entry = precode_.entries()[reader.bits & mask];
-    if (totalBitsOf(entry) > reader.count) {
-      stop = kStarved;
-      break;
-    }
-    const uint32_t symbol = entry >> 16;
-    const uint32_t extra = valueOf(entry, reader.bits) - symbol;
+    isStarved = totalBitsOf(entry) > reader.count;
+    if (isStarved) break;
+    const bool repeatsPrevious = (entry & kLiteral) != 0;
+    previous = repeatsPrevious ? previous : precodeLength(entry);
+    store(&lengths_.bits[position], previous * uint64_t{0x0101010101010101});
+    const uint32_t repeats = precodeRepeats(valueOf(entry, reader.bits));
     reader.drop(totalBitsOf(entry));
-    if (symbol < kRepeatPrevious) {
-      previous = symbol;
-      addPrevious();
-      continue;
-    }
-    const uint32_t end = position + extra + (symbol == kRepeatZeroLong ? 11 : 3);
-    if (end > total || (symbol == kRepeatPrevious && position == 0)) {
-      return invalid("invalid bit length repeat");
-    }
-    if (symbol == kRepeatPrevious) {
-      while (position < end) addPrevious();
-    } else {
-      previous = 0;
-      position = end;
-    }
+    if (position == 0 && repeatsPrevious) [[unlikely]]
+      position = total;
+    position += repeats;
   }
+  if (position > total) return invalid("invalid bit length repeat");
   input = reader;
   lengthsRead_ = position;
   previousLength_ = previous;
-  return stop;
+  return isStarved ? std::optional(kStarved) : std::nullopt;
 }
 
 }  // namespace quickflate::fast

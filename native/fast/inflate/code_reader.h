@@ -13,8 +13,10 @@ class CodeReader {
  public:
   void begin() { stage_ = Stage::Counts; }
 
-  // Nothing once `tables` is built; otherwise NeedInput or zlib's error.
-  std::optional<Result> read(BitReader& reader, BlockTables& tables);
+  // Nothing once `lengths` are whole; otherwise NeedInput or zlib's error.
+  std::optional<Result> read(BitReader& reader);
+  // They may still fail to be codes.
+  [[nodiscard]] const CodeLengths& lengths() const { return lengths_; }
 
  private:
   enum class Stage : uint8_t { Counts, Precode, Lengths };
@@ -30,10 +32,9 @@ class CodeReader {
   // Of the precode's lengths, then of the two codes' together.
   uint32_t lengthsRead_ = 0;
   uint32_t previousLength_ = 0;
-  std::array<uint8_t, kPrecodeSymbols> precodeLengths_;
+  std::array<uint8_t, kPaddedPrecodeSymbols> precodeLengths_;
   PrecodeTable precode_;
-  CodeLengths litLens_;
-  CodeLengths distances_;
+  CodeLengths lengths_;
 };
 
 }  // namespace quickflate::fast

@@ -5,9 +5,10 @@
 namespace quickflate::fast {
 
 void Inflater::start(int windowBits) {
+  hasWideLoop_ = kernels().decodeWide != nullptr;
   state_ = State::BlockHeader;
   reader_ = {};
-  lastRunWasShort_ = false;
+  lastRunWasShort_ = lastBlockWasTiny_ = false;
   history_.reset(size_t{1} << windowBits);
 }
 
@@ -22,6 +23,7 @@ Result Inflater::run(Io& io) {
     output.begin -= history_.size();
     history_.moveBefore(output.next);
   }
+  if (state_ >= State::Tokens) planWideLoop(false);
   while (step(output)) {
   }
 
@@ -42,7 +44,8 @@ bool Inflater::step(OutputCursor& output) {
     case State::Stored:
       return copyStored(output);
     case State::Codes:
-      if (const auto result = codeReader_.read(reader_, dynamicTables_)) return stop(*result);
+      if (const auto result = codeReader_.read(reader_)) return stop(*result);
+      planWideLoop(true);
       state_ = State::Tokens;
       return true;
     case State::End:
@@ -69,10 +72,11 @@ bool Inflater::readBlockHeader() {
         return true;
       }
       tables_ = &fixedTables();
+      planWideLoop(true);
       state_ = State::Tokens;
       return true;
     case BlockType::Dynamic:
-      tables_ = &dynamicTables_;
+      tables_ = nullptr;
       codeReader_.begin();
       state_ = State::Codes;
       return true;
@@ -109,9 +113,13 @@ bool Inflater::copyStored(OutputCursor& output) {
 
 // The careful loop: one token at a time, handing over to the fast loop whenever that has room.
 bool Inflater::decodeTokens(OutputCursor& output) {
-  for (;;) {
+  // A block of one token is over sooner than the fast loop has started.
+  const size_t carefulTokens = lastBlockWasTiny_ ? 2 : 0;
+  for (size_t tokens = 0;; tokens++) {
     if (state_ == State::Tokens) {
-      if (hasFastMargins(output)) runFastLoop(output);
+      if (reader_.bytesLeft() < wideBelow_ && runWideLoop(output)) return true;
+      if (tables_ == nullptr && !buildTables()) return false;
+      if (tokens >= carefulTokens && hasFastMargins(output)) runFastLoop(output);
       if (!readToken()) return false;
     }
     if (state_ == State::Literal) {
@@ -125,6 +133,49 @@ bool Inflater::decodeTokens(OutputCursor& output) {
   }
 }
 
+// Only on demand, as the wide loop has its own.
+bool Inflater::buildTables() {
+  if (!dynamicTables_.litLen.build(codeReader_.lengths().litLens())) {
+    return stop({Status::DataError, "invalid literal/lengths set"});
+  }
+  if (!dynamicTables_.distance.build(codeReader_.lengths().distances())) {
+    return stop({Status::DataError, "invalid distances set"});
+  }
+  tables_ = &dynamicTables_;
+  return true;
+}
+
+// Starting the wide loop costs as much as dozens of tokens, or hundreds if it has to make tables
+// that the other loops already have. Where blocks may be tiny, each must first outlast a trial.
+void Inflater::planWideLoop(bool isNewBlock) {
+  constexpr size_t kTrialBytes = 256;
+  const bool isFixed = tables_ != nullptr && tables_ != &dynamicTables_;
+  const size_t left = reader_.bytesLeft();
+  const size_t worthwhile = tables_ == nullptr ? 16 : isFixed ? 48 : kTrialBytes;
+  const bool needsTrial = isNewBlock && (lastBlockWasTiny_ || (isFixed && left > 2 * kTrialBytes));
+  if (!hasWideLoop_ || left < (needsTrial ? 2 * kTrialBytes : worthwhile)) {
+    wideBelow_ = 0;
+  } else {
+    wideBelow_ = needsTrial ? left - kTrialBytes : left + 1;
+  }
+  blockBegin_ = reader_.next;
+}
+
+// True if it ended the block.
+bool Inflater::runWideLoop(OutputCursor& output) {
+  wideBelow_ = 0;
+  const CodeLengths* lengths = tables_ == &fixedTables() ? nullptr : &codeReader_.lengths();
+  if (!kernels().decodeWide(reader_, output, lengths, history_)) return false;
+  endCodedBlock();
+  return true;
+}
+
+void Inflater::endCodedBlock() {
+  constexpr ptrdiff_t kTinyBlock = 128;
+  lastBlockWasTiny_ = reader_.next - blockBegin_ < kTinyBlock && reader_.bytesLeft() > kTinyBlock;
+  endBlock();
+}
+
 bool Inflater::hasFastMargins(const OutputCursor& output) const {
   return reader_.bytesLeft() >= kFastInputMargin && output.room() >= kFastOutputMargin;
 }
@@ -135,8 +186,12 @@ void Inflater::runFastLoop(OutputCursor& output) {
   constexpr size_t kTrialBytes = 256;
   constexpr ptrdiff_t kLongRun = 2 * kKiB;
   const uint8_t* const start = reader_.next;
+  // What the wide loop is to take is hidden from this one.
+  const size_t hidden = wideBelow_ - std::min(wideBelow_, 2 * kFastInputMargin);
+  reader_.end -= hidden;
   kernels().decodeFast(reader_, output, *tables_, history_,
                        lastRunWasShort_ ? kLongRun : kTrialBytes);
+  reader_.end += hidden;
   lastRunWasShort_ = reader_.next - start < kLongRun && hasFastMargins(output);
 }
 
@@ -153,7 +208,7 @@ bool Inflater::readToken() {
       literal_ = literalOf(entry);
       state_ = State::Literal;
     } else if ((entry & kBlockEnd) != 0) {
-      endBlock();
+      endCodedBlock();
     } else {
       return stop({Status::DataError, "invalid literal/length code"});
     }
@@ -188,11 +243,12 @@ bool Inflater::writeMatch(OutputCursor& output) {
       const Bytes piece = history_.piece(back);
       size = std::min(size, piece.size());
       std::memcpy(output.next, piece.data(), size);
-    } else if (distance_ >= size) {
-      std::memcpy(output.next, output.next - distance_, size);
     } else {
+      // Each copy doubles the whole periods that the next can take.
       const uint8_t* source = output.next - distance_;
-      for (size_t i = 0; i < size; i++) output.next[i] = source[i];
+      for (size_t done = 0; done < size; done += distance_ + done) {
+        std::memcpy(output.next + done, source, std::min(size - done, distance_ + done));
+      }
     }
     output.next += size;
     length_ -= static_cast<uint32_t>(size);

@@ -33,6 +33,10 @@ class Inflater {
   bool readStoredHeader();
   bool copyStored(OutputCursor& output);
   bool decodeTokens(OutputCursor& output);
+  bool buildTables();
+  void planWideLoop(bool isNewBlock);
+  bool runWideLoop(OutputCursor& output);
+  void endCodedBlock();
   bool readToken();
   bool writeLiteral(OutputCursor& output);
   bool writeMatch(OutputCursor& output);
@@ -48,12 +52,19 @@ class Inflater {
   Result result_;
   bool isFinalBlock_ = false;
   bool lastRunWasShort_ = false;
+  bool lastBlockWasTiny_ = false;
+  bool hasWideLoop_ = false;
+  // The wide loop gets its turn, once for each block and call, when fewer bytes than this are left.
+  size_t wideBelow_ = 0;
+  // Where the block's tokens begin, as far as they are in this call's input.
+  const uint8_t* blockBegin_ = nullptr;
   uint8_t literal_ = 0;
   // What is left of a stored block or a match.
   uint32_t length_ = 0;
   uint32_t distance_ = 0;
   const uint8_t* inputBegin_ = nullptr;
   BitReader reader_;
+  // Null until a dynamic block needs them.
   const BlockTables* tables_ = nullptr;
   History history_;
   CodeReader codeReader_;

@@ -1,52 +1,53 @@
-#include "fast/checksums/x86.h"
+#pragma once
+
 #include "fast/cpu/portable_tier.h"
 #include "fast/cpu/x86.h"
 
-namespace quickflate::fast {
-
 #ifdef QF_X86
 
-namespace {
+namespace quickflate::fast::avx2 {
 
-QF_AVX2 __m256i load32(const void* source) {
+QF_AVX2 inline __m256i load32(const void* source) {
   return _mm256_loadu_si256(static_cast<const __m256i*>(source));
 }
 
-QF_AVX2 __m256i load16Twice(const void* source) {
+QF_AVX2 inline __m256i load16Twice(const void* source) {
   return _mm256_broadcastsi128_si256(_mm_loadu_si128(static_cast<const __m128i*>(source)));
 }
 
-QF_AVX2 void store32(void* target, __m256i vector) {
+QF_AVX2 inline void store32(void* target, __m256i vector) {
   _mm256_storeu_si256(static_cast<__m256i*>(target), vector);
 }
 
-QF_AVX2 __m256i splat(uint32_t value) { return _mm256_set1_epi32(static_cast<int>(value)); }
+QF_AVX2 inline __m256i splat(uint32_t value) { return _mm256_set1_epi32(static_cast<int>(value)); }
 
-QF_AVX2 __m256i splat16(uint32_t value) { return _mm256_set1_epi16(static_cast<int16_t>(value)); }
+QF_AVX2 inline __m256i splat16(uint32_t value) {
+  return _mm256_set1_epi16(static_cast<int16_t>(value));
+}
 
-QF_AVX2 uint32_t byteMask(__m256i flags) {
+QF_AVX2 inline uint32_t byteMask(__m256i flags) {
   return static_cast<uint32_t>(_mm256_movemask_epi8(flags));
 }
 
-QF_AVX2 uint32_t laneMask(__m256i flags) {
+QF_AVX2 inline uint32_t laneMask(__m256i flags) {
   return static_cast<uint32_t>(_mm256_movemask_ps(_mm256_castsi256_ps(flags)));
 }
 
-QF_AVX2 __m256i countUpFrom(uint32_t first) {
+QF_AVX2 inline __m256i countUpFrom(uint32_t first) {
   return _mm256_add_epi16(splat16(first),
                           _mm256_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
 }
 
-QF_AVX2 __m256i reachOfGroup(uint32_t first, const Reach& reach) {
+QF_AVX2 inline __m256i reachOfGroup(uint32_t first, const Reach& reach) {
   return _mm256_min_epu16(countUpFrom(reach.at(first)), splat16(reach.maxDistance));
 }
 
 // For each period up to 16, the shuffle that repeats it over 32 bytes.
-constexpr auto kPatternShuffles =
+inline constexpr auto kPatternShuffles =
     tabulate<uint8_t, size_t{16} * 32>([](uint32_t i) { return (i % 32) % (i / 32 + 1); });
 
 // For each mask of 8 bits, the positions of its set bits, one in each byte.
-constexpr auto kSetBits = tabulate<uint64_t, 256>([](uint32_t mask) {
+inline constexpr auto kSetBits = tabulate<uint64_t, 256>([](uint32_t mask) {
   uint64_t positions = 0;
   for (uint32_t bit = 8; bit-- > 0;) {
     if (((mask >> bit) & 1) != 0) positions = (positions << 8) | bit;
@@ -161,19 +162,6 @@ struct Avx2Tier {
   }
 };
 
-}  // namespace
-
-std::optional<Kernels> x86Kernels() {
-  const X86Features features = detectX86();
-  if (!features.avx2) return std::nullopt;
-  return kernelsOf<Avx2Tier>("avx2", features.avx512Clmul ? updateCrcAvx512 : updateCrcPclmul,
-                             updateAdlerAvx2);
-}
-
-#else
-
-std::optional<Kernels> x86Kernels() { return std::nullopt; }
+}  // namespace quickflate::fast::avx2
 
 #endif
-
-}  // namespace quickflate::fast

@@ -1,0 +1,101 @@
+#include "fast/inflate/wide/wide_decoder.h"
+
+#include "fast/cpu/x86.h"
+
+#ifdef QF_X86
+
+#include "fast/inflate/wide/sequence_writer.h"
+
+namespace quickflate::fast {
+namespace {
+
+using namespace wide;
+
+// A copy of the next input. It can be read past its end, and cannot change between the stages.
+class Batch {
+ public:
+  QF_WIDE explicit Batch(const BitReader& input) {
+    // The bits in hand come first, and end on a byte.
+    const uint32_t held = (input.count + 7) / 8;
+    firstBit_ = 8 * held - input.count;
+    store(bytes_.data(), input.bits << firstBit_);
+    const size_t size = std::min(input.bytesLeft(), kSize + kLookahead);
+    size_t done = 0;
+    for (; done + U8x64::kLanes <= size; done += U8x64::kLanes) {
+      U8x64::load(input.next + done).store(&bytes_[held + done]);
+    }
+    const __mmask64 rest = U8x64::firstLanes(static_cast<uint32_t>(size - done));
+    U8x64(_mm512_maskz_loadu_epi8(rest, input.next + done)).store(&bytes_[held + done]);
+    U8x64(0).store(&bytes_[held + done + U8x64::kLanes]);
+    U8x64(0).store(&bytes_[held + done + 2 * U8x64::kLanes]);
+    size_ = held + size;
+  }
+
+  // False if a token was cut off by the end of the input.
+  QF_WIDE bool findTokens(const WideTables& tables, TokenStarts& starts) const {
+    wide::findTokens(bytes_.data(), std::min(size_, kSize), firstBit_, tables, starts);
+    const size_t count = starts.count;
+    while (starts.at[starts.count] > 8 * size_) starts.count--;
+    return starts.count == count && count > 0;
+  }
+
+  [[nodiscard]] const uint8_t* data() const { return bytes_.data(); }
+  [[nodiscard]] uint32_t firstBit() const { return firstBit_; }
+
+ private:
+  static constexpr size_t kSize = kKiB;
+  // Holds the rest of a token that starts in the last byte.
+  static constexpr size_t kLookahead = 8;
+  static constexpr size_t kPadding = 3 * U8x64::kLanes;
+  static_assert(kPadding >= kRowBytes + std::max(kFinderOverread, kReaderOverread));
+
+  alignas(64) std::array<uint8_t, sizeof(uint64_t) + kSize + kLookahead + kPadding> bytes_;
+  size_t size_;
+  uint32_t firstBit_;
+};
+
+QF_AVX512 bool decodeWith(const WideTables& tables, BitReader& input, OutputCursor& output,
+                          const History& history) {
+  TokenStarts starts;
+  Sequences found;
+  for (;;) {
+    const Batch batch(input);
+    const bool isWhole = batch.findTokens(tables, starts);
+    readTokens(batch.data(), starts, tables, found);
+    const size_t written = writeSequences(found, output, history);
+    input.skip(starts.at[written] - batch.firstBit());
+    if (written < starts.count) return false;
+    if (starts.isStopped || !isWhole) break;
+  }
+  if (!input.has(tables.endBits) || lowBits(input.bits, tables.endBits) != tables.endCode)
+    return false;
+  input.drop(tables.endBits);
+  return true;
+}
+
+QF_AVX512 bool build(WideTables& tables, const CodeLengths& lengths) {
+  return tables.build(lengths);
+}
+
+const WideTables& fixedWideTables() {
+  static const WideTables tables = [] {
+    WideTables built{};
+    build(built, kFixedLengths);
+    return built;
+  }();
+  return tables;
+}
+
+}  // namespace
+
+bool decodeWide(BitReader& input, OutputCursor& output, const CodeLengths* lengths,
+                const History& history) {
+  if (output.room() < 2 * kOutputMargin) return false;
+  if (lengths == nullptr) return decodeWith(fixedWideTables(), input, output, history);
+  WideTables tables;
+  return build(tables, *lengths) && decodeWith(tables, input, output, history);
+}
+
+}  // namespace quickflate::fast
+
+#endif
