@@ -23,8 +23,8 @@ enum class BlockType : uint8_t { Stored, Fixed, Dynamic };
 
 // The precode is the code in which a dynamic block spells out its two real codes.
 constexpr uint32_t kPrecodeSymbols = 19;
-// For loops that take eight at a time.
-constexpr uint32_t kPaddedPrecodeSymbols = 24;
+// For loops that take many at a time.
+constexpr uint32_t kPaddedPrecodeSymbols = 32;
 constexpr uint32_t kMaxPrecodeBits = 7;
 constexpr uint32_t kRepeatPrevious = 16;
 constexpr uint32_t kRepeatZeroShort = 17;

@@ -3,10 +3,9 @@
 
 #include <optional>
 
-#include "fast/deflate/block_coder.h"
+#include "fast/deflate/block_writer.h"
 #include "fast/deflate/entropy.h"
-#include "fast/deflate/greedy_parser.h"
-#include "fast/deflate/lane_parser.h"
+#include "fast/deflate/parser.h"
 #include "fast/inflate/wide/wide_decoder.h"
 
 namespace quickflate::fast {
@@ -15,10 +14,8 @@ struct Kernels {
   const char* name;
   uint32_t (*updateCrc)(uint32_t state, Bytes data);
   uint32_t (*updateAdler)(uint32_t adler, Bytes data);
-  void (*insertPositions)(MatchIndex& index, const HashShape& shape, const Reach& reach,
-                          uint32_t begin, uint32_t end);
-  void (*parseInLanes)(ParseJob& job);
-  void (*parseGreedily)(ParseJob& job);
+  void (*insertPositions)(const ParseJob& job);
+  void (*parse)(ParseJob& job);
   Estimate (*estimate)(const SymbolCounts& counts);
   void (*planBlock)(const SymbolCounts& counts, BlockPlan& plan);
   void (*writeBlock)(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& writer);
@@ -46,11 +43,10 @@ constexpr Kernels kernelsOf(const char* name, decltype(Kernels::updateCrc) updat
       .updateCrc = updateCrc,
       .updateAdler = updateAdler,
       .insertPositions = Tier::template run<insertPositions<Tier>>,
-      .parseInLanes = Tier::template run<parseInLanes<Tier>>,
-      .parseGreedily = Tier::template run<parseGreedily<Tier>>,
+      .parse = Tier::template run<parse<Tier>>,
       .estimate = Tier::template run<estimate>,
       .planBlock = Tier::template run<planBlock<Tier>>,
-      .writeBlock = Tier::template run<writeBlock>,
+      .writeBlock = Tier::template run<writeBlock<Tier>>,
       .decodeFast = Tier::template run<decodeFast<Tier>>,
       .decodeWide = nullptr,
   };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fast/cpu/kernels.h"
+#include "fast/cpu/scalar_lanes.h"
 
 namespace quickflate::fast {
 
@@ -12,92 +13,41 @@ struct PortableTier {
     return Loop(arguments...);
   }
 
-  // How many of the first 32 bytes are equal.
-  static uint32_t commonPrefix32(const uint8_t* left, const uint8_t* right) {
+  using Lanes = ScalarLanes;
+
+  // A bit for each byte that is equal.
+  static uint32_t compare32(const uint8_t* left, const uint8_t* right) {
+    constexpr uint64_t kLowSeven = 0x7F7F7F7F7F7F7F7F;
+    uint32_t equal = 0;
     for (uint32_t i = 0; i < 32; i += 8) {
       const uint64_t difference = load<uint64_t>(left + i) ^ load<uint64_t>(right + i);
-      if (difference != 0) return i + static_cast<uint32_t>(std::countr_zero(difference)) / 8;
+      const uint64_t zeroTops = ~(((difference & kLowSeven) + kLowSeven) | difference | kLowSeven);
+      // The product gathers the top bit of each byte.
+      equal |= static_cast<uint32_t>((zeroTops * 0x0002040810204081) >> 56) << i;
     }
-    return 32;
+    return equal;
   }
 
-  // How many of the 32 bytes before these two ends are equal, counting backward.
-  static uint32_t commonSuffix32(const uint8_t* left, const uint8_t* right) {
-    for (uint32_t i = 0; i < 32; i += 8) {
-      const uint64_t difference = load<uint64_t>(left - i - 8) ^ load<uint64_t>(right - i - 8);
-      if (difference != 0) return i + static_cast<uint32_t>(std::countl_zero(difference)) / 8;
-    }
-    return 32;
+  static uint64_t compare64(const uint8_t* left, const uint8_t* right) {
+    return compare32(left, right) | (uint64_t{compare32(left + 32, right + 32)} << 32);
   }
 
-  // commonPrefix32 in two halves, of which the second must vectorise. `lengthOf(0)` is at most 32.
-  static uint32_t compare32(const uint8_t* left, const uint8_t* right) {
-    return commonPrefix32(left, right);
-  }
-  static uint32_t lengthOf(uint32_t comparison) { return comparison; }
-
-  // A bit for each lane whose value is above the limit. All are below 2^31.
-  static uint32_t lanesAbove(const uint32_t* values, const uint32_t* limits) {
-    uint32_t mask = 0;
-    for (uint32_t lane = 0; lane < kMaxLanes; lane++) {
-      mask |= (values[lane] > limits[lane] ? 1U : 0U) << lane;
-    }
-    return mask;
+  static void widenSixteen(const uint8_t* bytes, Token* tokens) {
+    const auto sixteen = load<std::array<uint8_t, 16>>(bytes);
+    for (size_t i = 0; i < 16; i++) tokens[i] = {sixteen[i], 0};
   }
 
-  static void hashGroup(const uint8_t* bytes, const Hasher& hasher, uint32_t* shortHashes,
-                        uint32_t* longHashes) {
-    for (uint32_t i = 0; i < kHashGroup; i++) {
-      shortHashes[i] = hasher.shortAt(bytes + i);
-      longHashes[i] = hasher.longAt(bytes + i);
+  // For each key, how many are smaller. It may read keys, and write places, up to a multiple of 64.
+  static void countSmaller(const int16_t* keys, size_t count, uint16_t* places) {
+    for (size_t i = 0; i < count; i++) {
+      uint16_t smaller = 0;
+      for (size_t j = 0; j < count; j++) smaller += keys[j] < keys[i] ? 1 : 0;
+      places[i] = smaller;
     }
   }
 
-  // Turns the stamps that a group of positions displaced into links within their reach. The first
-  // byte of history has no reach, and its link means nothing.
-  static void linkGroup(const uint16_t* stamps, uint32_t first, const Reach& reach, Link* links) {
-    const auto firstReach = static_cast<uint16_t>(reach.at(first));
-    const auto maxDistance = static_cast<uint16_t>(reach.maxDistance);
-    std::array<Link, kLinkGroup> group;
-    for (uint16_t i = 0; i < kLinkGroup; i++) {
-      const auto gap = static_cast<uint16_t>(first + i - 1 - stamps[i]);
-      const uint16_t limit = std::min(static_cast<uint16_t>(firstReach + i), maxDistance);
-      const auto maxGap = static_cast<uint16_t>(std::max<uint16_t>(limit, 1) - 1);
-      group[i] = static_cast<Link>(~std::min(gap, maxGap));
-    }
-    store(links, group);
-  }
-
-  // How many of a group of positions, from the first on, have no candidate.
-  static uint32_t countUnlinked(const Link* links, uint32_t first, const Reach& reach) {
-    uint32_t count = 0;
-    while (count < kLinkGroup && links[count] == reach.farthestLink(first + count)) count++;
-    return count;
-  }
-
-  static void widenEight(const uint8_t* bytes, Token* tokens) {
-    const auto eight = load<std::array<uint8_t, 8>>(bytes);
-    for (size_t i = 0; i < 8; i++) tokens[i] = {eight[i], 0};
-  }
-
-  // Writes the indexes of the counts above zero, and returns how many there are.
-  static uint32_t listNonzero(std::span<const uint32_t> counts, uint16_t* indexes) {
-    uint32_t found = 0;
-    for (size_t i = 0; i < counts.size(); i++) {
-      indexes[found] = static_cast<uint16_t>(i);
-      found += counts[i] != 0 ? 1 : 0;
-    }
-    return found;
-  }
-
-  // For each of sixteen keys, how many of `all` are smaller.
-  static void rankSixteen(const int32_t* keys, const int32_t* all, uint32_t count, int32_t* ranks) {
-    std::array<int32_t, 16> smaller{};
-    for (uint32_t i = 0; i < count; i++) {
-      for (size_t lane = 0; lane < 16; lane++) smaller[lane] += all[i] < keys[lane] ? 1 : 0;
-    }
-    store(ranks, smaller);
-  }
+  template <size_t Symbols>
+  using Coder = TokenCoder<Symbols>;
 
   // Reads all 32 bytes before it writes any.
   static void copy32(uint8_t* target, const uint8_t* source) {

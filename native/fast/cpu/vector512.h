@@ -10,7 +10,7 @@
 
 #define QF_WIDE QF_AVX512 QF_INLINE
 // A loop that needs all the registers.
-#define QF_STAGE QF_AVX512 QF_NOINLINE
+#define QF_STAGE QF_AVX512 QF_FLATTEN QF_NOINLINE
 
 namespace quickflate::fast {
 
@@ -29,8 +29,12 @@ struct Vector {
   __m512i raw;
 
   Vector() = default;
-  QF_WIDE Vector(__m512i bits) : raw(bits) {}
-  QF_WIDE Vector(uint64_t value) {
+  // Not trivial, so that generic code, which is compiled without AVX-512 until it is inlined,
+  // agrees on how a vector is passed.
+  QF_AVX512 Vector(const Vector& other) : raw(other.raw) {}  // NOLINT(modernize-use-equals-default)
+  Vector& operator=(const Vector&) = default;
+  QF_AVX512 Vector(__m512i bits) : raw(bits) {}
+  QF_AVX512 Vector(uint64_t value) {
     if constexpr (kBytes)
       raw = _mm512_set1_epi8(static_cast<char>(value));
     else if constexpr (kWords)
@@ -41,30 +45,30 @@ struct Vector {
       raw = _mm512_set1_epi32(static_cast<int32_t>(value));
   }
 
-  QF_WIDE static Vector load(const void* source) { return _mm512_loadu_si512(source); }
-  QF_WIDE void store(void* target) const { _mm512_storeu_si512(target, raw); }
+  QF_AVX512 static Vector load(const void* source) { return _mm512_loadu_si512(source); }
+  QF_AVX512 void store(void* target) const { _mm512_storeu_si512(target, raw); }
 
   // Lane `i` holds `i`.
-  QF_WIDE static Vector indexes() {
+  QF_AVX512 static Vector indexes() {
     alignas(64) static constexpr auto kIndexes =
         tabulate<Lane, kLanes>([](uint32_t i) { return i; });
     return load(kIndexes.data());
   }
 
   // Any count up to 255 will do.
-  QF_WIDE static Mask firstLanes(uint32_t count) {
+  QF_AVX512 static Mask firstLanes(uint32_t count) {
     return static_cast<Mask>(_bzhi_u64(~0ULL, count));
   }
 
-  [[nodiscard]] QF_WIDE Lane first() const {
+  [[nodiscard]] QF_AVX512 Lane first() const {
     return static_cast<Lane>(_mm_cvtsi128_si64(_mm512_castsi512_si128(raw)));
   }
 
-  QF_WIDE Vector operator&(Vector other) const { return _mm512_and_si512(raw, other.raw); }
-  QF_WIDE Vector operator|(Vector other) const { return _mm512_or_si512(raw, other.raw); }
-  QF_WIDE Vector operator^(Vector other) const { return _mm512_xor_si512(raw, other.raw); }
+  QF_AVX512 Vector operator&(const Vector& other) const { return _mm512_and_si512(raw, other.raw); }
+  QF_AVX512 Vector operator|(const Vector& other) const { return _mm512_or_si512(raw, other.raw); }
+  QF_AVX512 Vector operator^(const Vector& other) const { return _mm512_xor_si512(raw, other.raw); }
 
-  QF_WIDE Vector operator+(Vector other) const {
+  QF_AVX512 Vector operator+(const Vector& other) const {
     if constexpr (kBytes)
       return _mm512_add_epi8(raw, other.raw);
     else if constexpr (kWords)
@@ -75,7 +79,7 @@ struct Vector {
       return _mm512_add_epi32(raw, other.raw);
   }
 
-  QF_WIDE Vector operator-(Vector other) const {
+  QF_AVX512 Vector operator-(const Vector& other) const {
     if constexpr (kBytes)
       return _mm512_sub_epi8(raw, other.raw);
     else if constexpr (kWords)
@@ -86,7 +90,7 @@ struct Vector {
       return _mm512_sub_epi32(raw, other.raw);
   }
 
-  QF_WIDE Vector operator*(Vector other) const requires(!kBytes && !kQuads) {
+  QF_AVX512 Vector operator*(const Vector& other) const requires(!kBytes && !kQuads) {
     if constexpr (kWords)
       return _mm512_mullo_epi16(raw, other.raw);
     else
@@ -94,7 +98,7 @@ struct Vector {
   }
 
   // A shift by the lane's width or more gives zero.
-  QF_WIDE Vector operator<<(Vector counts) const requires(!kBytes) {
+  QF_AVX512 Vector operator<<(const Vector& counts) const requires(!kBytes) {
     if constexpr (kWords)
       return _mm512_sllv_epi16(raw, counts.raw);
     else if constexpr (kQuads)
@@ -103,7 +107,7 @@ struct Vector {
       return _mm512_sllv_epi32(raw, counts.raw);
   }
 
-  QF_WIDE Vector operator>>(Vector counts) const requires(!kBytes) {
+  QF_AVX512 Vector operator>>(const Vector& counts) const requires(!kBytes) {
     if constexpr (kWords)
       return _mm512_srlv_epi16(raw, counts.raw);
     else if constexpr (kQuads)
@@ -112,13 +116,13 @@ struct Vector {
       return _mm512_srlv_epi32(raw, counts.raw);
   }
 
-  QF_WIDE Mask equals(Vector other) const { return compare<_MM_CMPINT_EQ>(other); }
-  QF_WIDE Mask operator<(Vector other) const { return compare<_MM_CMPINT_LT>(other); }
-  QF_WIDE Mask operator<=(Vector other) const { return compare<_MM_CMPINT_LE>(other); }
-  QF_WIDE Mask operator>(Vector other) const { return compare<_MM_CMPINT_NLE>(other); }
-  QF_WIDE Mask operator>=(Vector other) const { return compare<_MM_CMPINT_NLT>(other); }
+  QF_AVX512 Mask equals(const Vector& other) const { return compare<_MM_CMPINT_EQ>(other); }
+  QF_AVX512 Mask operator<(const Vector& other) const { return compare<_MM_CMPINT_LT>(other); }
+  QF_AVX512 Mask operator<=(const Vector& other) const { return compare<_MM_CMPINT_LE>(other); }
+  QF_AVX512 Mask operator>(const Vector& other) const { return compare<_MM_CMPINT_NLE>(other); }
+  QF_AVX512 Mask operator>=(const Vector& other) const { return compare<_MM_CMPINT_NLT>(other); }
 
-  [[nodiscard]] QF_WIDE Mask hasAnyOf(Vector bits) const requires(!kQuads) {
+  [[nodiscard]] QF_AVX512 Mask hasAnyOf(const Vector& bits) const requires(!kQuads) {
     if constexpr (kBytes)
       return _mm512_test_epi8_mask(raw, bits.raw);
     else if constexpr (kWords)
@@ -128,7 +132,7 @@ struct Vector {
   }
 
   // `other` in the lanes of `mask`, and this in the rest.
-  [[nodiscard]] QF_WIDE Vector butWhere(Mask mask, Vector other) const {
+  [[nodiscard]] QF_AVX512 Vector butWhere(Mask mask, const Vector& other) const {
     if constexpr (kBytes)
       return _mm512_mask_mov_epi8(raw, mask, other.raw);
     else if constexpr (kWords)
@@ -139,7 +143,7 @@ struct Vector {
       return _mm512_mask_mov_epi32(raw, mask, other.raw);
   }
 
-  [[nodiscard]] QF_WIDE Vector plusWhere(Mask mask, Vector other) const requires(!kQuads) {
+  [[nodiscard]] QF_AVX512 Vector plusWhere(Mask mask, const Vector& other) const requires(!kQuads) {
     if constexpr (kBytes)
       return _mm512_mask_add_epi8(raw, mask, raw, other.raw);
     else if constexpr (kWords)
@@ -148,7 +152,7 @@ struct Vector {
       return _mm512_mask_add_epi32(raw, mask, raw, other.raw);
   }
 
-  [[nodiscard]] QF_WIDE Vector atMost(Vector other) const requires(!kQuads) {
+  [[nodiscard]] QF_AVX512 Vector atMost(const Vector& other) const requires(!kQuads) {
     if constexpr (kBytes)
       return _mm512_min_epu8(raw, other.raw);
     else if constexpr (kWords)
@@ -157,7 +161,7 @@ struct Vector {
       return _mm512_min_epu32(raw, other.raw);
   }
 
-  [[nodiscard]] QF_WIDE Vector atLeast(Vector other) const requires(!kQuads) {
+  [[nodiscard]] QF_AVX512 Vector atLeast(const Vector& other) const requires(!kQuads) {
     if constexpr (kBytes)
       return _mm512_max_epu8(raw, other.raw);
     else if constexpr (kWords)
@@ -167,7 +171,7 @@ struct Vector {
   }
 
   // This as a table. Indexes wrap around.
-  QF_WIDE Vector operator[](Vector index) const {
+  QF_AVX512 Vector operator[](const Vector& index) const {
     if constexpr (kBytes)
       return _mm512_permutexvar_epi8(index.raw, raw);
     else if constexpr (kWords)
@@ -180,7 +184,7 @@ struct Vector {
 
   // The lanes of `mask`, moved to the front, and then the rest of this vector as it was. Zeroing
   // the rest would wait for the register's last value on AMD processors.
-  [[nodiscard]] QF_WIDE Vector packed(Mask mask) const requires(!kQuads) {
+  [[nodiscard]] QF_AVX512 Vector packed(Mask mask) const requires(!kQuads) {
     if constexpr (kBytes)
       return _mm512_mask_compress_epi8(raw, mask, raw);
     else if constexpr (kWords)
@@ -189,9 +193,51 @@ struct Vector {
       return _mm512_mask_compress_epi32(raw, mask, raw);
   }
 
+  // The rest are as in ScalarLanes.
+  QF_AVX512 uint32_t storePacked(uint64_t mask, Lane* target) const {
+    packed(static_cast<Mask>(mask)).store(target);
+    return static_cast<uint32_t>(_mm_popcnt_u64(static_cast<Mask>(mask)));
+  }
+
+  QF_AVX512 static Vector wordsAt(const uint8_t* bytes) requires(kLanes == 16) {
+    alignas(64) static constexpr auto kWords =
+        tabulate<uint8_t, 64>([](uint32_t i) { return i / 4 + i % 4; });
+    const __m256i source = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(bytes));
+    return _mm512_permutexvar_epi8(load(kWords.data()).raw, _mm512_castsi256_si512(source));
+  }
+
+  QF_AVX512 void storeLowHalves(int16_t* target) const requires(kLanes == 16) {
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(target), _mm512_cvtepi32_epi16(raw));
+  }
+
+  [[nodiscard]] QF_AVX512 Vector floatBits() const requires(kLanes == 16) {
+    return _mm512_castps_si512(_mm512_cvtepi32_ps(raw));
+  }
+
+  [[nodiscard]] QF_AVX512 Vector floorLog2() const requires(kLanes == 16) {
+    return Vector(_mm512_lzcnt_epi32(raw)) ^ 31;
+  }
+
+  [[nodiscard]] QF_AVX512 Vector reversed() const { return (*this)[indexes() ^ (kLanes - 1)]; }
+
+  [[nodiscard]] QF_AVX512 Vector before(const Vector& earlier) const requires(kLanes == 16) {
+    return _mm512_alignr_epi32(raw, earlier.raw, 15);
+  }
+
+  QF_AVX512 Vector largestBefore(Vector& running) const requires(kLanes == 16) {
+    const __m512i zeros = _mm512_setzero_si512();
+    Vector upTo = atLeast(_mm512_alignr_epi32(raw, zeros, 15));
+    upTo = upTo.atLeast(_mm512_alignr_epi32(upTo.raw, zeros, 14));
+    upTo = upTo.atLeast(_mm512_alignr_epi32(upTo.raw, zeros, 12));
+    upTo = upTo.atLeast(_mm512_alignr_epi32(upTo.raw, zeros, 8));
+    const Vector result = running.atLeast(_mm512_alignr_epi32(upTo.raw, zeros, 15));
+    running = running.atLeast(upTo[kLanes - 1]);
+    return result;
+  }
+
  private:
   template <int Test>
-  [[nodiscard]] QF_WIDE Mask compare(Vector other) const {
+  [[nodiscard]] QF_AVX512 Mask compare(const Vector& other) const {
     if constexpr (kBytes)
       return _mm512_cmp_epu8_mask(raw, other.raw, Test);
     else if constexpr (kWords)

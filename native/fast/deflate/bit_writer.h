@@ -4,9 +4,10 @@
 
 namespace quickflate::fast {
 
-// Packs bits, lowest first. It stores whole words, so its target needs kSlack bytes to spare.
+// Packs bits, lowest first. It stores whole words or vectors, so its target needs kSlack bytes to
+// spare.
 struct BitWriter {
-  static constexpr size_t kSlack = 8;
+  static constexpr size_t kSlack = 64;
 
   uint8_t* next = nullptr;
   uint64_t bits = 0;

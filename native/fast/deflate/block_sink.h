@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fast/deflate/bit_writer.h"
 #include "fast/deflate/workspace.h"
 
 namespace quickflate::fast {

@@ -16,14 +16,13 @@ constexpr auto literal = [](uint8_t byte) { return Token{byte, 0}; };
 
 void Deflater::start(const Settings& settings) {
   stop();
-  level_ = kLevels.at(static_cast<size_t>(settings.level) - 1);
+  level_ = settings.level;
   // windowBits 8 arrives as 9. zlib then stays within 256 bytes, and decoders with 8 count on it.
   maxDistance_ = settings.windowBits == 9 ? 256 : 1U << settings.windowBits;
   maxHashBits_ = std::min({kMaxHashBits, static_cast<uint32_t>(settings.memLevel) + 8,
                            static_cast<uint32_t>(settings.windowBits) + 2});
   dictionary_ = settings.dictionary;
-  indexIsReady_ = wasParked_ = finished_ = false;
-  lastSegment_ = Texture::Ordinary;
+  indexIsReady_ = wasParked_ = isInNoise_ = finished_ = false;
   atFlushPoint_ = true;
   literalCost_ = kInitialLiteralCost;
   const auto preset = static_cast<uint32_t>(
@@ -66,7 +65,7 @@ void Deflater::setParams(int level, int /*strategy*/) {
   // Levels hash differently, and parking is what drops the index.
   park();
   wasParked_ = false;
-  level_ = kLevels.at(static_cast<size_t>(level) - 1);
+  level_ = level;
 }
 
 void Deflater::park() {
@@ -93,8 +92,20 @@ uint32_t Deflater::reachableBegin() const {
   return at_.parsed - std::min(at_.parsed - at_.historyBegin, maxDistance_);
 }
 
-Reach Deflater::reach() const {
-  return {workspace_->window().data(), at_.historyBegin, maxDistance_};
+ParseJob Deflater::jobFor(uint32_t begin, uint32_t stop) const {
+  return {
+      .window = workspace_->window().data(),
+      .historyBegin = at_.historyBegin,
+      .maxDistance = maxDistance_,
+      .index = &workspace_->index,
+      .lists = &workspace_->lists,
+      .begin = begin,
+      .stop = stop,
+      .dataEnd = stop,
+      .literalCost = literalCost_,
+      .position = at_.parsed,
+      .tokens = &workspace_->tokens[block_.tokens],
+  };
 }
 
 void Deflater::acquireWorkspace() {
@@ -125,40 +136,37 @@ void Deflater::slide() {
        {&at_.historyBegin, &at_.segmentBegin, &at_.parsed, &at_.indexed, &at_.filled}) {
     *cursor -= std::min(*cursor, kSlide);
   }
+  if (indexIsReady_) workspace_->index.origin += kSlide;
 }
 
 // Sizes and clears the index.
 void Deflater::prepareIndex(bool isWholeStream) {
   Workspace& workspace = *workspace_;
   const std::shared_ptr<const Dictionary> dictionary = std::move(dictionary_);
-  const auto bitsForSize = static_cast<uint32_t>(std::bit_width(at_.filled - 1)) + 2;
+  const auto bitsForSize = static_cast<uint32_t>(std::bit_width(at_.filled - 1)) + 1;
   const uint32_t bits =
       std::min(maxHashBits_, isWholeStream ? std::max(bitsForSize, kMinHashBits) : kMaxHashBits);
-  effort_ = level_;
+  Effort effort = effortOf(level_);
   if (wasParked_) {
-    effort_ = effortAfterParking(level_);
+    effort = effortAfterParking(level_);
   } else if (isWholeStream) {
-    effort_ = effortForWholeStream(level_, at_.parsed, at_.filled - at_.parsed);
+    effort = effortForWholeStream(level_, at_.parsed, at_.filled - at_.parsed);
   }
-  HashShape& shape = effort_.shape;
-  shape.shortBits = std::min(shape.shortBits, bits);
-  shape.longBits = std::min(shape.longBits, bits);
+  for (GramTable& table : effort.tables) table.hashBits = std::min(table.hashBits, bits);
   indexIsReady_ = true;
 
-  const bool rewinds = dictionary && isWholeStream && at_.parsed > kHashReach &&
+  const bool rewinds = dictionary && isWholeStream && at_.parsed > kLongestGram &&
                        at_.filled - at_.parsed <= kMaxRewind;
-  // The dictionary's last positions hash bytes of the message too.
-  const uint32_t reusable = rewinds ? at_.parsed - kHashGroup : 0;
-  if (!rewinds || !workspace.memo.rewind(dictionary.get(), shape, reusable, workspace.index)) {
+  // The dictionary's last grams have bytes of the message too.
+  const uint32_t reusable = rewinds ? at_.parsed - kLongestGram : 0;
+  if (!rewinds || !workspace.memo.rewind(dictionary.get(), effort, reusable, workspace.index)) {
     workspace.memo.forget();
-    workspace.index.clear(shape);
-    kernels().insertPositions(workspace.index, shape, reach(), 0, reusable);
+    workspace.index.reset(effort);
+    if (reusable > 0) kernels().insertPositions(jobFor(0, reusable));
   }
   at_.indexed = reusable;
-  if (rewinds) {
-    workspace.memo.remember(dictionary, shape, workspace.index, workspace.window().data(), reusable,
-                            at_.filled);
-  }
+  if (rewinds)
+    workspace.memo.remember(dictionary, reusable, at_.filled - reusable, workspace.index);
 }
 
 void Deflater::encodeSegment(MutableBytes& output) {
@@ -170,10 +178,8 @@ void Deflater::encodeSegment(MutableBytes& output) {
   const uint32_t span = at_.parsed - begin;
   appendSegment(tokens, span, output);
 
-  const Texture texture = span - tokens < span / 256 ? Texture::Noise
-                          : tokens < span / 4        ? Texture::Repetitive
-                                                     : Texture::Ordinary;
-  if (std::exchange(lastSegment_, texture) != Texture::Noise && texture == Texture::Noise) {
+  const bool wasInNoise = std::exchange(isInNoise_, span - tokens < span / 256);
+  if (isInNoise_ && !wasInNoise) {
     workspace_->repeats.restart(workspace_->window().data(), reachableBegin(), at_.parsed);
   }
 
@@ -212,7 +218,7 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
   }
   at_.segmentBegin = at_.parsed;
   atFlushPoint_ = true;
-  lastSegment_ = Texture::Ordinary;
+  isInNoise_ = false;
   flushes_.completed(flush);
 }
 
@@ -224,33 +230,17 @@ uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
   SymbolCounts& counts = workspace.segmentCounts;
   Token* const first = &workspace.tokens[block_.tokens];
   counts.fill(0);
-  ParseJob job = {
-      .reach = reach(),
-      .index = &workspace.index,
-      .effort = effort_,
-      .stop = stop,
-      .dataEnd = dataEnd,
-      .literalCost = literalCost_,
-      .scratch = workspace.matches.data(),
-      .position = at_.parsed,
-      .tokens = first,
-  };
+  ParseJob job = jobFor(at_.parsed, stop);
+  job.dataEnd = dataEnd;
 
-  if (lastSegment_ == Texture::Noise &&
-      !workspace.repeats.mayRepeat(window, at_.historyBegin, at_.parsed, stop)) {
+  if (isInNoise_ && !workspace.repeats.mayRepeat(window, at_.historyBegin, at_.parsed, stop)) {
     job.tokens = std::transform(window + at_.parsed, window + stop, first, literal);
     job.position = stop;
-  } else if (lastSegment_ == Texture::Repetitive && effort_.lengthenSteps == 0) {
-    // Only a level that never follows a link back can do without those of this segment.
-    cpu.parseGreedily(job);
-    at_.indexed = job.position;
   } else {
-    // Links are clamped a group at a time, which is sound only from the start of history on.
-    at_.indexed = std::max(at_.indexed, reachableBegin());
-    if (job.position == at_.historyBegin) *job.tokens++ = literal(window[job.position++]);
-    cpu.insertPositions(workspace.index, effort_.shape, job.reach, at_.indexed, dataEnd);
-    at_.indexed = dataEnd;
-    cpu.parseInLanes(job);
+    const uint32_t unindexed = std::max(at_.indexed, reachableBegin());
+    if (unindexed < at_.parsed) cpu.insertPositions(jobFor(unindexed, at_.parsed));
+    cpu.parse(job);
+    at_.indexed = stop;
   }
 
   at_.parsed = job.position;

@@ -36,9 +36,6 @@ class Deflater final : public Codec {
     uint32_t estimatedBits = 0;
   };
 
-  // How well a segment matched, which is the best guess for the next.
-  enum class Texture : uint8_t { Noise, Ordinary, Repetitive };
-
   void acquireWorkspace();
   void releaseWorkspace() noexcept;
   void fill(Bytes& input);
@@ -50,7 +47,7 @@ class Deflater final : public Codec {
   void appendSegment(uint32_t tokens, uint32_t span, MutableBytes& output);
   void closeBlock(uint32_t end, bool isFinal, MutableBytes& output);
   [[nodiscard]] uint32_t reachableBegin() const;
-  [[nodiscard]] Reach reach() const;
+  [[nodiscard]] ParseJob jobFor(uint32_t begin, uint32_t stop) const;
 
   WorkspacePool& workspaces_;
   std::unique_ptr<Workspace> workspace_;
@@ -58,17 +55,16 @@ class Deflater final : public Codec {
   std::shared_ptr<const Dictionary> dictionary_;
   Block parked_;
 
-  Effort level_{};
+  int level_ = kDefaultLevel;
   uint32_t maxDistance_ = 0;
   uint32_t maxHashBits_ = 0;
-  // The level's, cut to the size of the input once the index is ready.
-  Effort effort_{};
   bool indexIsReady_ = false;
   // Set from parking an indexed stream until its next whole segment.
   bool wasParked_ = false;
   // No segment has been parsed since the last flush, so the window is the only state.
   bool atFlushPoint_ = true;
-  Texture lastSegment_ = Texture::Ordinary;
+  // The last segment had next to no matches, which is the best guess for the next.
+  bool isInNoise_ = false;
   bool finished_ = false;
   uint32_t literalCost_ = 0;
   Cursors at_;

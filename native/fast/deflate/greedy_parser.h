@@ -1,56 +1,64 @@
-// Level 1's parser for repetitive data. Indexing every position would cost more there than the few
-// steps do, so it hashes only around the ends of its matches, and leaves no links.
+// Level 1's parser for repetitive data. Indexing a whole batch would cost more there than its few
+// matches do, so it hashes only around their ends. It uses one table, of 4-byte grams.
 #pragma once
 
-#include "fast/deflate/parse_job.h"
+#include "fast/deflate/match_index.h"
 
 namespace quickflate::fast {
+
+// Goes on from `position` to the end of the batch or past it, and returns where it got to.
 template <class Cpu>
-QF_INLINE void parseGreedily(ParseJob& result) {
-  // A local copy stays in registers.
-  ParseJob job = result;
-  const uint8_t* const window = job.reach.window;
-  const Hasher hasher(job.effort.shape);
-  uint16_t* const heads = job.index->longChains.heads.data();
-  const auto insert = [&](uint32_t position) QF_INLINE_LAMBDA {
-    const uint16_t stamp =
-        std::exchange(heads[hasher.longAt(window + position)], static_cast<uint16_t>(position));
-    return std::max<ptrdiff_t>(-1 - static_cast<uint16_t>(position - 1 - stamp),
-                               job.reach.farthestLink(position));
+QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t position,
+                                 Token*& result) {
+  const uint8_t* const bytes = batch.bytes;
+  const GramTable table = index.effort.tables[0];
+  Token* tokens = result;
+  // Returns a distance that is within reach, though it may match nothing.
+  const auto insert = [&](uint32_t at) QF_INLINE_LAMBDA {
+    const uint32_t hash = load<uint32_t>(bytes + at) * kHashMultipliers[0];
+    const uint32_t entry = (hash << 16) + batch.streamPosition + at;
+    const uint32_t distance =
+        entry - std::exchange(index.entries[hash >> (32 - table.hashBits)], entry);
+    return std::min(distance - 1, std::min(at + batch.history, batch.maxDistance) - 1) + 1;
+  };
+  const auto lengthAt = [&](uint32_t at, uint32_t distance) QF_INLINE_LAMBDA {
+    return static_cast<uint32_t>(
+        std::countr_one(Cpu::compare32(bytes + at, bytes + at - distance)));
   };
 
-  for (uint32_t start = job.position, end = job.stepsEnd(); start < end;) {
-    const uint8_t* here = window + start;
-    const ptrdiff_t nearLink = insert(start);
-    const ptrdiff_t nextLink = insert(start + 1);
-    const uint32_t nearLength = Cpu::commonPrefix32(here, here + nearLink);
-    const uint32_t nextLength = Cpu::commonPrefix32(here + 1, here + 1 + nextLink);
+  for (uint32_t at = position; at + 1 < batch.size;) {
+    const uint32_t nearDistance = insert(at);
+    const uint32_t nextDistance = insert(at + 1);
+    const uint32_t nearLength = lengthAt(at, nearDistance);
+    const uint32_t nextLength = lengthAt(at + 1, nextDistance);
     const bool takesNext = nextLength > nearLength;
-    const ptrdiff_t link = takesNext ? nextLink : nearLink;
-    const uint32_t matchStart = start + (takesNext ? 1 : 0);
-    const uint32_t room = std::min(job.dataEnd - matchStart, kMaxMatch);
+    const uint32_t distance = takesNext ? nextDistance : nearDistance;
+    const uint32_t found = at + (takesNext ? 1 : 0);
+    const uint32_t room = std::min(batch.dataEnd - found, kMaxMatch);
     uint32_t length = std::min(takesNext ? nextLength : nearLength, room);
-    if (length < kMinMatch) {
-      start += 2;
+    if (length < 4) {
+      at += 2;
       continue;
     }
-    if (length == kCompareWidth) {
-      length = static_cast<uint32_t>(matchLength<Cpu>(window + matchStart, link, room));
-    }
+    const uint8_t* const here = bytes + found;
+    if (length == 32)
+      length = std::min(static_cast<uint32_t>(lengthAfter<Cpu>(here, here - distance, here + room)),
+                        room);
+    const auto before =
+        static_cast<uint32_t>(std::countl_one(Cpu::compare32(here - 32, here - 32 - distance)));
+    const uint32_t start = found - std::min({before, found - position,
+                                             found + batch.history - distance, kMaxMatch - length});
 
-    start = matchStart + length;
-    const auto back = static_cast<uint32_t>(backwardLength<Cpu>(
-        window + matchStart, link, length, matchStart - job.reach.historyBegin + link));
-    job.passLiteralsUpTo<Cpu>(matchStart - back);
-    const auto gap = static_cast<uint32_t>(~link);
-    *job.tokens++ = kLengthTokens[start - job.position];
-    store(job.tokens++, distanceTokenBits(gap, floorLog2(gap | 2)));
-    job.position = start;
-    insert(start - 2);
-    insert(start - 1);
+    tokens = appendLiterals<Cpu>(bytes + position, start - position, tokens);
+    position = at = found + length;
+    *tokens++ = kLengthTokens[position - start];
+    store(tokens++, distanceTokenBits(distance - 1, floorLog2((distance - 1) | 2)));
+    insert(position - 2);
+    insert(position - 1);
   }
-  job.passLiteralsUpTo<Cpu>(job.stop);
-  result = job;
+  const uint32_t stop = std::max(position, batch.size);
+  result = appendLiterals<Cpu>(bytes + position, stop - position, tokens);
+  return stop;
 }
 
 }  // namespace quickflate::fast

@@ -1,172 +1,128 @@
-// Builds length-limited Huffman codes. Small inputs spend most of their time here, so the work
-// grows with the symbols in use, not with the alphabet, and avoids branches that depend on data.
+// Builds length-limited prefix codes. Small inputs spend much of their time here, so the work grows
+// with the symbols in use, not with the alphabet, and avoids branches that depend on data.
+//
+// Each symbol starts with its ideal length, rounded up, which leaves part of the code space unused.
+// That goes to the symbols that were rounded furthest, as they save the most bits for the space
+// that they take. No tree is built, and the result is all but optimal.
 #pragma once
 
 #include <algorithm>
-#include <limits>
 
-#include "fast/format.h"
+#include "fast/deflate/parse_job.h"
 
 namespace quickflate::fast {
 
-// A token is written as `code + extra * extraScale`, in `totalBits` bits. Only the entries of
-// symbols in use are valid.
-template <size_t Symbols>
-struct Codewords {
-  std::array<uint32_t, Symbols> code;
-  std::array<uint32_t, Symbols> extraScale;
-  std::array<uint32_t, Symbols> totalBits;
-
-  constexpr void set(size_t symbol, uint32_t canonical, uint32_t bits, uint32_t extraBits) {
-    code[symbol] = reverseCode(canonical, bits);
-    extraScale[symbol] = 1U << bits;
-    totalBits[symbol] = bits + extraBits;
-  }
-};
-
 namespace huffman {
 
-constexpr uint32_t kIndexBits = 9;
-constexpr uint32_t kIndexMask = (1U << kIndexBits) - 1;
-constexpr uint32_t kPadding = 16;
-// Room for every symbol, and for sentinels or a vector's overshoot.
-constexpr size_t kCapacity = kFixedLitLenSymbols + kPadding;
+constexpr uint32_t kSpace = 1U << kMaxCodeBits;
+constexpr uint32_t kSymbolBits = 9;
+constexpr uint32_t kSymbolMask = (1U << kSymbolBits) - 1;
+// How many keys may be read, and places written, past the last.
+constexpr uint32_t kRankPadding = 64;
 
-using LengthCounts = std::array<uint32_t, kMaxCodeBits + 1>;
+template <class Value>
+using PerSymbol = std::array<Value, kFixedLitLenSymbols + kRankPadding>;
 
-// Sorts distinct keys by counting the smaller ones: quadratic, but vectorised and branch-free.
-template <class Cpu>
-QF_INLINE void sortKeys(int32_t* keys, uint32_t count, int32_t* sorted) {
-  std::fill_n(keys + count, kPadding, std::numeric_limits<int32_t>::max());
-  std::array<int32_t, kCapacity> ranks;
-  for (uint32_t first = 0; first < count; first += kPadding) {
-    Cpu::rankSixteen(keys + first, keys, count, &ranks[first]);
-  }
-  for (uint32_t i = 0; i < count; i++) sorted[ranks[i]] = keys[i];
+template <class Lanes>
+QF_INLINE uint32_t sumOf(const Lanes& lanes) {
+  std::array<uint32_t, Lanes::kLanes> values;
+  lanes.store(values.data());
+  uint32_t sum = 0;
+  for (const uint32_t value : values) sum += value;
+  return sum;
 }
 
-// Turns the leaves that a tree had below `maxBits`, already counted there, into a complete code.
-QF_INLINE void repairOverflow(LengthCounts& counts, uint32_t maxBits) {
-  uint32_t space = 0;
-  for (uint32_t bits = 1; bits <= maxBits; bits++) space += counts[bits] << (maxBits - bits);
-  // Moving a leaf down a level makes room beside it for one from the bottom.
-  for (; space > (1U << maxBits); space--) {
-    uint32_t bits = maxBits - 1;
-    while (counts[bits] == 0) bits--;
-    counts[bits]--;
-    counts[bits + 1] += 2;
-    counts[maxBits]--;
+// Each entry is a symbol, with a number above it: first its count, later its length.
+struct UsedSymbols {
+  alignas(64) PerSymbol<uint32_t> entries;
+  uint32_t size = 0;
+  uint32_t total = 0;
+};
+
+template <class Lanes>
+QF_INLINE void listUsed(std::span<const uint32_t> counts, UsedSymbols& used) {
+  Lanes totals = 0;
+  size_t size = 0;
+  for (uint32_t i = 0; i < counts.size(); i += Lanes::kLanes) {
+    const Lanes these = Lanes::load(&counts[i]);
+    totals = totals + these;
+    size += ((these << kSymbolBits) + Lanes::indexes() + i)
+                .storePacked(Lanes(0) < these, &used.entries[size]);
   }
+  used.total = sumOf(totals);
+  // Some decoders refuse a code of fewer than two symbols.
+  if (size < 2) {
+    const uint32_t only = size == 1 ? used.entries[0] & kSymbolMask : 0;
+    used.entries[0] = 1U << kSymbolBits;
+    used.entries[1] = (1U << kSymbolBits) + std::max(only, 1U);
+    used.total = size = 2;
+  }
+  used.size = static_cast<uint32_t>(size);
 }
 
-// How many codewords of each length an optimal code has, given two or more ascending keys.
-QF_INLINE LengthCounts countLengths(const int32_t* sorted, uint32_t count, uint32_t maxBits) {
-  constexpr uint32_t kNone = std::numeric_limits<uint32_t>::max() / 2;
-  std::array<uint32_t, kCapacity> leaves;
-  std::array<uint32_t, kCapacity> nodes;
-  std::array<uint16_t, kCapacity> firstChild;
-  for (uint32_t i = 0; i < count; i++) {
-    leaves[i] = static_cast<uint32_t>(sorted[i]) >> kIndexBits;
-    nodes[i] = kNone;
+// Gives each symbol its length, rounded up, and a distinct key that is the lower the further it was
+// rounded. Returns the space that is left.
+template <class Lanes>
+QF_INLINE uint32_t roundLengths(UsedSymbols& used, uint32_t maxBits, int16_t* keys) {
+  constexpr uint32_t kFractionBits = 23;
+  constexpr uint32_t kFractionMask = (1U << kFractionBits) - 1;
+  // Counting no symbol as rarer than this keeps all lengths within the limit.
+  const uint32_t least = used.total / ((1U << maxBits) - used.size) + 1;
+  const uint32_t total = used.total + used.size * (least - 1);
+  // Floats subtract like logarithms: exactly so in the whole part, and in the right order below it.
+  const Lanes logOfTotal = Lanes(total).floatBits() + kFractionMask;
+  Lanes taken = 0;
+  for (uint32_t i = 0; i < used.size; i += Lanes::kLanes) {
+    const Lanes entries = Lanes::load(&used.entries[i]);
+    const Lanes symbols = entries & kSymbolMask;
+    const Lanes ideal = logOfTotal - (entries >> kSymbolBits).atLeast(least).floatBits();
+    const Lanes bits = (ideal >> kFractionBits).atMost(kMaxCodeBits);
+    const auto isUsed = Lanes::indexes() + i < used.size;
+    const Lanes order = ((ideal & kFractionMask) >> (kFractionBits - 6) << kSymbolBits) + symbols;
+    Lanes(0x7FFF).butWhere(isUsed, order).storeLowHalves(keys + i);
+    ((bits << kSymbolBits) + symbols).store(&used.entries[i]);
+    taken = taken.butWhere(isUsed, taken + (Lanes(kSpace) >> bits));
   }
-  leaves[count] = leaves[count + 1] = kNone;
+  return kSpace - sumOf(taken);
+}
 
-  // Nodes are made in ascending weight, so the two lightest trees are at the heads of two queues.
-  size_t leaf = 0;
-  size_t node = 0;
-  for (uint32_t made = 0; made + 1 < count; made++) {
-    const uint32_t leaf0 = leaves[leaf];
-    const uint32_t leaf1 = leaves[leaf + 1];
-    const uint32_t node0 = nodes[node];
-    const uint32_t node1 = nodes[node + 1];
-    const size_t nodesTaken =
-        static_cast<size_t>(node0 < leaf1) + static_cast<size_t>(node1 < leaf0);
-    nodes[made] = std::min(leaf0, node1) + std::min(leaf1, node0);
-    firstChild[made] = static_cast<uint16_t>(node);
-    node += nodesTaken;
-    leaf += 2 - nodesTaken;
+// Shortens by a bit each code for which there is room, in the order given, until none is left.
+QF_INLINE void spendSpace(std::span<const uint32_t> entries, uint32_t space, uint8_t* lengths) {
+  const auto offer = [&](uint32_t symbol, uint32_t bits) QF_INLINE_LAMBDA {
+    const uint32_t price = kSpace >> bits;
+    lengths[symbol] = static_cast<uint8_t>(bits - 1 + (space < price ? 1 : 0));
+    // Without room, the difference wraps around.
+    space = std::min(space, space - price);
+  };
+  for (const uint32_t entry : entries) offer(entry & kSymbolMask, entry >> kSymbolBits);
+  // The space is a multiple of the longest code's price, so every round spends some.
+  for (size_t i = 0; space > 0; i = i + 1 < entries.size() ? i + 1 : 0) {
+    offer(entries[i] & kSymbolMask, lengths[entries[i] & kSymbolMask]);
   }
-
-  // The nodes of one depth are contiguous. Those of their children that are not nodes are leaves.
-  LengthCounts counts{};
-  uint32_t depth = 0;
-  for (uint32_t begin = count - 2, end = count - 1; begin < end;) {
-    const uint32_t childrenBegin = firstChild[begin];
-    counts[std::min(++depth, maxBits)] += 2 * (end - begin) - (begin - childrenBegin);
-    end = begin;
-    begin = childrenBegin;
-  }
-  if (depth > maxBits) repairOverflow(counts, maxBits);
-  return counts;
 }
 
 }  // namespace huffman
 
-// The symbols that a code has, in ascending order, with their lengths. Zeros follow both.
-struct UsedSymbols {
-  std::array<uint16_t, huffman::kCapacity> symbols;
-  std::array<uint8_t, huffman::kCapacity> bits;
-  uint32_t count;
-  huffman::LengthCounts lengthCounts;
-};
-
-// Finds the best lengths for `frequencies`, which are a multiple of eight in number and each below
-// 2^22. Returns the bits that the codewords then take.
+// Chooses a code for `counts`, which are a multiple of 16 in number and add up to less than 2^22.
+// It sets the length of the symbols that get a codeword, and returns the last of them.
 template <class Cpu>
-QF_INLINE uint32_t chooseLengths(UsedSymbols& used, std::span<const uint32_t> frequencies,
-                                 uint32_t maxBits) {
+QF_INLINE uint32_t chooseLengths(std::span<const uint32_t> counts, uint32_t maxBits,
+                                 uint8_t* lengths) {
   using namespace huffman;
-  uint32_t count = Cpu::listNonzero(frequencies, used.symbols.data());
-  // Some decoders refuse a code of fewer than two symbols.
-  if (count < 2) {
-    const bool hasHigherSymbol = count == 1 && used.symbols[0] > 0;
-    used.symbols[1] = hasHigherSymbol ? used.symbols[0] : uint16_t{1};
-    used.symbols[0] = 0;
-    count = 2;
-  }
-  used.count = count;
-  std::fill_n(&used.symbols[count], 8, uint16_t{0});
-  std::fill_n(&used.bits[count], 8, uint8_t{0});
+  using Lanes = typename Cpu::Lanes;
+  UsedSymbols used;
+  listUsed<Lanes>(counts, used);
+  const uint32_t size = used.size;
+  alignas(64) PerSymbol<int16_t> keys;
+  const uint32_t space = roundLengths<Lanes>(used, maxBits, keys.data());
 
-  std::array<int32_t, kCapacity> keys;
-  std::array<int32_t, kCapacity> sorted;
-  for (uint32_t i = 0; i < count; i++) {
-    keys[i] = static_cast<int32_t>((frequencies[used.symbols[i]] << kIndexBits) | i);
-  }
-  sortKeys<Cpu>(keys.data(), count, sorted.data());
-  used.lengthCounts = countLengths(sorted.data(), count, maxBits);
-
-  // The rarest symbols get the longest codes. Each length overshoots into the next one's share.
-  std::array<uint8_t, kCapacity> bitsByRank;
-  for (uint32_t bits = maxBits, begin = 0; begin < count; begin += used.lengthCounts[bits--]) {
-    uint32_t done = 0;
-    do {
-      std::fill_n(&bitsByRank[begin + done], kPadding, static_cast<uint8_t>(bits));
-      done += kPadding;
-    } while (done < used.lengthCounts[bits]);
-  }
-  uint32_t cost = 0;
-  for (uint32_t rank = 0; rank < count; rank++) {
-    const auto key = static_cast<uint32_t>(sorted[rank]);
-    used.bits[key & kIndexMask] = bitsByRank[rank];
-    cost += (key >> kIndexBits) * bitsByRank[rank];
-  }
-  return cost;
-}
-
-// Gives the used symbols, which are numbered from `first` in `codes`, their canonical codewords.
-template <size_t Symbols>
-QF_INLINE void assignCodewords(const UsedSymbols& used, size_t first, const uint8_t* extraBits,
-                               Codewords<Symbols>& codes) {
-  huffman::LengthCounts nextCode;
-  for (uint32_t bits = 1, code = 0; bits <= kMaxCodeBits; bits++) {
-    nextCode[bits] = code;
-    code = (code + used.lengthCounts[bits]) << 1;
-  }
-  for (uint32_t i = 0, count = used.count; i < count; i++) {
-    const size_t symbol = first + used.symbols[i];
-    codes.set(symbol, nextCode[used.bits[i]]++, used.bits[i], extraBits[symbol]);
-  }
+  // Sorting by counting the smaller keys is quadratic, but vectorised and free of branches.
+  alignas(64) PerSymbol<uint16_t> places;
+  PerSymbol<uint32_t> sorted;
+  Cpu::countSmaller(keys.data(), size, places.data());
+  for (size_t i = 0; i < size; i++) sorted[places[i]] = used.entries[i];
+  spendSpace({sorted.data(), size}, space, lengths);
+  return used.entries[size - 1] & kSymbolMask;
 }
 
 }  // namespace quickflate::fast

@@ -1,107 +1,103 @@
 // How hard each level searches.
 #pragma once
 
+#include <algorithm>
 #include <array>
-#include <cstdint>
+#include <bit>
+
+#include "codec/codec.h"
 
 namespace quickflate::fast {
 
-// A candidate that the parser compares at every step.
-struct Probe {
-  enum class Table : uint8_t { Short, Long };
-
-  Table table;
-  // From the step's position.
-  uint32_t offset;
-  // Whether it is the next in the chain after the probe before it, rather than the nearest.
-  bool isSecond = false;
+// Which positions a table takes. That follows from their bytes, so a string that repeats has them
+// in the same places, and any one of them finds the whole match.
+enum class Sampling : uint8_t {
+  All,
+  // Those whose hash is among the lowest. Some periodic data has none, so another table must
+  // follow.
+  LowHashes,
+  // Those whose hash is at least that of the position before, or of the two before: a half, or a
+  // third. Every period has one. Only for grams of 4 bytes.
+  Rises,
+  Peaks,
 };
 
-// A fixed set of probes. Each set is its own loop. The first two need no short table.
-enum class Search : uint8_t { Quick, Single, Normal, Deep };
+// A table that remembers where each gram, a string of a fixed length, last occurred.
+struct GramTable {
+  // From 4 to kLongestGram. Those of over 12 bytes are hashed by their first, middle and last four.
+  uint32_t length = 0;
+  uint32_t hashBits = 0;
+  Sampling sampling = Sampling::All;
+  // For LowHashes, which takes one in two to the power of this.
+  uint32_t rarityBits = 0;
 
-template <Search Kind>
-constexpr auto probesOf() {
-  constexpr auto kShort = Probe::Table::Short;
-  constexpr auto kLong = Probe::Table::Long;
-  if constexpr (Kind == Search::Quick) {
-    return std::to_array<Probe>({{kLong, 0}, {kLong, 1}, {kLong, 2}});
-  } else if constexpr (Kind == Search::Single) {
-    return std::to_array<Probe>(
-        {{kLong, 0}, {kLong, 0, true}, {kLong, 1}, {kLong, 1, true}, {kLong, 2}});
-  } else if constexpr (Kind == Search::Normal) {
-    return std::to_array<Probe>(
-        {{kShort, 0}, {kShort, 1}, {kShort, 2}, {kLong, 0}, {kLong, 1}, {kLong, 2}});
-  } else {
-    return std::to_array<Probe>({{kShort, 0},
-                                 {kShort, 0, true},
-                                 {kShort, 1},
-                                 {kShort, 1, true},
-                                 {kShort, 2},
-                                 {kLong, 0},
-                                 {kLong, 0, true},
-                                 {kLong, 1},
-                                 {kLong, 1, true},
-                                 {kLong, 2}});
+  [[nodiscard]] constexpr uint32_t slots() const {
+    return length == 0 ? 0 : 1U << (hashBits - rarityBits);
   }
-}
-
-// Every set probes this many positions, which a step without a match then passes.
-constexpr uint32_t kProbedPositions = 3;
-
-struct HashShape {
-  // Zero for no short table.
-  uint32_t shortBits = 0;
-  uint32_t longBits = 0;
-  // 4 to 8. The short hash always covers 4.
-  uint32_t longBytes = 0;
-  // Looks up every position but stores only every other one, which nearly halves the cost.
-  bool isSparse = false;
-
-  bool operator==(const HashShape&) const = default;
+  bool operator==(const GramTable&) const = default;
 };
+
+constexpr uint32_t kLongestGram = 32;
+constexpr uint32_t kMaxHashBits = 15;
 
 struct Effort {
-  Search search;
-  HashShape shape;
-  // A match of `lengthenFrom` bytes or more, from 8 to 32, gets this many tries at a longer one.
-  uint32_t lengthenFrom;
-  uint32_t lengthenSteps;
+  // The longest grams first. Each table passes over what long matches from earlier ones cover.
+  std::array<GramTable, 4> tables;
+  // Lets each batch take less care, the better the one before it matched. For one table of 4 bytes.
+  bool isHasty = false;
+
+  [[nodiscard]] constexpr uint32_t slots() const {
+    uint32_t total = 0;
+    for (const GramTable& table : tables) total += table.slots();
+    return total;
+  }
+  bool operator==(const Effort&) const = default;
 };
 
+constexpr GramTable everyGram(uint32_t length, uint32_t hashBits = kMaxHashBits) {
+  return {length, hashBits};
+}
+
+constexpr GramTable oneGramIn(uint32_t rarity, uint32_t length) {
+  return {length, kMaxHashBits, Sampling::LowHashes,
+          static_cast<uint32_t>(std::countr_zero(rarity))};
+}
+
 inline constexpr std::array<Effort, 9> kLevels = {{
-    {Search::Quick, {0, 14, 5, true}, 32, 0},
-    {Search::Quick, {0, 15, 5}, 16, 4},
-    {Search::Single, {0, 15, 5}, 12, 8},
-    {Search::Normal, {15, 15, 6}, 16, 2},
-    {Search::Normal, {15, 15, 8}, 12, 3},
-    {Search::Normal, {15, 15, 8}, 9, 5},
-    {Search::Normal, {15, 16, 8}, 8, 8},
-    {Search::Deep, {15, 16, 8}, 8, 24},
-    {Search::Deep, {16, 16, 8}, 8, 64},
+    {{GramTable{4, 14, Sampling::Rises}}, true},
+    {{GramTable{4, 15, Sampling::Rises}}},
+    {{everyGram(4, 14)}},
+    {{everyGram(4)}},
+    {{oneGramIn(16, 24), everyGram(4)}},
+    {{oneGramIn(8, 16), everyGram(4)}},
+    {{oneGramIn(8, 24), oneGramIn(2, 8), everyGram(4)}},
+    {{oneGramIn(4, 32), oneGramIn(2, 12), everyGram(6), everyGram(4)}},
+    {{oneGramIn(2, 32), everyGram(10), everyGram(6), everyGram(4)}},
 }};
 
-// The shorter a whole stream, the shorter its chains: one table of 4-byte hashes then finds nearly
-// all that two do, with fewer probes.
-constexpr Effort effortForWholeStream(const Effort& level, uint32_t history, uint32_t input) {
-  const uint32_t size = history + input;
-  constexpr uint32_t kTiny = 6 * 1024;
+constexpr Effort effortOf(int level) { return kLevels.at(static_cast<size_t>(level) - 1); }
+
+constexpr uint32_t kMaxSlots = kLevels.back().slots();
+static_assert(std::all_of(kLevels.begin(), kLevels.end(),
+                          [](const Effort& level) { return level.slots() <= kMaxSlots; }));
+
+// The shorter a whole stream, the less often a gram recurs. One table then finds nearly all that
+// several do.
+constexpr Effort effortForWholeStream(int level, uint32_t history, uint32_t input) {
+  constexpr uint32_t kTiny = 2 * 1024;
   constexpr uint32_t kSmall = 17 * 1024;
-  // A short message after a long dictionary has long chains, and little else to spend time on.
-  if (size > kSmall && input <= kTiny && level.search == Search::Normal) {
-    return {Search::Deep, level.shape, level.lengthenFrom, level.lengthenSteps};
-  }
-  const bool isTiny = size <= kTiny;
-  if (!isTiny && (size > kSmall || level.search != Search::Normal)) return level;
-  const Search search = isTiny && level.search != Search::Deep ? Search::Quick : Search::Single;
-  return {search, {0, 14, 4}, level.lengthenFrom, level.lengthenSteps};
+  const uint32_t size = history + input;
+  if (size <= kTiny || (size <= kSmall && level > 3 && level <= kDefaultLevel))
+    return {{everyGram(4, 14)}};
+  // A short message after a long dictionary has little else to spend time on.
+  if (size > kSmall && input <= kTiny && level > 3) level = std::max(level, 8);
+  return effortOf(level);
 }
 
 // For the short messages of a stream that was parked. It may well be parked again after each, so
-// indexing its window is most of the work, and one small table halves that.
-constexpr Effort effortAfterParking(const Effort& level) {
-  if (level.search < Search::Normal) return level;
-  return {Search::Single, {0, 14, 4}, level.lengthenFrom, level.lengthenSteps};
+// indexing its window is most of the work.
+constexpr Effort effortAfterParking(int level) {
+  return level <= 3 ? Effort{{kLevels[0].tables[0]}} : Effort{{everyGram(4, 14)}};
 }
 
 }  // namespace quickflate::fast

@@ -1,81 +1,116 @@
-// What both parsers are given, and the comparisons that they share.
+// What the parser is given, and the lists that its stages hand to each other.
 #pragma once
 
-#include "fast/deflate/match_index.h"
+#include <vector>
+
+#include "codec/codec.h"
+#include "fast/deflate/comparison.h"
+#include "fast/deflate/levels.h"
 #include "fast/deflate/tokens.h"
 
 namespace quickflate::fast {
 
-constexpr uint32_t kMinMatch = 4;
-constexpr uint32_t kCompareWidth = 32;
-// How far past `dataEnd` a parser may read. Those bytes must not depend on earlier jobs.
+// Input is parsed in batches of this size, each of which goes through all the stages.
+constexpr uint32_t kBatch = 4 * kKiB;
+// The most lanes that any tier has, and so how far a list may be read or written past its end.
+constexpr uint32_t kMaxLanes = 16;
+// How far past `dataEnd` the parser may read. Those bytes must not depend on earlier jobs.
 constexpr uint32_t kParserOverread = 2 * kCompareWidth;
 // How far before the window it may read. Those bytes have no effect.
 constexpr uint32_t kParserUnderread = kCompareWidth;
-// How far past its last token it may write.
-constexpr uint32_t kTokenOverwrite = 16;
-// How far past `stop` it needs the index, unless the data ends before.
-constexpr uint32_t kParserLookahead = kMaxMatch + 2 * kProbedPositions;
-constexpr uint32_t kMaxLanes = 32;
+// How far past `stop` a match may end.
+constexpr uint32_t kParserLookahead = kMaxMatch;
 
-struct FoundMatch {
-  // The start, from the job's position, and above it the link.
-  uint32_t place;
-  // The bits of the distance's token, less kFirstDistanceToken, with the length in bits 5 to 15.
-  uint32_t shape;
+// An entry is a position in the stream, plus the hash of its gram times 2^16. Subtracting the entry
+// that it displaces thus gives a distance if the hashes agree, and nearly always a number too large
+// for one if not. Output must not depend on earlier jobs, so the tables start cleared.
+struct MatchIndex {
+  struct Change {
+    uint32_t slot;
+    uint32_t before;
+  };
+
+  Effort effort;
+  // How many tokens the last batch had for every 256 bytes.
+  uint32_t tokenRate;
+  // The stream position of the window's first byte.
+  uint32_t origin;
+  // If set, receives what it takes to undo the insertions. It must have the capacity.
+  std::vector<Change>* undoLog;
+  // Of one table after the other.
+  alignas(64) std::array<uint32_t, kMaxSlots> entries;
+
+  void reset(const Effort& newEffort) {
+    effort = newEffort;
+    tokenRate = 256;
+    origin = 0;
+    undoLog = nullptr;
+    std::memset(entries.data(), 0x80, effort.slots() * sizeof(uint32_t));
+  }
 };
 
-constexpr size_t foundMatchCapacity(size_t inputSize) {
-  return inputSize / kMinMatch + 3 * kMaxLanes;
-}
+// Positions in these lists count from the start of the batch.
+struct ParseLists {
+  using List = std::array<uint32_t, kBatch + 3 * kMaxLanes>;
+  // Indexing is skipped for whole blocks of this many positions.
+  static constexpr uint32_t kBlock = kMaxLanes;
+  using BlockList = std::array<uint32_t, kBatch / kBlock + 2 * kMaxLanes>;
+
+  // The furthest end of the long matches that start by each block's start.
+  alignas(64) BlockList reachByBlock;
+  // The starts of the blocks that no long match covers.
+  BlockList openBlocks;
+  // The merit of the best match that starts at each position, or zero.
+  List meritByStart;
+  // Each is a position, and in the upper half the earlier one that it may repeat, with a sign.
+  List candidates;
+  // Of matches.
+  List starts;
+  List merits;
+  List ends;
+};
 
 struct ParseJob {
-  Reach reach;
+  // Positions are offsets into this.
+  const uint8_t* window;
+  uint32_t historyBegin;
+  uint32_t maxDistance;
   MatchIndex* index;
-  Effort effort;
-  // The last step starts before `stop`, and no match passes `dataEnd`.
+  ParseLists* lists;
+  // Positions from `begin` to `stop` are indexed, and no match passes `dataEnd`.
+  uint32_t begin;
   uint32_t stop;
   uint32_t dataEnd;
   // In sixteenths of a bit.
   uint32_t literalCost;
-  FoundMatch* scratch;
-  // Both advance. Parsing starts after the first byte of history.
+  // Both advance. The position starts at `begin` or after it, and ends at `stop` or after it.
   uint32_t position;
   Token* tokens;
-
-  // Steps start before this, which leaves room for a match.
-  [[nodiscard]] uint32_t stepsEnd() const {
-    return std::min(stop, dataEnd - std::min(dataEnd, kMinMatch - 1));
-  }
-
-  // Does nothing if the position is already past `end`.
-  template <class Cpu>
-  QF_INLINE void passLiteralsUpTo(uint32_t end) {
-    end = end > position ? end : position;
-    tokens = appendLiterals<Cpu>(reach.window + position, end - position, tokens);
-    position = end;
-  }
 };
 
-// How many bytes at `here` equal those that `link` points to, up to `room`.
-template <class Cpu>
-QF_INLINE size_t matchLength(const uint8_t* here, ptrdiff_t link, size_t room) {
-  size_t length = 0;
-  for (; length < room; length += kCompareWidth) {
-    const size_t step = Cpu::commonPrefix32(here + length, here + length + link);
-    if (step < kCompareWidth) return std::min(length + step, room);
-  }
-  return room;
-}
+// One batch of a job.
+struct Batch {
+  QF_INLINE Batch(const ParseJob& job, uint32_t begin)
+      : bytes(job.window + begin),
+        streamPosition(job.index->origin + begin),
+        size(std::min(kBatch, job.stop - begin)),
+        dataEnd(std::min(job.dataEnd - begin, size + kParserLookahead)),
+        history(begin - job.historyBegin),
+        maxDistance(job.maxDistance),
+        literalCost(job.literalCost) {}
 
-// How many of the bytes before a match belong to it too, up to 32. `history` is how many bytes
-// precede its source.
-template <class Cpu>
-QF_INLINE ptrdiff_t backwardLength(const uint8_t* here, ptrdiff_t link, ptrdiff_t length,
-                                   ptrdiff_t history) {
-  const ptrdiff_t same = Cpu::commonSuffix32(here, here + link);
-  const ptrdiff_t room = std::min<ptrdiff_t>(history, kMaxMatch - length);
-  return same < room ? same : room;
-}
+  [[nodiscard]] QF_INLINE uint32_t blockCount() const {
+    return (size + ParseLists::kBlock - 1) / ParseLists::kBlock;
+  }
+
+  const uint8_t* bytes;
+  uint32_t streamPosition;
+  uint32_t size;
+  uint32_t dataEnd;
+  // How many bytes before it a match may refer to, but for `maxDistance`.
+  uint32_t history;
+  uint32_t maxDistance;
+  uint32_t literalCost;
+};
 
 }  // namespace quickflate::fast

@@ -33,7 +33,7 @@ bool RepeatDetector::mayRepeat(const uint8_t* window, uint32_t historyBegin, uin
       const uint32_t position = base + static_cast<uint32_t>(std::countr_zero(flags));
       const auto word = load<uint64_t>(window + position);
       uint16_t& stamp =
-          stamps_[(static_cast<uint32_t>(word) * kShortMultiplier) >> (32 - kHashBits)];
+          stamps_[(static_cast<uint32_t>(word) * kHashMultipliers[0]) >> (32 - kHashBits)];
       const uint32_t distance =
           std::min<uint32_t>(static_cast<uint16_t>(position - stamp), position - historyBegin);
       const bool same = ((load<uint64_t>(window + position - distance) ^ word) & kFiveBytes) == 0;

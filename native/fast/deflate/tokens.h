@@ -16,6 +16,9 @@ struct Token {
 constexpr uint32_t kFirstDistanceToken = kFixedLitLenSymbols;
 constexpr uint32_t kTokenSymbols = kFirstDistanceToken + kFixedDistanceSymbols;
 
+// How far past the last token a list may be read or written.
+constexpr uint32_t kTokenOverread = 32;
+
 using SymbolCounts = std::array<uint32_t, kTokenSymbols>;
 
 constexpr Token tokenOf(uint32_t symbol, uint32_t extra) {
@@ -36,21 +39,20 @@ QF_INLINE uint32_t floatBits(int32_t value) {
 }
 
 // The bits of a distance's token. `gap` is the distance minus one, and `log` is floorLog2(gap | 2).
-QF_INLINE uint32_t distanceTokenBits(uint32_t gap, uint32_t log) {
-  const uint32_t extraBits = log - 1;
-  const uint32_t top = gap >> extraBits;
-  return (kFirstDistanceToken + 2 * extraBits + top) | ((gap - (top << extraBits)) << 16);
+template <class Lanes>
+QF_INLINE Lanes distanceTokenBits(const Lanes& gap, const Lanes& log) {
+  const Lanes extraBits = log - 1;
+  const Lanes top = gap >> extraBits;
+  return (extraBits + extraBits + top + kFirstDistanceToken) | ((gap - (top << extraBits)) << 16);
 }
 
 // Writes the literals for `count` bytes. It may read and write 16 past them.
 template <class Cpu>
 QF_INLINE Token* appendLiterals(const uint8_t* bytes, size_t count, Token* tokens) {
-  size_t done = 0;
-  do {
-    Cpu::widenEight(bytes + done, tokens + done);
-    Cpu::widenEight(bytes + done + 8, tokens + done + 8);
-    done += 16;
-  } while (done < count);
+  Cpu::widenSixteen(bytes, tokens);
+  if (count > 16) [[unlikely]] {
+    for (size_t done = 16; done < count; done += 16) Cpu::widenSixteen(bytes + done, tokens + done);
+  }
   return tokens + count;
 }
 

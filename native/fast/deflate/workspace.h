@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/pool.h"
-#include "fast/deflate/block_coder.h"
+#include "fast/deflate/block_plan.h"
 #include "fast/deflate/parse_job.h"
 #include "fast/deflate/repeat_detector.h"
 
@@ -14,7 +14,7 @@ namespace quickflate::fast {
 // bytes that a segment can look at have arrived. So the way writes were cut cannot show.
 constexpr uint32_t kSegment = 16 * kKiB;
 constexpr uint32_t kSegmentLookahead = kParserLookahead + kParserOverread;
-// The window slides by the period of the stamps, which leaves the index valid.
+// The window slides by the period of the repeat detector's stamps, which leaves them valid.
 constexpr uint32_t kSlide = 64 * kKiB;
 // A block is closed once it has this many tokens.
 constexpr uint32_t kBlockTokens = 32 * kKiB;
@@ -23,30 +23,20 @@ constexpr uint32_t kBlockTokens = 32 * kKiB;
 // small message that followed it instead of the cost of the dictionary.
 class DictionaryMemo {
  public:
-  // Call when `index` holds exactly the first `indexedEnd` bytes of `dictionary`, and positions up
-  // to `messageEnd`, and no others, are about to be inserted.
-  void remember(const std::shared_ptr<const Dictionary>& dictionary, const HashShape& shape,
-                const MatchIndex& index, const uint8_t* window, uint32_t indexedEnd,
-                uint32_t messageEnd);
+  // Call when `index` holds exactly the first `indexedEnd` bytes of `dictionary`. It then logs the
+  // insertion of up to `positions` more.
+  void remember(const std::shared_ptr<const Dictionary>& dictionary, uint32_t indexedEnd,
+                uint32_t positions, MatchIndex& index);
   // Takes the message out of `index`. False if that would not give the state described.
-  bool rewind(const Dictionary* dictionary, const HashShape& shape, uint32_t indexedEnd,
+  bool rewind(const Dictionary* dictionary, const Effort& effort, uint32_t indexedEnd,
               MatchIndex& index) const;
   void forget() { dictionary_.reset(); }
 
  private:
-  struct Heads {
-    uint16_t shortHash;
-    uint16_t longHash;
-    uint16_t shortStamp;
-    uint16_t longStamp;
-  };
-
   // Weak, as a workspace may lie in its pool for good and a dictionary may be of any size.
   std::weak_ptr<const Dictionary> dictionary_;
-  HashShape shape_;
   uint32_t indexedEnd_ = 0;
-  // What the message overwrites. Its links lie after the dictionary's and need no undoing.
-  std::vector<Heads> overwritten_;
+  std::vector<MatchIndex::Change> changes_;
 };
 
 struct Workspace {
@@ -64,8 +54,8 @@ struct Workspace {
   alignas(
       64) std::array<uint8_t, kLead + 2 * kSlide + kMaxSegment + kParserOverread> windowWithLead;
   MatchIndex index;
-  std::array<Token, kBlockTokens + kMaxSegment + kTokenOverwrite> tokens;
-  std::array<FoundMatch, foundMatchCapacity(kMaxSegment)> matches;
+  std::array<Token, kBlockTokens + kMaxSegment + kTokenOverread> tokens;
+  ParseLists lists;
   SymbolCounts blockCounts;
   SymbolCounts segmentCounts;
   BlockPlan plan;
