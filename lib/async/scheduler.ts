@@ -42,6 +42,8 @@ let smallGoesFirst = false;
 let isDraining = false;
 /** When this turn's budget ends, or zero if the turn has not used any. */
 let deadline = 0;
+/** Set when the budget ended a drain, which may have left steps that the pool has done. */
+let wasCutShort = false;
 
 export function schedule(task: Task): void {
   if (task.cost > MAX_INLINE_COST) {
@@ -61,7 +63,7 @@ function requestDrain(): void {
 
 function startTurn(): void {
   deadline = 0;
-  if (small.first !== undefined || batches > 0) requestDrain();
+  if (wasCutShort || small.first !== undefined) requestDrain();
 }
 
 function hasBudget(): boolean {
@@ -128,11 +130,13 @@ function doOne(): boolean {
 }
 
 function drain(): void {
+  // Out of budget, whatever is left waits for `startTurn`.
+  wasCutShort = true;
   let threw = true;
   try {
-    // Out of budget, whatever is left waits for `startTurn`.
-    while (hasBudget() && doOne()) {
-      if (small.first === undefined && batches === 0) break;
+    while (hasBudget()) {
+      wasCutShort = doOne() && (small.first !== undefined || batches > 0);
+      if (!wasCutShort) break;
     }
     feedPool(false);
     threw = false;
