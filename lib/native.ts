@@ -58,6 +58,8 @@ interface Codecs {
   run(...args: [...Step, ...Destination, handle: number]): Message;
   /** Opens and runs, and closes too if that ended the stream and left no output waiting. */
   runOnce(...args: [...Step, ...Destination, ...Job]): Message;
+  /** Decodes into `target` in place of the slab, as a session's first step. */
+  runInto(input: Uint8Array, target: Uint8Array, report: Float64Array, handle: number): Message;
   take(handle: number, target: Uint8Array, offset: number, length: number): number;
   setParams(handle: number, level: number, strategy: number, engine: number): void;
   header(handle: number): RawGzipHeader | undefined;

@@ -90,6 +90,13 @@ export class Session<Owner = unknown> {
       : codecs.run(input, offset, length, flush, budget, mayWait, bytes, at, report, this.handle));
   }
 
+  /** A decoder's first step. Gives how much of `target` is output; the rest may hold anything. */
+  runInto(input: Uint8Array, target: Uint8Array): number {
+    this.open();
+    this.readOutcome(codecs.runInto(input, target, report, this.handle));
+    return reported(Report.Placed);
+  }
+
   submit(input: Uint8Array, offset: number, length: number, flush: Flush, budget: number): void {
     this.open();
     codecs.submit(input, offset, length, flush, budget, true, this.handle);
@@ -189,12 +196,16 @@ export class Session<Owner = unknown> {
     this.outputLength = this.waiting = 0;
   }
 
-  private readReport(message: Message): void {
+  private readOutcome(message: Message): void {
     this.message = message;
     this.status = reported(Report.Status);
     this.consumed = reported(Report.Consumed);
     this.handle = reported(Report.Handle);
     this.hasHeader = reported(Report.HasHeader) !== 0;
+  }
+
+  private readReport(message: Message): void {
+    this.readOutcome(message);
     const placed = reported(Report.Placed);
     const waiting = reported(Report.Waiting);
     this.outputLength += placed + waiting - this.waiting;

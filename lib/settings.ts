@@ -85,6 +85,7 @@ function isSignal(value: unknown): boolean {
 
 export class Settings {
   readonly compress: boolean;
+  readonly format: NativeFormat;
   readonly windowBits: number;
   /** As given, so -1 for the default. */
   readonly level: number;
@@ -112,6 +113,7 @@ export class Settings {
     const options = given ?? NO_OPTIONS;
     const { compress, format } = mode;
     this.compress = compress;
+    this.format = format;
     this.windowBits = windowBitsOf(mode, options.windowBits);
     this.level = levelOr(-1, options.level, 'options.level');
     this.memLevel = numberOr(DEFAULT_MEM_LEVEL, options.memLevel, 'options.memLevel', 1, 9);

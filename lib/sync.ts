@@ -1,13 +1,18 @@
 // One-shot calls on the caller's thread.
 import { types } from 'node:util';
-import { KiB } from './constants';
+import { KiB, NO_BYTES } from './constants';
 import { invalidType, outputTooSmall } from './errors';
 import { Status } from './native';
 import type { Session } from './session';
+import { NativeFormat, type Settings } from './settings';
+import { MAX_SLAB_RESULT } from './slab';
 import type { Result } from './types';
 
 /** Small enough to still be in cache when it is copied out. */
 const STEP_OUTPUT = 256 * KiB;
+
+/** A trailer that claims more is not believed, so a lie reserves little, and touches none of it. */
+const MAX_LIKELY_RATIO = 64;
 
 function overlaps(a: Uint8Array, b: Uint8Array): boolean {
   // Two SharedArrayBuffer objects can stand for the same memory.
@@ -41,12 +46,54 @@ function runIntoOutput(session: Session, given: Uint8Array, output: unknown): Re
   return Buffer.from(output.buffer as ArrayBuffer, output.byteOffset, filled);
 }
 
-export function runSync(session: Session, input: Uint8Array): Result {
-  const { output, finishFlush } = session.settings;
+/** What the input's gzip trailer says, if that is large and the input's own size makes it likely. */
+function likelySize({ compress, format, resultLimit }: Settings, input: Uint8Array): number {
+  const { length } = input;
+  if (compress || format < NativeFormat.Gzip || length * MAX_LIKELY_RATIO <= MAX_SLAB_RESULT)
+    return 0;
+  if (input[0] !== 0x1f || input[1] !== 0x8b) return 0;
+  let size = 0;
+  for (let i = length - 1; i >= length - 4; i--) size = size * 256 + (input[i] ?? 0);
+  // A size far below the input's is that of the last of many members.
+  const isLikely = size > length / 2 && size <= length * MAX_LIKELY_RATIO;
+  return isLikely && size > MAX_SLAB_RESULT && size <= resultLimit ? size : 0;
+}
+
+/** Saves a copy, and half the memory, if the output has exactly this size. */
+function runWithLikelySize(session: Session, input: Uint8Array, size: number): Result {
+  const { finishFlush } = session.settings;
+  let target: Result;
   try {
-    return output === undefined
-      ? session.runToResult(input, finishFlush)
-      : runIntoOutput(session, input, output);
+    target = Buffer.allocUnsafeSlow(size);
+  } catch {
+    // The real size may yet fit.
+    return session.runToResult(input, finishFlush);
+  }
+  const filled = session.runInto(input, target);
+  const read = session.consumed;
+  let rest = NO_BYTES;
+  if (session.status === Status.OutputFull) {
+    rest = session.runToResult(input.subarray(read), finishFlush);
+    session.consumed += read;
+  } else {
+    const error = session.errorAfter(finishFlush, input.length - read);
+    if (error) throw error;
+  }
+  if (filled === size && rest.length === 0) return target;
+  const result = Buffer.allocUnsafeSlow(filled + rest.length);
+  result.set(target.subarray(0, filled));
+  result.set(rest, filled);
+  return result;
+}
+
+export function runSync(session: Session, input: Uint8Array): Result {
+  const { settings } = session;
+  try {
+    if (settings.output !== undefined) return runIntoOutput(session, input, settings.output);
+    const size = likelySize(settings, input);
+    return size > 0
+      ? runWithLikelySize(session, input, size)
+      : session.runToResult(input, settings.finishFlush);
   } finally {
     session.close();
   }

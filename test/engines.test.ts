@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import core from 'node:zlib';
 import zlib from 'quickflate';
 import { describe, expect, test } from 'vitest';
 import { inChild, runNode } from './support/child';
@@ -98,21 +97,4 @@ test('GNU gzip reads ours, and we read its', () => {
   const unpacked = execFileSync('gzip', ['-d'], { input: zlib.gzipSync(data) });
   expect(digest(unpacked)).toBe(digest(data));
   expect(digest(zlib.gunzipSync(execFileSync('gzip', { input: data })))).toBe(digest(data));
-});
-
-test('a size field of 4 GiB allocates nothing', async () => {
-  const packed = core.gzipSync('small');
-  packed.writeUInt32LE(0xffffffff, packed.length - 4);
-  const [message, allocated] = await inChild(
-    ({ zlib, data }) => {
-      try {
-        return zlib.gunzipSync(Buffer.from(data));
-      } catch (error) {
-        return [error.message, process.memoryUsage().arrayBuffers];
-      }
-    },
-    { data: [...packed] },
-  );
-  expect(message).toBe('incorrect length check');
-  expect(allocated).toBeLessThan(16 * MiB);
 });

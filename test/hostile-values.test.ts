@@ -176,6 +176,7 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
         [codecs.open, job],
         [codecs.runOnce, () => [...step(), ...destination(), ...job()]],
         ...Array(5).fill([codecs.run, () => [...step(), ...destination(), handle()]]),
+        [codecs.runInto, () => [bytes(), pick([slab, new Uint8Array(below(9))]), report, handle()]],
         [codecs.submit, () => [...step(), handle()]],
         [codecs.dispatch, () => []],
         ...Array(3).fill([codecs.collect, destination]),

@@ -40,16 +40,20 @@ Session::Step readStep(Call& call) {
   return step;
 }
 
+void fillReport(Slot& slot, Status status, size_t consumed, size_t placed, double* report) {
+  report[kStatus] = static_cast<double>(status);
+  report[kConsumed] = static_cast<double>(consumed);
+  report[kPlaced] = static_cast<double>(placed);
+  report[kWaiting] = static_cast<double>(slot.session.output().size());
+  report[kHandle] = slot.handle;
+  report[kHasHeader] = slot.session.header() != nullptr ? 1 : 0;
+}
+
 // Fills in the report, and moves a small output into the slab.
 void deliver(Slot& slot, Status status, size_t consumed, const Destination& to) {
   Output& output = slot.session.output();
   const bool fits = output.size() <= std::min(to.slab.size(), kMaxSlabResult);
-  to.report[kStatus] = static_cast<double>(status);
-  to.report[kConsumed] = static_cast<double>(consumed);
-  to.report[kPlaced] = static_cast<double>(fits ? output.take(to.slab) : 0);
-  to.report[kWaiting] = static_cast<double>(output.size());
-  to.report[kHandle] = slot.handle;
-  to.report[kHasHeader] = slot.session.header() != nullptr ? 1 : 0;
+  fillReport(slot, status, consumed, fits ? output.take(to.slab) : 0, to.report);
 }
 
 Result runAndDeliver(Slot& slot, Bytes input, const Session::Step& step, const Destination& to) {
@@ -94,6 +98,19 @@ napi_value Environment::runOnce(Call& call) {
     to.report[kHandle] = kNoHandle;
     sessions_.close(call.env(), slot);
   }
+  return messageOf(call.env(), result);
+}
+
+napi_value Environment::runInto(Call& call) {
+  const Bytes input = call.bytes();
+  const MutableBytes target = call.bytes();
+  double* const report = call.numbers(kReportSize);
+  Slot& slot = sessions_.find(call);
+  Bytes unread = input;
+  MutableBytes room = target;
+  const Result result = slot.session.runInto(unread, room);
+  fillReport(slot, result.status, input.size() - unread.size(), target.size() - room.size(),
+             report);
   return messageOf(call.env(), result);
 }
 

@@ -16,6 +16,7 @@ class Environment {
   napi_value open(Call& call);
   napi_value run(Call& call);
   napi_value runOnce(Call& call);
+  napi_value runInto(Call& call);
   napi_value take(Call& call);
   napi_value setParams(Call& call);
   napi_value header(Call& call);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <new>
 
+#include "common/pages.h"
+
 namespace quickflate {
 
 void Session::open(Settings settings, uint64_t maxOutput) noexcept {
@@ -11,10 +13,12 @@ void Session::open(Settings settings, uint64_t maxOutput) noexcept {
   maxOutput_ = maxOutput;
 }
 
-Result Session::run(Bytes& input, const Step& step) noexcept {
+template <class Pump>
+Result Session::guarded(Pump pump) noexcept {
   if (isError(last_.status)) return last_;
   try {
-    last_ = pump(input, step);
+    if (!std::exchange(started_, true)) codec().start(settings_);
+    last_ = pump();
   } catch (const std::bad_alloc&) {
     last_ = {Status::OutOfMemory};
   }
@@ -22,11 +26,36 @@ Result Session::run(Bytes& input, const Step& step) noexcept {
   return last_;
 }
 
-Result Session::pump(Bytes& input, const Step& step) {
-  if (!started_) {
-    started_ = true;
-    codec().start(settings_);
+Result Session::run(Bytes& input, const Step& step) noexcept {
+  return guarded([&] { return pump(input, step); });
+}
+
+Result Session::runInto(Bytes& input, MutableBytes& target) noexcept {
+  if (settings_.compress || started_) return {Status::UsageError, "stream error"};
+  return guarded([&] { return pumpInto(input, target); });
+}
+
+Result Session::pumpInto(Bytes& input, MutableBytes& target) {
+  // A slice is still in cache when its checksum is taken.
+  constexpr size_t kSlice = 512 * kKiB;
+  const MutableBytes whole = target.first(std::min<uint64_t>(target.size(), maxOutput_));
+  preferHugePages(whole);
+  Result result = {Status::OutputFull};
+  for (size_t done = 0; result.status == Status::OutputFull && done < whole.size();) {
+    // Without a dictionary, a decoder's history is the output before, so laying it there is
+    // harmless.
+    const MutableBytes lead = whole.first(settings_.dictionary ? 0 : done);
+    Io io = {input, whole.subspan(done, std::min(kSlice, whole.size() - done)), true, lead};
+    prefault(io.output);
+    result = codec().run(io, Flush::None);
+    input = io.input;
+    produced_ = done = static_cast<size_t>(io.output.data() - whole.data());
   }
+  target = target.subspan(static_cast<size_t>(produced_));
+  return result;
+}
+
+Result Session::pump(Bytes& input, const Step& step) {
   Result result = {Status::OutputFull};
   for (size_t budget = step.outputBudget; result.status == Status::OutputFull && budget > 0;) {
     // One byte past the limit is enough to show that it is exceeded.

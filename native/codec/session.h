@@ -22,6 +22,9 @@ class Session {
   void open(Settings settings, uint64_t maxOutput) noexcept;
   // Advances `input` past what it took. An error repeats until `reset`.
   Result run(Bytes& input, const Step& step) noexcept;
+  // As `run`, but decodes into `target` in place of the queue, and advances that too. What is left
+  // of it may have been written to. Only for a decoder that has had no step.
+  Result runInto(Bytes& input, MutableBytes& target) noexcept;
   // Directly after a sync flush, or before the first step. `engine` applies from the next reset.
   void setParams(int level, int strategy, Engine engine) noexcept;
   void park() noexcept;
@@ -33,7 +36,10 @@ class Session {
   [[nodiscard]] size_t memoryUse() const;
 
  private:
+  template <class Pump>
+  Result guarded(Pump pump) noexcept;
   Result pump(Bytes& input, const Step& step);
+  Result pumpInto(Bytes& input, MutableBytes& target);
   Codec& codec() { return settings_.compress ? static_cast<Codec&>(compressor_) : decompressor_; }
 
   Settings settings_;

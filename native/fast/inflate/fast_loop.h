@@ -25,6 +25,14 @@ struct OutputCursor {
   [[nodiscard]] size_t room() const { return static_cast<size_t>(end - next); }
 };
 
+// Copies a match, and touches nothing after it.
+inline void repeatExactly(uint8_t* target, size_t distance, size_t length) {
+  // Each copy doubles the whole periods that the next can take.
+  for (size_t done = 0; done < length; done += distance + done) {
+    std::memcpy(target + done, target - distance, std::min(length - done, distance + done));
+  }
+}
+
 namespace fast_loop {
 
 // The largest multiple of each period that fits in one copy.

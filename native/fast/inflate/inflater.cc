@@ -8,7 +8,7 @@ void Inflater::start(int windowBits) {
   hasWideLoop_ = kernels().decodeWide != nullptr;
   state_ = State::BlockHeader;
   reader_ = {};
-  lastRunWasShort_ = lastBlockWasTiny_ = false;
+  lastRunWasShort_ = false;
   history_.reset(size_t{1} << windowBits);
 }
 
@@ -146,13 +146,13 @@ bool Inflater::buildTables() {
 }
 
 // Starting the wide loop costs as much as dozens of tokens, or hundreds if it has to make tables
-// that the other loops already have. Where blocks may be tiny, each must first outlast a trial.
+// that the other loops already have. After a tiny block, the next must first outlast a trial.
 void Inflater::planWideLoop(bool isNewBlock) {
   constexpr size_t kTrialBytes = 256;
   const bool isFixed = tables_ != nullptr && tables_ != &dynamicTables_;
   const size_t left = reader_.bytesLeft();
   const size_t worthwhile = tables_ == nullptr ? 16 : isFixed ? 48 : kTrialBytes;
-  const bool needsTrial = isNewBlock && (lastBlockWasTiny_ || (isFixed && left > 2 * kTrialBytes));
+  const bool needsTrial = isNewBlock && lastBlockWasTiny_;
   if (!hasWideLoop_ || left < (needsTrial ? 2 * kTrialBytes : worthwhile)) {
     wideBelow_ = 0;
   } else {
@@ -244,11 +244,7 @@ bool Inflater::writeMatch(OutputCursor& output) {
       size = std::min(size, piece.size());
       std::memcpy(output.next, piece.data(), size);
     } else {
-      // Each copy doubles the whole periods that the next can take.
-      const uint8_t* source = output.next - distance_;
-      for (size_t done = 0; done < size; done += distance_ + done) {
-        std::memcpy(output.next + done, source, std::min(size - done, distance_ + done));
-      }
+      repeatExactly(output.next, distance_, size);
     }
     output.next += size;
     length_ -= static_cast<uint32_t>(size);

@@ -67,6 +67,28 @@ QF_WIDE bool copyUnusual(uint8_t* target, size_t written, size_t distance, size_
   return true;
 }
 
+// Goes on from a match with the literals before it, and writes nothing but what they stand for. It
+// is for the last few, near the end of the output.
+QF_WIDE size_t writeExactly(const Sequences& found, size_t match, size_t literals,
+                            OutputCursor& output) {
+  for (;; match++) {
+    const bool isLast = match == found.matchCount;
+    Bytes run(&found.literals[literals],
+              (isLast ? found.literalCount : found.literalsEnd[match]) - literals);
+    MutableBytes room(output.next, output.room());
+    const size_t copied = transfer(run, room);
+    output.next += copied;
+    literals += copied;
+    if (isLast) break;
+    const size_t length = found.length[match];
+    const size_t distance = found.distance[match];
+    if (length > room.size() || distance == 0 || distance > output.written()) break;
+    repeatExactly(output.next, distance, length);
+    output.next += length;
+  }
+  return literals + match;
+}
+
 // Every match starts with a copy of `Width` bytes. With `IsSafe`, all of it fits and a whole window
 // lies before it.
 template <size_t Width, bool IsSafe>
@@ -99,17 +121,11 @@ QF_STAGE size_t writeWith(const Sequences& found, OutputCursor& output, const Hi
     literals = literalsEnd;
     out = target + length;
   }
-  const size_t run = found.literalCount - literals;
-  if (match == matches && static_cast<ptrdiff_t>(run) <= limit - out) {
-    for (size_t i = 0; i < run; i += 64) copy<64>(out + i, &found.literals[literals + i]);
-    out += run;
-    literals += run;
-  }
   output.next = out;
-  return literals + match;
+  return writeExactly(found, match, literals, output);
 }
 
-// Returns how many tokens were written, which is not all of them if the output nears its end or a
+// Returns how many tokens were written, which is not all of them if the output is full or a
 // distance is invalid.
 QF_WIDE size_t writeSequences(const Sequences& found, OutputCursor& output,
                               const History& history) {
