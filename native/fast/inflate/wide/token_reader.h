@@ -18,29 +18,23 @@ struct Sequences {
   List<uint16_t> literalsEnd;
   List<uint16_t> length;
   List<uint16_t> distance;
+  // The bit at which the code of the distance starts.
+  List<uint16_t> distanceAt;
   size_t literalCount;
   size_t matchCount;
 };
 
-// The input around a group of tokens.
-class Group {
+// A stretch of input, in registers.
+class Stretch {
  public:
-  QF_WIDE Group(const uint8_t* input, const TokenStarts& starts, size_t first) {
-    const uint32_t origin = starts.at[first] & ~15U;
-    size_ = std::min<size_t>(U16x32::kLanes, starts.count - first);
-    // Sixteen tokens of at most 48 bits always fit.
-    if (starts.at[first + size_] - origin >= 8 * sizeof(words_)) [[unlikely]]
-      size_ = 16;
-    const auto* words = reinterpret_cast<const uint16_t*>(input + origin / 8);
+  QF_WIDE Stretch(const uint8_t* input, uint32_t firstBit) : origin_(firstBit & ~15U) {
+    const auto* words = reinterpret_cast<const uint16_t*>(input + origin_ / 8);
     words_ = VectorPair<uint16_t>::load(words);
     nextWords_ = VectorPair<uint16_t>::load(words + 1);
-    origin_ = origin;
   }
 
-  [[nodiscard]] size_t size() const { return size_; }
-  [[nodiscard]] QF_WIDE __mmask32 lanes() const {
-    return U16x32::firstLanes(static_cast<uint32_t>(size_));
-  }
+  // Positions must be below this.
+  [[nodiscard]] uint32_t end() const { return origin_ + 8 * sizeof(words_); }
 
   [[nodiscard]] QF_WIDE U16x32 keysAt(U16x32 positions) const {
     return reversedBits(bitsAt(positions)) >> 1;
@@ -61,51 +55,51 @@ class Group {
 
   VectorPair<uint16_t> words_;
   VectorPair<uint16_t> nextWords_;
-  U16x32 origin_;
-  size_t size_;
+  uint32_t origin_;
 };
 
-QF_STAGE inline void readTokens(const uint8_t* input, const TokenStarts& starts,
-                                const WideTables& tables, Sequences& found) {
-  // By token, and zero for a literal.
-  alignas(64) Sequences::List<uint16_t> distanceStarts;
-  size_t literals = 0;
+// Leaves the literals as ranks, and the distances unread.
+QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const WideCode& code, Sequences& found) {
+  const size_t count = starts.count;
   size_t matches = 0;
-  for (size_t first = 0; first < starts.count;) {
-    const Group group(input, starts, first);
+  for (size_t first = 0; first < count;) {
+    const Stretch stretch(input, starts.at[first]);
+    size_t size = std::min<size_t>(U16x32::kLanes, count - first);
+    // Sixteen tokens of at most 48 bits always fit.
+    if (starts.at[first + size] >= stretch.end()) [[unlikely]] size = 16;
     const U16x32 positions = U16x32::load(&starts.at[first]);
-    const Symbols symbols = tables.litLen.decode(group.keysAt(positions));
-    const __mmask32 isMatch = ~symbols.isLiteral & group.lanes();
+    const Symbols symbols = code.decode(stretch.keysAt(positions));
+    const __mmask32 isMatch = ~symbols.isLiteral & U16x32::firstLanes(static_cast<uint32_t>(size));
     const U16x32 codeEnds = positions + symbols.codeBits;
-    (codeEnds + tables.litLen.extraBitsOf(symbols))
-        .butWhere(symbols.isLiteral, 0)
-        .store(&distanceStarts[first]);
+    const size_t literals = first - matches;
     storeLowBytes(&found.literals[literals], symbols.rank.packed(symbols.isLiteral));
-    group.valuesOf(tables.litLen, symbols, codeEnds).packed(isMatch).store(&found.length[matches]);
-    (U16x32::indexes().packed(isMatch) - U16x32::indexes() + literals)
-        .store(&found.literalsEnd[matches]);
-    first += group.size();
-    matches += countOf(isMatch);
-    literals = first - matches;
+    (U16x32::indexes().packed(isMatch) - U16x32::indexes() + literals).store(&found.literalsEnd[matches]);
+    stretch.valuesOf(code, symbols, codeEnds).storePacked(isMatch, &found.length[matches]);
+    matches += (codeEnds + code.extraBitsOf(symbols)).storePacked(isMatch, &found.distanceAt[matches]);
+    first += size;
   }
-  found.literalCount = literals;
+  found.literalCount = count - matches;
   found.matchCount = matches;
+}
 
-  for (size_t first = 0, done = 0; done < matches;) {
-    const Group group(input, starts, first);
-    const U16x32 positions = U16x32::load(&distanceStarts[first]);
-    const __mmask32 isMatch = (positions > 0) & group.lanes();
-    const Symbols symbols = tables.distance.decode(group.keysAt(positions));
-    group.valuesOf(tables.distance, symbols, positions + symbols.codeBits)
-        .packed(isMatch)
-        .store(&found.distance[done]);
-    first += group.size();
-    done += countOf(isMatch);
+QF_WIDE void readDistances(const uint8_t* input, const WideCode& code, Sequences& found) {
+  const size_t count = found.matchCount;
+  U16x32(0xFFFF).store(&found.distanceAt[count]);
+  for (size_t first = 0; first < count;) {
+    const Stretch stretch(input, found.distanceAt[first]);
+    const U16x32 positions = U16x32::load(&found.distanceAt[first]);
+    const Symbols symbols = code.decode(stretch.keysAt(positions));
+    stretch.valuesOf(code, symbols, positions + symbols.codeBits).store(&found.distance[first]);
+    first += countOf(positions < stretch.end() - kMaxCodeBits);
   }
+}
 
-  for (size_t i = 0; i < literals; i += U8x64::kLanes) {
+QF_STAGE inline void readTokens(const uint8_t* input, const TokenStarts& starts, const WideTables& tables, Sequences& found) {
+  readLitLens(input, starts, tables.litLen, found);
+  for (size_t i = 0; i < found.literalCount; i += U8x64::kLanes) {
     lookUp256(tables.literals.data(), U8x64::load(&found.literals[i])).store(&found.literals[i]);
   }
+  readDistances(input, tables.distance, found);
 }
 
 }  // namespace quickflate::fast::wide
