@@ -25,6 +25,12 @@ QF_WIDE void copy(uint8_t* target, const uint8_t* source) {
   }
 }
 
+// The output may be memory that no cache holds. The address may lie past its end, which is harmless.
+QF_WIDE void prefetchAhead(const uint8_t* out) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  _mm_prefetch(reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(out) + 2 * kKiB), _MM_HINT_T0);
+}
+
 // For a match that is no longer than its distance.
 template <size_t Width>
 QF_WIDE void copyDistant(uint8_t* target, const uint8_t* source, size_t length) {
@@ -106,7 +112,8 @@ QF_STAGE size_t writeWith(const Sequences& found, OutputCursor& output, const Hi
     const size_t distance = found.distance[match];
     if (!IsSafe && static_cast<ptrdiff_t>(run) > limit - out) [[unlikely]]
       break;
-    copy<kShortRun>(out, &found.literals[literals]);
+    prefetchAhead(out);
+copy<kShortRun>(out, &found.literals[literals]);
     if (run > kShortRun) [[unlikely]] {
       for (size_t i = kShortRun; i < run; i += 64) copy<64>(out + i, &found.literals[literals + i]);
     }
