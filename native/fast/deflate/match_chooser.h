@@ -88,10 +88,11 @@ class MatchChooser {
       const uint32_t limit = std::exchange(self.latest_[i], position);
       uint32_t end = self.ends_[i];
       if (end > position + kMaxMatch) [[unlikely]] {
-        // What is left after whole matches of the longest length may be better left to a rival.
+        // What is left after whole matches of the longest length is better left to a rival, or
+// to the next batch.
         const uint32_t start = std::max(position, self.starts_[i]);
         const uint32_t cut = end - (end - start) % kMaxMatch;
-        end = cut >= limit ? cut : end;
+        end = cut >= std::min(limit, self.batch_.size) ? cut : end;
       }
       position = position < limit ? end : position;
     }

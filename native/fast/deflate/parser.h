@@ -56,7 +56,7 @@ QF_INLINE uint32_t findMatches(const Batch& batch, const Effort& effort, MatchIn
 template <class Cpu>
 QF_INLINE uint32_t parseBatch(const Batch& batch, uint32_t position, ParseJob& job) {
   // In tokens for every 256 bytes.
-  constexpr uint32_t kRepetitive = 16;
+  constexpr uint32_t kRepetitive = 28;
   constexpr uint32_t kCompressible = 116;
   MatchIndex& index = *job.index;
   Effort effort = index.effort;
