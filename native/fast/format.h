@@ -67,6 +67,12 @@ constexpr std::array<Entry, Size> tabulate(Function entryAt) {
   return table;
 }
 
+// The fixed codes' lengths: those of the literal/length alphabet, then those of the distances.
+inline constexpr auto kFixedLengths =
+    tabulate<uint8_t, kFixedLitLenSymbols + kFixedDistanceSymbols>([](uint32_t symbol) {
+      return symbol < kFixedLitLenSymbols ? fixedLitLenBits(symbol) : kFixedDistanceBits;
+    });
+
 inline constexpr auto kReversedByte = tabulate<uint8_t, 256>([](uint32_t byte) {
   uint32_t reversed = 0;
   for (uint32_t bit = 0; bit < 8; bit++) reversed |= ((byte >> bit) & 1) << (7 - bit);

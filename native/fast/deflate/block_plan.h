@@ -32,10 +32,6 @@ inline constexpr auto kTokenExtraBits = tabulate<uint8_t, kTokenSymbols>([](uint
 inline constexpr auto kPrecodeExtraBits = tabulate<uint8_t, kPaddedPrecodeSymbols>(
     [](uint32_t symbol) { return symbol < kPrecodeSymbols ? precodeExtraBits(symbol) : 0; });
 
-inline constexpr auto kFixedTokenLengths = tabulate<uint8_t, kTokenSymbols>([](uint32_t symbol) {
-  return symbol < kFirstDistanceToken ? fixedLitLenBits(symbol) : kFixedDistanceBits;
-});
-
 namespace block_plan {
 
 // The lengths as the header has them: those of the distances right after the others.
@@ -141,7 +137,7 @@ QF_INLINE void planBlock(const SymbolCounts& counts, BlockPlan& plan) {
   plan.dynamicBits = kBlockHeaderBits + kCountFieldBits + 3 * plan.precodeCount +
                      bitsOf(precodeCounts, plan.precode, kPrecodeExtraBits) +
                      bitsOf(counts, plan.lengths, kTokenExtraBits);
-  plan.fixedBits = kBlockHeaderBits + bitsOf(counts, kFixedTokenLengths, kTokenExtraBits);
+  plan.fixedBits = kBlockHeaderBits + bitsOf(counts, kFixedLengths, kTokenExtraBits);
 }
 
 }  // namespace quickflate::fast

@@ -92,7 +92,7 @@ QF_INLINE void writeBlock(const BlockPlan* plan, std::span<const Token> tokens, 
     coder.write(tokens, writer);
     writer.put(coder.codeword(kEndOfBlock), plan->lengths[kEndOfBlock]);
   } else {
-    static const Coder fixed(kFixedTokenLengths, kTokenExtraBits);
+    static const Coder fixed(kFixedLengths, kTokenExtraBits);
     fixed.write(tokens, writer);
     writer.put(0, fixedLitLenBits(kEndOfBlock));
   }

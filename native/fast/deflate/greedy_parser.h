@@ -53,7 +53,7 @@ QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t 
     position = at = found + length;
     *tokens++ = kLengthTokens[position - start];
     store(tokens++, distanceTokenBits(distance - 1, floorLog2((distance - 1) | 2)));
-    insert(position - 2);
+    // A run then goes on at the shortest distance.
     insert(position - 1);
   }
   const uint32_t stop = std::max(position, batch.size);

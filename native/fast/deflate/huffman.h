@@ -8,7 +8,7 @@
 
 #include <algorithm>
 
-#include "fast/deflate/parse_job.h"
+#include "fast/deflate/tokens.h"
 
 namespace quickflate::fast {
 

@@ -1,7 +1,7 @@
 // The parser's last stage: picks among the matches, and writes tokens.
 //
 // Only a match with more merit than all that start before it is ever the best. Those form a
-// staircase. Each step is worth taking up to some latest position, which its neighbours decide, so
+// staircase. Each step is worth taking up to a limit, which its neighbours decide, so
 // all that remains to do in order is one comparison for each.
 #pragma once
 
@@ -17,12 +17,12 @@ class MatchChooser {
         starts_(lists.starts.data()),
         merits_(lists.merits.data()),
         ends_(lists.ends.data()),
-        latest_(lists.candidates.data()) {}
+        limits_(lists.candidates.data()) {}
 
   // Goes on from `position` to the end of the batch or past it, and returns where it got to.
   QF_INLINE uint32_t run(uint32_t count, uint32_t position, Token*& tokens) {
     count = keepStaircase(count);
-    findLatest(count);
+    findLimits(count);
     walk(count, position);
     return writeTokens(keepTaken(count), position, tokens);
   }
@@ -56,7 +56,7 @@ class MatchChooser {
   }
 
   // A step is taken if the parse comes to it before this position, which is zero if never.
-  QF_INLINE void findLatest(uint32_t count) const {
+  QF_INLINE void findLimits(uint32_t count) const {
     const MatchChooser self = *this;
     const uint32_t literalCost = batch_.literalCost;
     for (uint32_t i = 0; i < count; i += Lanes::kLanes) {
@@ -77,7 +77,7 @@ class MatchChooser {
                                .butWhere(isMoot, 0);
         limit = limit.atMost(Lanes::load(self.starts_ + j).atLeast(wait) - wait);
       }
-      limit.butWhere(limit <= Lanes::load(self.starts_ + i), 0).store(self.latest_ + i);
+      limit.butWhere(limit <= Lanes::load(self.starts_ + i), 0).store(self.limits_ + i);
     }
   }
 
@@ -85,18 +85,18 @@ class MatchChooser {
   QF_INLINE void walk(size_t count, uint32_t position) const {
     const MatchChooser self = *this;
     for (size_t i = 0; i < count; i++) {
-      const uint32_t limit = std::exchange(self.latest_[i], position);
+      const uint32_t limit = std::exchange(self.limits_[i], position);
       uint32_t end = self.ends_[i];
       if (end > position + kMaxMatch) [[unlikely]] {
         // What is left after whole matches of the longest length is better left to a rival, or
-// to the next batch.
+        // to the next batch.
         const uint32_t start = std::max(position, self.starts_[i]);
         const uint32_t cut = end - (end - start) % kMaxMatch;
         end = cut >= std::min(limit, self.batch_.size) ? cut : end;
       }
       position = position < limit ? end : position;
     }
-    std::fill_n(latest_ + count, kMaxLanes + 1, position);
+    std::fill_n(limits_ + count, kMaxLanes + 1, position);
   }
 
   // Leaves the start, the end and the distance's token of each match that the parse takes.
@@ -104,8 +104,8 @@ class MatchChooser {
     const MatchChooser self = *this;
     size_t kept = 0;
     for (uint32_t i = 0; i < count; i += Lanes::kLanes) {
-      const Lanes before = Lanes::load(self.latest_ + i);
-      const Lanes after = Lanes::load(self.latest_ + i + 1);
+      const Lanes before = Lanes::load(self.limits_ + i);
+      const Lanes after = Lanes::load(self.limits_ + i + 1);
       const auto isTaken = before < after;
       const Lanes gaps = merit::distanceOf(Lanes::load(self.merits_ + i)) - 1;
       distanceTokenBits(gaps, (gaps | 2).floorLog2()).storePacked(isTaken, self.merits_ + kept);
@@ -124,10 +124,10 @@ class MatchChooser {
       tokens = appendLiterals<Cpu>(bytes + position, start - position, tokens);
       position = self.ends_[i];
       size_t length = position - start;
-      for (; length > kMaxMatch; length -= kMaxMatch) [[unlikely]] {
-          *tokens++ = kLengthTokens[kMaxMatch];
-          store(tokens++, self.merits_[i]);
-        }
+      for (; length > kMaxMatch; length -= kMaxMatch) {
+        *tokens++ = kLengthTokens[kMaxMatch];
+        store(tokens++, self.merits_[i]);
+      }
       *tokens++ = kLengthTokens[length];
       store(tokens++, self.merits_[i]);
     }
@@ -136,11 +136,12 @@ class MatchChooser {
     return static_cast<uint32_t>(stop);
   }
 
+  // Each loop works on a copy of these, which stays in registers as its stores cannot alias it.
   const Batch& batch_;
   uint32_t* starts_;
   uint32_t* merits_;
   uint32_t* ends_;
-  uint32_t* latest_;
+  uint32_t* limits_;
 };
 
 }  // namespace quickflate::fast

@@ -13,10 +13,9 @@ constexpr std::array<uint32_t, 3> kHashMultipliers = {0x9E3779B1, 0x85EBCA77, 0x
 template <class Lanes, uint32_t Words>
 QF_INLINE Lanes hashGrams(const uint8_t* bytes, size_t length) {
   Lanes hashes = Lanes::wordsAt(bytes) * kHashMultipliers[0];
-  if constexpr (Words > 1)
-    hashes = hashes + Lanes::wordsAt(bytes + length - 4) * kHashMultipliers[1];
-  if constexpr (Words > 2)
-    hashes = hashes + Lanes::wordsAt(bytes + length / 2 - 2) * kHashMultipliers[2];
+  for (size_t word = 1; word < Words; word++) {
+    hashes = hashes + Lanes::wordsAt(bytes + (length - 4) / word) * kHashMultipliers[word];
+  }
   return hashes;
 }
 
@@ -34,9 +33,7 @@ class Indexer {
       const auto chunk = blocks.first(std::min(blocks.size(), kChunkBlocks));
       blocks = blocks.subspan(chunk.size());
       uint32_t count = hash(chunk);
-      while (count > 0 &&
-             static_cast<uint16_t>(entries_[count - 1] - batch_.streamPosition) >= batch_.size)
-        count--;
+      while (count > 0 && isPastEnd(entries_[count - 1])) count--;
       exchange(count);
       if (candidates != nullptr) found += listCandidates(count, candidates + found);
     }
@@ -45,15 +42,23 @@ class Indexer {
 
  private:
   using Lanes = typename Cpu::Lanes;
+  // Few enough for the three lists to stay in the nearest cache.
   static constexpr size_t kChunkBlocks = 64;
   using Chunk = std::array<uint32_t, kChunkBlocks * ParseLists::kBlock + kMaxLanes>;
 
+  // The last block may be only partly in the batch.
+  [[nodiscard]] QF_INLINE bool isPastEnd(uint32_t entry) const {
+    return static_cast<uint16_t>(entry - batch_.streamPosition) >= batch_.size;
+  }
+
+  // Lists the slot and the entry of each position that the table takes, and returns how many.
   QF_INLINE uint32_t hash(std::span<const uint32_t> blocks) {
     constexpr Sampling kLow = Sampling::LowHashes;
     if (table_.sampling == Sampling::Rises) return hash<Sampling::Rises, 1>(blocks);
     if (table_.sampling == Sampling::Peaks) return hash<Sampling::Peaks, 1>(blocks);
-    if (table_.sampling == kLow)
+    if (table_.sampling == kLow) {
       return table_.length <= 8 ? hash<kLow, 2>(blocks) : hash<kLow, 3>(blocks);
+    }
     if (table_.length == 4) return hash<Sampling::All, 1>(blocks);
     return table_.length <= 8 ? hash<Sampling::All, 2>(blocks) : hash<Sampling::All, 3>(blocks);
   }
@@ -65,7 +70,8 @@ class Indexer {
     const Lanes shift = 32 - table_.hashBits;
     const Lanes slotCount = table_.slots();
     const Lanes firstPositions = Lanes::indexes() + batch_.streamPosition;
-    Lanes earlierTags = 0;
+    // Above all tags, so that the first position is not taken for want of one before it.
+    Lanes earlierTags = ~0U;
     Lanes earlierPrevious = 0;
     size_t count = 0;
     for (const uint32_t block : blocks) {
@@ -95,12 +101,14 @@ class Indexer {
 
   QF_INLINE void exchange(size_t count) {
     uint32_t* const table = &index_.entries[firstSlot_];
+    const auto swap = [&](size_t i) QF_INLINE_LAMBDA {
+      displaced_[i] = std::exchange(table[slots_[i]], entries_[i]);
+    };
     size_t i = 0;
     for (; i + 8 <= count; i += 8) {
-      for (size_t j = i; j < i + 8; j++)
-        displaced_[j] = std::exchange(table[slots_[j]], entries_[j]);
+      for (size_t j = i; j < i + 8; j++) swap(j);
     }
-    for (; i < count; i++) displaced_[i] = std::exchange(table[slots_[i]], entries_[i]);
+    for (; i < count; i++) swap(i);
     if (index_.undoLog == nullptr) return;
     for (i = 0; i < count; i++) index_.undoLog->push_back({firstSlot_ + slots_[i], displaced_[i]});
   }
@@ -110,7 +118,6 @@ class Indexer {
     Lanes(0).store(&entries_[count]);
     Lanes(0).store(&displaced_[count]);
     const Batch batch = batch_;
-
     Lanes earlierDistances = 0;
     size_t found = 0;
     for (size_t i = 0; i < count; i += Lanes::kLanes) {

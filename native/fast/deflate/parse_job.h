@@ -30,6 +30,8 @@ struct MatchIndex {
     uint32_t before;
   };
 
+  static constexpr uint32_t kAllLiterals = 256;
+
   Effort effort;
   // How many tokens the last batch had for every 256 bytes.
   uint32_t tokenRate;
@@ -42,7 +44,7 @@ struct MatchIndex {
 
   void reset(const Effort& newEffort) {
     effort = newEffort;
-    tokenRate = 256;
+    tokenRate = kAllLiterals;
     origin = 0;
     undoLog = nullptr;
     std::memset(entries.data(), 0x80, effort.slots() * sizeof(uint32_t));

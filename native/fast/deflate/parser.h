@@ -52,20 +52,34 @@ QF_INLINE uint32_t findMatches(const Batch& batch, const Effort& effort, MatchIn
   return count;
 }
 
+// How a hasty level goes on, by the tokens that the last batch had for every 256 bytes.
+namespace haste {
+
+constexpr uint32_t kGreedyBelow = 24;
+// Where there are very few grams, the nearest is a poor source, and the greedy parser's sparse
+// table does far better. Only trying it now and then shows that.
+constexpr uint32_t kTryGreedyBelow = 64;
+constexpr uint32_t kPeaksBelow = 116;
+
+QF_INLINE bool goesGreedy(const Batch& batch, const MatchIndex& index) {
+  const bool isTrial = batch.streamPosition / kBatch % 16 == 4;
+  // That parser needs a byte of history, and keeps no log.
+  return index.tokenRate < (isTrial ? kTryGreedyBelow : kGreedyBelow) && batch.history > 0 &&
+         index.undoLog == nullptr;
+}
+
+}  // namespace haste
+
 // Goes on from `position` to the end of the batch or past it, and returns where it got to.
 template <class Cpu>
 QF_INLINE uint32_t parseBatch(const Batch& batch, uint32_t position, ParseJob& job) {
-  // In tokens for every 256 bytes.
-  constexpr uint32_t kRepetitive = 28;
-  constexpr uint32_t kCompressible = 116;
   MatchIndex& index = *job.index;
   Effort effort = index.effort;
-  if (effort.isHasty && index.tokenRate < kRepetitive && batch.history > 0 &&
-      index.undoLog == nullptr) {
-    return parseGreedily<Cpu>(batch, index, position, job.tokens);
+  if (effort.isHasty) {
+    if (haste::goesGreedy(batch, index))
+      return parseGreedily<Cpu>(batch, index, position, job.tokens);
+    if (index.tokenRate < haste::kPeaksBelow) effort.tables[0].sampling = Sampling::Peaks;
   }
-  if (effort.isHasty && index.tokenRate < kCompressible)
-    effort.tables[0].sampling = Sampling::Peaks;
   const uint32_t count = findMatches<Cpu>(batch, effort, index, *job.lists);
   return MatchChooser<Cpu>(batch, *job.lists).run(count, position, job.tokens);
 }

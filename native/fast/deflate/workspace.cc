@@ -21,7 +21,7 @@ bool DictionaryMemo::rewind(const Dictionary* dictionary, const Effort& effort, 
   for (auto change = changes_.rbegin(); change != changes_.rend(); ++change) {
     index.entries[change->slot] = change->before;
   }
-  index.tokenRate = 256;
+  index.tokenRate = MatchIndex::kAllLiterals;
   return true;
 }
 

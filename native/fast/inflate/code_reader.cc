@@ -22,7 +22,7 @@ std::optional<Result> CodeReader::read(BitReader& reader) {
 
   // The distances' lengths move from right after the others to their own place.
   using Distances = std::array<uint8_t, kFixedDistanceSymbols>;
-  uint8_t* const bits = lengths_.bits.data();
+  uint8_t* const bits = lengths_.data();
   store(bits + litLenCount_ + distanceCount_, uint64_t{0});
   const auto distances = load<Distances>(bits + litLenCount_);
   store(bits + litLenCount_, Distances{});
@@ -50,7 +50,7 @@ std::optional<Result> CodeReader::readPrecode(BitReader& reader) {
     precodeLengths_[kPrecodeOrder[lengthsRead_]] = static_cast<uint8_t>(reader.take(3));
   }
   if (!precode_.build(precodeLengths_)) return invalid("invalid code lengths set");
-  lengths_.bits.fill(0);
+  lengths_.fill(0);
   lengthsRead_ = 0;
   return std::nullopt;
 }
@@ -71,7 +71,7 @@ std::optional<Result> CodeReader::readLengths(BitReader& input) {
     if (isStarved) break;
     const bool repeatsPrevious = (entry & kLiteral) != 0;
     previous = repeatsPrevious ? previous : precodeLength(entry);
-    store(&lengths_.bits[position], previous * uint64_t{0x0101010101010101});
+    store(&lengths_[position], previous * uint64_t{0x0101010101010101});
     const uint32_t repeats = precodeRepeats(valueOf(entry, reader.bits));
     reader.drop(totalBitsOf(entry));
     if (position == 0 && repeatsPrevious) [[unlikely]]

@@ -16,7 +16,9 @@ class CodeReader {
   // Nothing once `lengths` are whole; otherwise NeedInput or zlib's error.
   std::optional<Result> read(BitReader& reader);
   // They may still fail to be codes.
-  [[nodiscard]] const CodeLengths& lengths() const { return lengths_; }
+  [[nodiscard]] CodeLengths lengths() const {
+    return std::span(lengths_).first<CodeLengths::extent>();
+  }
 
  private:
   enum class Stage : uint8_t { Counts, Precode, Lengths };
@@ -34,7 +36,8 @@ class CodeReader {
   uint32_t previousLength_ = 0;
   std::array<uint8_t, kPaddedPrecodeSymbols> precodeLengths_;
   PrecodeTable precode_;
-  CodeLengths lengths_;
+  // With room for a word that is written at the last length.
+  std::array<uint8_t, CodeLengths::extent + sizeof(uint64_t)> lengths_;
 };
 
 }  // namespace quickflate::fast

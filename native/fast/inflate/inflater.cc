@@ -135,10 +135,10 @@ bool Inflater::decodeTokens(OutputCursor& output) {
 
 // Only on demand, as the wide loop has its own.
 bool Inflater::buildTables() {
-  if (!dynamicTables_.litLen.build(codeReader_.lengths().litLens())) {
+  if (!dynamicTables_.litLen.build(codeReader_.lengths().first(kFixedLitLenSymbols))) {
     return stop({Status::DataError, "invalid literal/lengths set"});
   }
-  if (!dynamicTables_.distance.build(codeReader_.lengths().distances())) {
+  if (!dynamicTables_.distance.build(codeReader_.lengths().last(kFixedDistanceSymbols))) {
     return stop({Status::DataError, "invalid distances set"});
   }
   tables_ = &dynamicTables_;
@@ -164,7 +164,8 @@ void Inflater::planWideLoop(bool isNewBlock) {
 // True if it ended the block.
 bool Inflater::runWideLoop(OutputCursor& output) {
   wideBelow_ = 0;
-  const CodeLengths* lengths = tables_ == &fixedTables() ? nullptr : &codeReader_.lengths();
+  const CodeLengths lengths =
+      tables_ == &fixedTables() ? CodeLengths(kFixedLengths) : codeReader_.lengths();
   if (!kernels().decodeWide(reader_, output, lengths, history_)) return false;
   endCodedBlock();
   return true;

@@ -25,10 +25,12 @@ QF_WIDE void copy(uint8_t* target, const uint8_t* source) {
   }
 }
 
-// The output may be memory that no cache holds. The address may lie past its end, which is harmless.
+// The output may be memory that no cache holds. The address may lie past its end, which is
+// harmless.
 QF_WIDE void prefetchAhead(const uint8_t* out) {
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  _mm_prefetch(reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(out) + 2 * kKiB), _MM_HINT_T0);
+  _mm_prefetch(reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(out) + 2 * kKiB),
+               _MM_HINT_T0);
 }
 
 // For a match that is no longer than its distance.
@@ -110,10 +112,11 @@ QF_STAGE size_t writeWith(const Sequences& found, OutputCursor& output, const Hi
     const size_t run = literalsEnd - literals;
     const size_t length = found.length[match];
     const size_t distance = found.distance[match];
-    if (!IsSafe && static_cast<ptrdiff_t>(run) > limit - out) [[unlikely]]
+    if (!IsSafe && static_cast<ptrdiff_t>(run) > limit - out) [[unlikely]] {
       break;
+    }
     prefetchAhead(out);
-copy<kShortRun>(out, &found.literals[literals]);
+    copy<kShortRun>(out, &found.literals[literals]);
     if (run > kShortRun) [[unlikely]] {
       for (size_t i = kShortRun; i < run; i += 64) copy<64>(out + i, &found.literals[literals + i]);
     }
@@ -141,8 +144,10 @@ QF_WIDE size_t writeSequences(const Sequences& found, OutputCursor& output,
     const __mmask32 isMatch = U16x32::indexes() + i < found.matchCount;
     longMatches += countOf((U16x32::load(&found.length[i]) > 32) & isMatch);
   }
+  constexpr size_t kFewLongMatches = 12;
   // Copying more than most matches need is cheaper than a branch that goes either way.
-  if (longMatches * 12 > found.matchCount) return writeWith<64, false>(found, output, history);
+  if (longMatches * kFewLongMatches > found.matchCount)
+    return writeWith<64, false>(found, output, history);
   const size_t most = found.literalCount + 32 * found.matchCount + kMaxMatch * longMatches;
   const bool isSafe = output.written() >= kMaxWindow && output.room() >= most + kOutputMargin;
   return isSafe ? writeWith<32, true>(found, output, history)

@@ -59,23 +59,27 @@ class Stretch {
 };
 
 // Leaves the literals as ranks, and the distances unread.
-QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const WideCode& code, Sequences& found) {
+QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const WideCode& code,
+                         Sequences& found) {
   const size_t count = starts.count;
   size_t matches = 0;
   for (size_t first = 0; first < count;) {
     const Stretch stretch(input, starts.at[first]);
     size_t size = std::min<size_t>(U16x32::kLanes, count - first);
     // Sixteen tokens of at most 48 bits always fit.
-    if (starts.at[first + size] >= stretch.end()) [[unlikely]] size = 16;
+    if (starts.at[first + size] >= stretch.end()) [[unlikely]]
+      size = 16;
     const U16x32 positions = U16x32::load(&starts.at[first]);
     const Symbols symbols = code.decode(stretch.keysAt(positions));
     const __mmask32 isMatch = ~symbols.isLiteral & U16x32::firstLanes(static_cast<uint32_t>(size));
     const U16x32 codeEnds = positions + symbols.codeBits;
     const size_t literals = first - matches;
     storeLowBytes(&found.literals[literals], symbols.rank.packed(symbols.isLiteral));
-    (U16x32::indexes().packed(isMatch) - U16x32::indexes() + literals).store(&found.literalsEnd[matches]);
+    (U16x32::indexes().packed(isMatch) - U16x32::indexes() + literals)
+        .store(&found.literalsEnd[matches]);
     stretch.valuesOf(code, symbols, codeEnds).storePacked(isMatch, &found.length[matches]);
-    matches += (codeEnds + code.extraBitsOf(symbols)).storePacked(isMatch, &found.distanceAt[matches]);
+    matches +=
+        (codeEnds + code.extraBitsOf(symbols)).storePacked(isMatch, &found.distanceAt[matches]);
     first += size;
   }
   found.literalCount = count - matches;
@@ -94,7 +98,8 @@ QF_WIDE void readDistances(const uint8_t* input, const WideCode& code, Sequences
   }
 }
 
-QF_STAGE inline void readTokens(const uint8_t* input, const TokenStarts& starts, const WideTables& tables, Sequences& found) {
+QF_STAGE inline void readTokens(const uint8_t* input, const TokenStarts& starts,
+                                const WideTables& tables, Sequences& found) {
   readLitLens(input, starts, tables.litLen, found);
   for (size_t i = 0; i < found.literalCount; i += U8x64::kLanes) {
     lookUp256(tables.literals.data(), U8x64::load(&found.literals[i])).store(&found.literals[i]);

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "fast/cpu/vector512.h"
-#include "fast/inflate/code_lengths.h"
+#include "fast/inflate/decode_table.h"
 
 namespace quickflate::fast::wide {
 
@@ -219,15 +219,15 @@ struct WideTables {
   uint32_t endBits;
 
   // False for codes that are invalid or unusual, which are left to the other tables.
-  QF_WIDE bool build(const CodeLengths& lengths) {
+  QF_WIDE bool build(CodeLengths lengths) {
     // Most blocks use few literals, and those then fit one or two vectors.
     std::array<uint8_t, kEndOfBlock + U8x64::kLanes> used;
     std::array<uint8_t, kEndOfBlock + U8x64::kLanes> usedBits;
     uint32_t usedCount = 0;
-    const U8x64 otherBits = U8x64::load(&lengths.bits[kEndOfBlock]);
+    const U8x64 otherBits = U8x64::load(&lengths[kEndOfBlock]);
     U8x64 longest = otherBits;
     for (uint32_t first = 0; first < kEndOfBlock; first += U8x64::kLanes) {
-      const U8x64 bits = U8x64::load(&lengths.bits[first]);
+      const U8x64 bits = U8x64::load(&lengths[first]);
       (U8x64::indexes() + first).packed(bits > 0).store(&used[usedCount]);
       bits.packed(bits > 0).store(&usedBits[usedCount]);
       usedCount += countOf(bits > 0);
@@ -256,7 +256,7 @@ struct WideTables {
         !distance.finish(bits - 1, sortedDistances.data(), kDistanceMeanings)) {
       return false;
     }
-    endBits = lengths.bits[kEndOfBlock];
+    endBits = lengths[kEndOfBlock];
     endCode = reverseCode(litLen.firstOtherKey(endBits), kMaxCodeBits);
     return litLenSpans.build(litLen) && distanceSpans.build(distance);
   }

@@ -73,9 +73,7 @@ QF_AVX512 bool decodeWith(const WideTables& tables, BitReader& input, OutputCurs
   return true;
 }
 
-QF_AVX512 bool build(WideTables& tables, const CodeLengths& lengths) {
-  return tables.build(lengths);
-}
+QF_AVX512 bool build(WideTables& tables, CodeLengths lengths) { return tables.build(lengths); }
 
 const WideTables& fixedWideTables() {
   static const WideTables tables = [] {
@@ -88,12 +86,14 @@ const WideTables& fixedWideTables() {
 
 }  // namespace
 
-bool decodeWide(BitReader& input, OutputCursor& output, const CodeLengths* lengths,
+bool decodeWide(BitReader& input, OutputCursor& output, CodeLengths lengths,
                 const History& history) {
   if (output.room() < 2 * kOutputMargin) return false;
-  if (lengths == nullptr) return decodeWith(fixedWideTables(), input, output, history);
+  if (lengths.data() == kFixedLengths.data()) {
+    return decodeWith(fixedWideTables(), input, output, history);
+  }
   WideTables tables;
-  return build(tables, *lengths) && decodeWith(tables, input, output, history);
+  return build(tables, lengths) && decodeWith(tables, input, output, history);
 }
 
 }  // namespace quickflate::fast
