@@ -285,10 +285,10 @@ using Table128 = VectorPair<uint8_t>;
 
 QF_WIDE uint32_t countOf(uint64_t mask) { return static_cast<uint32_t>(_mm_popcnt_u64(mask)); }
 
-QF_WIDE __mmask64 topBits(U8x64 bytes) { return _mm512_movepi8_mask(bytes.raw); }
+QF_WIDE __mmask64 topBits(const U8x64& bytes) { return _mm512_movepi8_mask(bytes.raw); }
 
 // Looks up every byte in a table of 256.
-QF_WIDE U8x64 lookUp256(const uint8_t* table, U8x64 index) {
+QF_WIDE U8x64 lookUp256(const uint8_t* table, const U8x64& index) {
   return Table128::load(table)[index].butWhere(topBits(index), Table128::load(table + 128)[index]);
 }
 
@@ -296,11 +296,11 @@ QF_WIDE U16x32 loadWidened(const uint8_t* bytes) {
   return _mm512_cvtepu8_epi16(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(bytes)));
 }
 
-QF_WIDE void storeLowBytes(uint8_t* bytes, U16x32 words) {
+QF_WIDE void storeLowBytes(uint8_t* bytes, const U16x32& words) {
   _mm256_storeu_si256(reinterpret_cast<__m256i*>(bytes), _mm512_cvtepi16_epi8(words.raw));
 }
 
-QF_WIDE U16x32 reversedBits(U16x32 words) {
+QF_WIDE U16x32 reversedBits(const U16x32& words) {
   const __m512i bytesReversed =
       _mm512_gf2p8affine_epi64_epi8(words.raw, U64x8(0x8040201008040201).raw, 0);
   return _mm512_shldi_epi16(bytesReversed, bytesReversed, 8);

@@ -96,8 +96,11 @@ QF_INLINE void spendSpace(std::span<const uint32_t> entries, uint32_t space, uin
   };
   for (const uint32_t entry : entries) offer(entry & kSymbolMask, entry >> kSymbolBits);
   // The space is a multiple of the longest code's price, so every round spends some.
-  for (size_t i = 0; space > 0; i = i + 1 < entries.size() ? i + 1 : 0) {
-    offer(entries[i] & kSymbolMask, lengths[entries[i] & kSymbolMask]);
+  for (;;) {
+    for (const uint32_t entry : entries) {
+      if (space == 0) return;
+      offer(entry & kSymbolMask, lengths[entry & kSymbolMask]);
+    }
   }
 }
 

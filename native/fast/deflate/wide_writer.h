@@ -18,7 +18,7 @@ class BitPacker {
   }
 
   // Only at the very end may strings be shorter.
-  QF_WIDE void add(U64x8 strings, U64x8 sizes) {
+  QF_WIDE void add(const U64x8& strings, const U64x8& sizes) {
     // Sums over the last two, four and eight strings.
     const U64x8 sizeOfTwo = sizes + earlier<1>(sizes, sizes_);
     const U64x8 sizeOfFour = sizeOfTwo + earlier<2>(sizeOfTwo, sizeOfTwo_);
@@ -54,7 +54,7 @@ class BitPacker {
  private:
   // For each lane, the one `Steps` before it.
   template <int Steps>
-  QF_WIDE static U64x8 earlier(U64x8 these, U64x8 before) {
+  QF_WIDE static U64x8 earlier(const U64x8& these, const U64x8& before) {
     return _mm512_alignr_epi64(these.raw, before.raw, U64x8::kLanes - Steps);
   }
 
@@ -131,11 +131,11 @@ class Coder {
     }
   }
 
-  [[nodiscard]] QF_WIDE U16x32 among64(size_t pair, U16x32 symbols) const {
+  [[nodiscard]] QF_WIDE U16x32 among64(size_t pair, const U16x32& symbols) const {
     return VectorPair<uint16_t>{marked_[2 * pair], marked_[2 * pair + 1]}[symbols];
   }
 
-  [[nodiscard]] QF_WIDE U16x32 markedOf(U16x32 symbols) const {
+  [[nodiscard]] QF_WIDE U16x32 markedOf(const U16x32& symbols) const {
     if constexpr (kIsPrecode) {
       return marked_[0][symbols];
     } else {
@@ -164,8 +164,8 @@ class Coder {
   }
 
   // Joins each token's codeword and extra bits, and then neighbouring tokens.
-  QF_WIDE static void packSixteen(U32x16 tokens, U32x16 marked, U32x16 extraBits, __mmask16 isToken,
-                                  BitPacker& packer) {
+  QF_WIDE static void packSixteen(const U32x16& tokens, const U32x16& marked,
+                                  const U32x16& extraBits, __mmask16 isToken, BitPacker& packer) {
     const U32x16 lengths = marked.floorLog2();
     const U64x8 values =
         U32x16(0).butWhere(isToken, marked ^ (((tokens >> 16) ^ 1) << lengths)).raw;

@@ -51,14 +51,15 @@ struct Workspace {
 
   [[nodiscard]] MutableBytes window() { return MutableBytes(windowWithLead).subspan(kLead); }
 
-  alignas(
-      64) std::array<uint8_t, kLead + 2 * kSlide + kMaxSegment + kParserOverread> windowWithLead;
+  using Window = std::array<uint8_t, kLead + 2 * kSlide + kMaxSegment + kParserOverread>;
+
   MatchIndex index;
-  std::array<Token, kBlockTokens + kMaxSegment + kTokenOverread> tokens;
   ParseLists lists;
+  BlockPlan plan;
   SymbolCounts blockCounts;
   SymbolCounts segmentCounts;
-  BlockPlan plan;
+  alignas(64) Window windowWithLead;
+  std::array<Token, kBlockTokens + kMaxSegment + kTokenOverread> tokens;
   RepeatDetector repeats;
   DictionaryMemo memo;
   // Output that did not fit the caller's buffer.

@@ -70,10 +70,12 @@ class TokenFinder {
   // Over 1, 2, 4, 8 and 16 tokens, but never further than into the next word.
   using Jumps = std::array<U8x64, 5>;
 
-  QF_WIDE static Table128 asTable(U8x64 jumps) { return {jumps, U8x64::indexes() + kInNextWord}; }
+  QF_WIDE static Table128 asTable(const U8x64& jumps) {
+    return {jumps, U8x64::indexes() + kInNextWord};
+  }
 
   // For each bit of the word, the eight bits that start `offset` after it.
-  QF_WIDE static U8x64 bitsAt(U8x64 spread, uint32_t offset) {
+  QF_WIDE static U8x64 bitsAt(const U8x64& spread, uint32_t offset) {
     return _mm512_multishift_epi64_epi8((U8x64(U64x8(0x0706050403020100).raw) + offset).raw,
                                         spread.raw);
   }

@@ -36,19 +36,19 @@ class Stretch {
   // Positions must be below this.
   [[nodiscard]] uint32_t end() const { return origin_ + 8 * sizeof(words_); }
 
-  [[nodiscard]] QF_WIDE U16x32 keysAt(U16x32 positions) const {
+  [[nodiscard]] QF_WIDE U16x32 keysAt(const U16x32& positions) const {
     return reversedBits(bitsAt(positions)) >> 1;
   }
 
   // The base of each symbol plus its extra bits, which begin at `positions`.
   [[nodiscard]] QF_WIDE U16x32 valuesOf(const WideCode& code, const Symbols& symbols,
-                                        U16x32 positions) const {
+                                        const U16x32& positions) const {
     const U16x32 mask = (U16x32(1) << code.extraBitsOf(symbols)) - 1;
     return code.baseOf(symbols) + (bitsAt(positions) & mask);
   }
 
  private:
-  [[nodiscard]] QF_WIDE U16x32 bitsAt(U16x32 positions) const {
+  [[nodiscard]] QF_WIDE U16x32 bitsAt(const U16x32& positions) const {
     const U16x32 index = (positions - origin_) >> 4;
     return _mm512_shrdv_epi16(words_[index].raw, nextWords_[index].raw, positions.raw);
   }

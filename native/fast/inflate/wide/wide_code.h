@@ -73,7 +73,7 @@ class WideCode {
     return space_ == kKeySpace;
   }
 
-  [[nodiscard]] QF_WIDE Symbols decode(U16x32 keys) const {
+  [[nodiscard]] QF_WIDE Symbols decode(const U16x32& keys) const {
     // The last length whose first key is not above ours: to within four, then exactly.
     U16x32 coarse = 0;
     for (uint32_t length = 4; length < kMaxCodeBits; length += 4)
@@ -100,20 +100,20 @@ class WideCode {
 
   // The key of the first symbol of this length that is not a literal.
   [[nodiscard]] uint32_t firstOtherKey(uint32_t bits) const { return literalsEnd_[bits]; }
-  [[nodiscard]] QF_WIDE U16x32 firstOtherKeys(U16x32 bits) const {
+  [[nodiscard]] QF_WIDE U16x32 firstOtherKeys(const U16x32& bits) const {
     return U16x32::load(literalsEnd_.data())[bits];
   }
 
  private:
-  // By length. They are loaded as whole vectors, the first also from a few entries in.
+  // By rank.
+  U16x32 base_;
+  U16x32 extraBits_;
+  // By length. They are loaded as whole vectors, the last also from a few entries in.
   using ByLength = std::array<uint16_t, U16x32::kLanes>;
   alignas(64) ByLength literalsEnd_{};
   ByLength literalOffset_{};
   ByLength otherOffset_{};
   std::array<uint16_t, U16x32::kLanes + 4> firstKey_{};
-  // By rank.
-  U16x32 base_;
-  U16x32 extraBits_;
   uint32_t leastBase_ = 0;
   uint32_t space_ = 0;
   uint32_t literals_ = 0;
@@ -145,7 +145,8 @@ class SpanTrie {
 
     // The arguments are the bits for each level. Only the low ones of `root` count.
     template <uint32_t Depth>
-    [[nodiscard]] QF_WIDE U8x64 spans(U8x64 root, U8x64 second, U8x64 third) const {
+    [[nodiscard]] QF_WIDE U8x64 spans(const U8x64& root, const U8x64& second,
+                                      const U8x64& third) const {
       U8x64 found = root_[root];
       if constexpr (Depth > 1) found = descend(second_, found, second);
       if constexpr (Depth > 2) found = descend(third_, found, third);
@@ -153,7 +154,7 @@ class SpanTrie {
     }
 
    private:
-    QF_WIDE static U8x64 descend(const Table128& level, U8x64 entries, U8x64 bits) {
+    QF_WIDE static U8x64 descend(const Table128& level, const U8x64& entries, const U8x64& bits) {
       const __mmask64 isOpen = topBits(entries);
       return level.where(isOpen, entries.plusWhere(isOpen, bits));
     }
@@ -262,7 +263,7 @@ struct WideTables {
   }
 
  private:
-  QF_WIDE static uint32_t append(uint8_t*& next, U8x64 symbols, __mmask64 chosen) {
+  QF_WIDE static uint32_t append(uint8_t*& next, const U8x64& symbols, __mmask64 chosen) {
     symbols.packed(chosen).store(next);
     next += countOf(chosen);
     return countOf(chosen);
