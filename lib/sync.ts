@@ -11,7 +11,7 @@ import type { Result } from './types';
 /** Small enough to still be in cache when it is copied out. */
 const STEP_OUTPUT = 256 * KiB;
 
-/** A trailer that claims more is not believed, so a lie reserves little, and touches none of it. */
+/** Bounds the address space that a false trailer can reserve, of which little becomes resident. */
 const MAX_LIKELY_RATIO = 64;
 
 function overlaps(a: Uint8Array, b: Uint8Array): boolean {

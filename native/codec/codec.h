@@ -74,7 +74,8 @@ struct Io {
   Bytes input;
   MutableBytes output;
   bool mayWait = true;
-  // Scratch memory. If it ends where `output` begins, a decoder may lay its history there.
+  // If this ends where `output` begins, a decoder may lay its history at its end. It writes nothing
+  // else there, as the memory may already hold that history as part of a result.
   MutableBytes lead = {};
 };
 

@@ -200,10 +200,10 @@ struct Vector {
   }
 
   QF_AVX512 static Vector wordsAt(const uint8_t* bytes) requires(kLanes == 16) {
-    alignas(64) static constexpr auto kWords =
+    alignas(64) static constexpr auto kOverlapping =
         tabulate<uint8_t, 64>([](uint32_t i) { return i / 4 + i % 4; });
     const __m256i source = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(bytes));
-    return _mm512_permutexvar_epi8(load(kWords.data()).raw, _mm512_castsi256_si512(source));
+    return _mm512_permutexvar_epi8(load(kOverlapping.data()).raw, _mm512_castsi256_si512(source));
   }
 
   QF_AVX512 void storeLowHalves(int16_t* target) const requires(kLanes == 16) {

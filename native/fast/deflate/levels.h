@@ -16,8 +16,8 @@ enum class Sampling : uint8_t {
   // Those whose hash is among the lowest. Some periodic data has none, so another table must
   // follow.
   LowHashes,
-  // Those whose hash is at least that of the position before, or of the two before: a half, or a
-  // third. Every period has one. Only for grams of 4 bytes.
+  // Those whose tag, the low half of the hash, is at least that of the position before, or of the
+  // two before: a half, or a third. Every period has one. Only for grams of 4 bytes.
   Rises,
   Peaks,
 };
@@ -78,8 +78,20 @@ inline constexpr std::array<Effort, 9> kLevels = {{
 constexpr Effort effortOf(int level) { return kLevels.at(static_cast<size_t>(level) - 1); }
 
 constexpr uint32_t kMaxSlots = kLevels.back().slots();
-static_assert(std::all_of(kLevels.begin(), kLevels.end(),
-                          [](const Effort& level) { return level.slots() <= kMaxSlots; }));
+
+constexpr bool isSound(const Effort& effort) {
+  const GramTable* last = nullptr;
+  for (const GramTable& table : effort.tables) {
+    if (table.length == 0) break;
+    if (table.length > kLongestGram || (table.sampling >= Sampling::Rises && table.length != 4))
+      return false;
+    last = &table;
+  }
+  const bool suitsHaste = last == effort.tables.data() && last->length == 4;
+  return last->sampling != Sampling::LowHashes && (suitsHaste || !effort.isHasty) &&
+         effort.slots() <= kMaxSlots;
+}
+static_assert(std::all_of(kLevels.begin(), kLevels.end(), isSound));
 
 // The shorter a whole stream, the less often a gram recurs. One table then finds nearly all that
 // several do.

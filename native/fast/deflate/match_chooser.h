@@ -32,7 +32,7 @@ class MatchChooser {
   // A start that no position reaches.
   static constexpr uint32_t kNever = 2 * kBatch;
   static constexpr uint32_t kRivals = 2;
-  // By how much a rival's score must lead to be worth one literal, and two.
+  // A rival whose score leads by more than these is worth one literal, and two.
   static constexpr uint32_t kLeadForOne = 5;
   static constexpr uint32_t kLeadForTwo = 10;
 

@@ -12,11 +12,11 @@ namespace quickflate::fast {
 
 // Input is parsed in batches of this size, each of which goes through all the stages.
 constexpr uint32_t kBatch = 4 * kKiB;
-// The most lanes that any tier has, and so how far a list may be read or written past its end.
+// The most lanes that any tier has.
 constexpr uint32_t kMaxLanes = 16;
 // How far past `dataEnd` the parser may read. Those bytes must not depend on earlier jobs.
 constexpr uint32_t kParserOverread = 2 * kCompareWidth;
-// How far before the window it may read. Those bytes have no effect.
+// How far before the window it may read. Those bytes must always be the same.
 constexpr uint32_t kParserUnderread = kCompareWidth;
 // How far past `stop` a match may end.
 constexpr uint32_t kParserLookahead = kMaxMatch;
@@ -53,6 +53,7 @@ struct MatchIndex {
 
 // Positions in these lists count from the start of the batch.
 struct ParseLists {
+  // Stages pad a list with up to two vectors, and a last one may be read past that.
   using List = std::array<uint32_t, kBatch + 3 * kMaxLanes>;
   // Indexing is skipped for whole blocks of this many positions.
   static constexpr uint32_t kBlock = kMaxLanes;
@@ -64,7 +65,9 @@ struct ParseLists {
   BlockList openBlocks;
   // The merit of the best match that starts at each position, or zero.
   List meritByStart;
-  // Each is a position, and in the upper half the earlier one that it may repeat, with a sign.
+  // The last four are named for what the stages hand on. Within a stage they are scratch as well.
+  // A candidate is a position, and in the upper half the earlier one that it may repeat, with a
+  // sign.
   List candidates;
   // Of matches.
   List starts;

@@ -52,7 +52,8 @@ class Inflater {
   Result result_;
   bool isFinalBlock_ = false;
   bool lastRunWasShort_ = false;
-  // With more input after it. This outlasts `start`, as gzip members can be tiny too.
+  // The last coded block was short, and more input followed it. This outlasts `start`, as gzip
+  // members can be tiny too.
   bool lastBlockWasTiny_ = false;
   bool hasWideLoop_ = false;
   // The wide loop gets its turn, once for each block and call, when fewer bytes than this are left.

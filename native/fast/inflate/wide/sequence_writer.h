@@ -76,7 +76,7 @@ QF_WIDE bool copyUnusual(uint8_t* target, size_t written, size_t distance, size_
 }
 
 // Goes on from a match with the literals before it, and writes nothing but what they stand for. It
-// is for the last few, near the end of the output.
+// takes the literals after the last match, and all that lies near the end of the output.
 QF_WIDE size_t writeExactly(const Sequences& found, size_t match, size_t literals,
                             OutputCursor& output) {
   for (;; match++) {

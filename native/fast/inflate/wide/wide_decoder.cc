@@ -12,9 +12,9 @@ namespace {
 using namespace wide;
 
 // A copy of the next input. It can be read past its end, and cannot change between the stages.
-class Batch {
+class InputCopy {
  public:
-  QF_WIDE explicit Batch(const BitReader& input) {
+  QF_WIDE explicit InputCopy(const BitReader& input) {
     // The bits in hand come first, and end on a byte.
     const uint32_t held = (input.count + 7) / 8;
     firstBit_ = 8 * held - input.count;
@@ -31,7 +31,7 @@ class Batch {
     size_ = held + size;
   }
 
-  // False if a token was cut off by the end of the input.
+  // False if there is none, or if one was cut off by the end of the input.
   QF_WIDE bool findTokens(const WideTables& tables, TokenStarts& starts) const {
     wide::findTokens(bytes_.data(), std::min(size_, kSize), firstBit_, tables, starts);
     const size_t count = starts.count;
@@ -59,7 +59,7 @@ QF_AVX512 bool decodeWith(const WideTables& tables, BitReader& input, OutputCurs
   TokenStarts starts;
   Sequences found;
   for (;;) {
-    const Batch batch(input);
+    const InputCopy batch(input);
     const bool isWhole = batch.findTokens(tables, starts);
     readTokens(batch.data(), starts, tables, found);
     const size_t written = writeSequences(found, output, history);
