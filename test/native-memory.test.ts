@@ -156,3 +156,19 @@ test('queued jobs hold no session, and aborted ones give theirs back', async () 
   expect(during).toBeLessThanOrEqual(64);
   expect(after).toBe(0);
 });
+
+// The size of a raw stream's output is not known until it has been decoded.
+test.skipIf(process.platform !== 'linux')('a large result is resident only once', async () => {
+  const share = await inChild(({ zlib, load }) => {
+    const piece = Buffer.alloc(2 ** 20, 'many bytes');
+    const deflater = new zlib.Deflater({ format: 'raw' });
+    const pieces = Array.from({ length: 300 }, () => deflater.push(piece));
+    const packed = Buffer.concat([...pieces, deflater.end()]);
+    const before = process.memoryUsage().rss / 1024;
+    const { length } = zlib.inflateRawSync(packed);
+    const peak = /VmHWM:\s*(\d+)/.exec(load('node:fs').readFileSync('/proc/self/status', 'utf8'));
+    return (Number(peak[1]) - before) / (length / 1024);
+  });
+  expect(share).toBeGreaterThan(0.9);
+  expect(share).toBeLessThan(1.4);
+});

@@ -120,7 +120,6 @@ napi_value Environment::take(Call& call) {
   const MutableBytes target = call.bytesFrom();
   const auto length = static_cast<size_t>(call.integer(target.size()));
   preferHugePages(target.first(std::min(target.size(), output.size())));
-  prefault(target.first(std::min(length, output.size())));
   const size_t taken = output.take(target.first(length));
   if (slot.reportedMemory > 0) sessions_.touch(call.env(), slot);
   return Napi::Number::New(call.env(), static_cast<double>(taken));

@@ -48,6 +48,8 @@ size_t Output::take(MutableBytes target) {
   while (size_ > 0 && !target.empty()) {
     Piece& piece = pieces_[firstUnread_];
     Bytes source = piece.unread;
+    // No further, as the rest of the output is still resident here.
+    prefault(target.first(std::min(target.size(), source.size())));
     size_ -= transfer(source, target);
     piece.unread = piece.unread.last(source.size());
     if (source.empty()) {
