@@ -136,13 +136,17 @@ export class Session<Owner = unknown> {
     return result;
   }
 
-  /** Runs a whole input on this thread, and gives the output or throws. */
-  runToResult(input: Uint8Array, flush: Flush): Result {
+  /** Runs a whole input on this thread, and leaves the output to be taken, or throws. */
+  runWhole(input: Uint8Array, flush: Flush): void {
     const { length } = input;
     this.run(input, 0, length, flush, RESULT_BUDGET, true);
     if (this.outputLength > MAX_BUFFER_LENGTH) throw bufferTooLarge(MAX_BUFFER_LENGTH);
     const error = this.errorAfter(flush, length - this.consumed);
     if (error) throw error;
+  }
+
+  runToResult(input: Uint8Array, flush: Flush): Result {
+    this.runWhole(input, flush);
     return this.takeOutput();
   }
 

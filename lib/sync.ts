@@ -1,6 +1,6 @@
 // One-shot calls on the caller's thread.
 import { types } from 'node:util';
-import { KiB, NO_BYTES } from './constants';
+import { KiB } from './constants';
 import { invalidType, outputTooSmall } from './errors';
 import { Status } from './native';
 import type { Session } from './session';
@@ -71,18 +71,17 @@ function runWithLikelySize(session: Session, input: Uint8Array, size: number): R
   }
   const filled = session.runInto(input, target);
   const read = session.consumed;
-  let rest = NO_BYTES;
   if (session.status === Status.OutputFull) {
-    rest = session.runToResult(input.subarray(read), finishFlush);
+    session.runWhole(input.subarray(read), finishFlush);
     session.consumed += read;
   } else {
     const error = session.errorAfter(finishFlush, input.length - read);
     if (error) throw error;
   }
-  if (filled === size && rest.length === 0) return target;
-  const result = Buffer.allocUnsafeSlow(filled + rest.length);
+  if (filled === size && session.outputLength === 0) return target;
+  const result = Buffer.allocUnsafeSlow(filled + session.outputLength);
   result.set(target.subarray(0, filled));
-  result.set(rest, filled);
+  session.takeInto(result, filled);
   return result;
 }
 
