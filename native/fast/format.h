@@ -27,7 +27,6 @@ constexpr uint32_t kPrecodeSymbols = 19;
 constexpr uint32_t kPaddedPrecodeSymbols = 32;
 constexpr uint32_t kMaxPrecodeBits = 7;
 constexpr uint32_t kRepeatPrevious = 16;
-constexpr uint32_t kRepeatZeroShort = 17;
 constexpr uint32_t kRepeatZeroLong = 18;
 constexpr std::array<uint8_t, kPrecodeSymbols> kPrecodeOrder = {16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
                                                                 11, 4,  12, 3, 13, 2, 14, 1, 15};
