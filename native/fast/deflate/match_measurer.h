@@ -98,6 +98,7 @@ class MatchMeasurer {
     for (uint32_t i = 0; i < count; i += Lanes::kLanes) {
       const Lanes equal = Lanes::load(known + i);
       const Lanes ahead = equal >> kBefore;
+      // The lowest clear bit. GCC 12 makes a plain NOT wait for an unrelated register.
       const Lanes forward = ((ahead + 1) ^ ((ahead + 1) & ahead)).floorLog2();
       // The lowest bit stands for a difference in front of the comparison.
       const Lanes backward = Lanes(kBefore) - (((equal + equal) & kBehind) ^ kBehind).floorLog2();

@@ -197,8 +197,7 @@ class SpanTrie {
                                ((keys | kUnknown) >= code.firstOtherKeys(symbols.codeBits));
       const U16x32 links = ((U16x32::indexes() + open.count) << kLevelBits) | kOpen;
       storeLowBytes(&levels_[Level][i], _mm512_mask_expand_epi16(spans.raw, isOpen, links.raw));
-      keys.packed(isOpen).store(&open.keys[open.count]);
-      open.count += countOf(isOpen);
+      open.count += keys.storePacked(isOpen, &open.keys[open.count]);
       if (open.count > kEntries >> kLevelBits) return false;
     }
     return true;
@@ -229,9 +228,8 @@ struct WideTables {
     U8x64 longest = otherBits;
     for (uint32_t first = 0; first < kEndOfBlock; first += U8x64::kLanes) {
       const U8x64 bits = U8x64::load(&lengths[first]);
-      (U8x64::indexes() + first).packed(bits > 0).store(&used[usedCount]);
-      bits.packed(bits > 0).store(&usedBits[usedCount]);
-      usedCount += countOf(bits > 0);
+      (U8x64::indexes() + first).storePacked(bits > 0, &used[usedCount]);
+      usedCount += bits.storePacked(bits > 0, &usedBits[usedCount]);
       longest = longest.atLeast(bits);
     }
     U8x64(0).store(&usedBits[usedCount]);
@@ -264,9 +262,9 @@ struct WideTables {
 
  private:
   QF_WIDE static uint32_t append(uint8_t*& next, const U8x64& symbols, __mmask64 chosen) {
-    symbols.packed(chosen).store(next);
-    next += countOf(chosen);
-    return countOf(chosen);
+    const uint32_t count = symbols.storePacked(chosen, next);
+    next += count;
+    return count;
   }
 };
 
