@@ -213,3 +213,22 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
   expect(returned).toBeGreaterThan(1000);
   expect(threw).toBeGreaterThan(1000);
 });
+
+test.each([0, 1])('the binding refuses input while engine %i ends its stream', async (engine) => {
+  const message = await inChild(
+    ({ load, data }) => {
+      const codecs = load('./dist/addon.js').loadAddon().exports.createCodecs(1);
+      // A raw encoder at level 6, with the default window and memory, on one thread.
+      const word = 1 | (data << 4) | (6 << 5) | (15 << 9) | (8 << 13) | (1 << 22);
+      const handle = codecs.open(1e9, word);
+      const input = Buffer.from('some input');
+      const destination = [new Uint8Array(999), 0, new Float64Array(6)];
+      const finish = (budget) =>
+        codecs.run(input, 0, input.length, 4, budget, true, ...destination, handle);
+      finish(1);
+      return finish(999);
+    },
+    { data: engine, timeout: 10_000 },
+  );
+  expect(message).toBe('stream error');
+});

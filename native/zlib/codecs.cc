@@ -85,7 +85,12 @@ void Encoder::start(const Settings& settings) {
 Result Encoder::run(Io& io, Flush flush) {
   Result result;
   do {
-    result = resultOf(callWith(io, stream_, zlib_.deflate, flush), stream_);
+    const int code = callWith(io, stream_, zlib_.deflate, flush);
+    // With both input and room, this means that zlib is ending the stream and will take no more.
+    if (code == kBufferError && !io.input.empty() && !io.output.empty()) {
+      return {Status::UsageError, "stream error"};
+    }
+    result = resultOf(code, stream_);
   } while (canGoOn(result, io));
   return result;
 }
