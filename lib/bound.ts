@@ -24,8 +24,10 @@ export function compressBound(length: number, options?: BoundOptions): number {
   const format = formatOf(options?.format, true);
   const settings = new Settings({ compress: true, format }, options);
   const part = (bits: number): number => Math.floor(length / 2 ** bits);
-  // zlib's two bounds: its usual blocks can always be stored, but small ones may not be.
+  // zlib's two bounds: its usual blocks can always be stored, but small ones may not be. Nor
+  // may those of level 1 where the system's zlib is zlib-ng, which then writes only fixed codes.
   const isUsual =
+    settings.level !== 1 &&
     settings.windowBits === MAX_WINDOW_BITS &&
     settings.memLevel === DEFAULT_MEM_LEVEL &&
     settings.strategy === DEFAULT_STRATEGY;

@@ -8,7 +8,7 @@ import { flushOr, formatOf, levelOr, type Mode, Settings, strategyOr } from './s
 import type { Format, GzipHeader, InputType, Result, ZlibOptions } from './types';
 import { inputBytes } from './validate';
 
-type ContextOptions = Omit<ZlibOptions, 'chunkSize' | 'info' | 'signal'>;
+type ContextOptions = Omit<ZlibOptions, 'chunkSize' | 'defaultEncoding' | 'info' | 'signal'>;
 
 export interface DeflaterOptions extends ContextOptions {
   /** The default is `'gzip'`. */
@@ -185,7 +185,8 @@ export class Inflater extends Context {
       if (input.length > 0) this.leftovers.push(Buffer.from(input));
       return Buffer.alloc(0);
     }
-    const result = session.runToResult(input, flush);
+    // Stopping after a block would leave input that is neither read nor `unused`.
+    const result = session.runToResult(input, flush === Flush.Block ? Flush.None : flush);
     const { consumed } = session;
     this.read += consumed;
     this.gzipHeader ??= session.header();

@@ -76,7 +76,7 @@ export function aborted(signal: AbortSignal): Error {
   return Object.assign(error, { code: 'ABORT_ERR', name: 'AbortError' });
 }
 
-function zlibError(message: string, errno: number, code: string): Error {
+export function zlibError(message: string, errno?: number, code?: string): Error {
   return Object.assign(new Error(message), { errno, code });
 }
 

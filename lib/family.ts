@@ -1,8 +1,10 @@
 // The ways to call one direction of one format: class, factory, sync and callback.
 import { OneShot, type Settle } from './async/one-shot';
 import { NO_BYTES } from './constants';
+import { missingNewWarning } from './runtime';
 import { Session } from './session';
 import { type Mode, NativeFormat, Settings } from './settings';
+import { MAX_SLAB_RESULT } from './slab';
 import { closeHandle, initialize, ZlibStream } from './streams/zlib-stream';
 import { runSync } from './sync';
 import type {
@@ -68,11 +70,23 @@ function settingsReader(mode: Mode): (options?: SyncOptions | null) => Settings 
   return (options) => (options ? new Settings(mode, options) : defaults);
 }
 
+/** Under `register`, a one-shot result can be transferred to another thread, as a slab cannot. */
+function withOwnBuffer(result: Result): Result {
+  if (result.length > MAX_SLAB_RESULT || result.length === result.buffer.byteLength) return result;
+  const copy = Buffer.allocUnsafeSlow(result.length);
+  copy.set(result);
+  return copy;
+}
+
 function defineClass(name: string, mode: Mode): StreamClass {
   const mayBeGzip = !mode.compress && mode.format >= NativeFormat.Gzip;
   const settingsOf = settingsReader({ ...mode, keepHeader: mayBeGzip });
+  const warnOfMissingNew = missingNewWarning(name);
   const Class = named(name, function (this: unknown, options?: StreamOptions) {
-    if (!(this instanceof Class)) return new Class(options);
+    if (!(this instanceof Class)) {
+      warnOfMissingNew();
+      return new Class(options);
+    }
     initialize(this, settingsOf(options).refuseOutput(), options);
     return this;
   }) as StreamClass;
@@ -86,8 +100,10 @@ export function defineFamily(className: string, functionName: string, mode: Mode
   const Class = defineClass(className, mode);
   const settingsOf = settingsReader(mode);
 
-  function withInfo(buffer: Result, { level, strategy }: Settings, consumed: number): InfoResult {
-    const engine = new Class({ level, strategy });
+  function present(result: Result, settings: Settings, consumed: number): Result | InfoResult {
+    const buffer = settings.standsInForCore ? withOwnBuffer(result) : result;
+    if (!settings.info) return buffer;
+    const engine = new Class({ level: settings.level, strategy: settings.strategy });
     engine.bytesWritten = consumed;
     closeHandle(engine);
     return { buffer, engine };
@@ -97,7 +113,7 @@ export function defineFamily(className: string, functionName: string, mode: Mode
     const settings = settingsOf(options);
     const session = new Session(settings, settings.resultLimit);
     const result = runSync(session, inputBytes(buffer, 'buffer'));
-    return settings.info ? withInfo(result, settings, session.consumed) : result;
+    return present(result, settings, session.consumed);
   }
 
   function callback(buffer: unknown, optionsOrCallback?: unknown, maybeCallback?: unknown): void {
@@ -108,10 +124,12 @@ export function defineFamily(className: string, functionName: string, mode: Mode
     const done = given as (error: Error | null, result?: Result | InfoResult) => void;
     // Core passes the input to `end`, for which nothing is an empty stream.
     const input =
-      buffer === undefined || buffer === null ? NO_BYTES : inputBytes(buffer, 'chunk', CHUNK_TYPES);
+      typeof buffer === 'string'
+        ? Buffer.from(buffer, settings.encoding)
+        : inputBytes(buffer ?? NO_BYTES, 'chunk', CHUNK_TYPES);
     const settle: Settle = (error, result, consumed = 0) => {
       if (result === undefined) done(error);
-      else done(null, settings.info ? withInfo(result, settings, consumed) : result);
+      else done(null, present(result, settings, consumed));
     };
     new OneShot(settings.refuseOutput(), input, settle).start();
   }

@@ -1,5 +1,4 @@
 // The binding's interface. native/binding/ implements it.
-import { availableParallelism } from 'node:os';
 import { loadAddon } from './addon';
 import { absentAddon } from './fallback/absent-addon';
 
@@ -7,6 +6,7 @@ export const enum Status {
   NeedInput,
   OutputFull,
   WouldWait,
+  BlockEnd,
   End,
   DataError,
   MissingDictionary,
@@ -53,7 +53,11 @@ type Destination = [slab: Uint8Array, slabOffset: number, report: Float64Array];
 /** The engine's words for an error, if it has any. */
 export type Message = string | undefined;
 
-interface Codecs {
+export interface Codecs {
+  /** The most threads that the process's pool may have. */
+  readonly threads: number;
+  /** Keeps alive what was given to `connect`. */
+  scheduler?: () => void;
   open(...job: Job): number;
   run(...args: [...Step, ...Destination, handle: number]): Message;
   /** Opens and runs, and closes too if that ended the stream and left no output waiting. */
@@ -65,9 +69,11 @@ interface Codecs {
   header(handle: number): RawGzipHeader | undefined;
   reset(handle: number): void;
   close(handle: number): void;
-  /** Parks the encoders that were idle since the last call. True if any others remain. */
-  sweep(): boolean;
-  connect(onReady: () => void): void;
+  /** `scheduler` is called from the event loop: after `wake`, and when the pool has done a batch. */
+  connect(scheduler: () => void): void;
+  wake(): void;
+  /** False once the budget is spent. */
+  hasTime(): boolean;
   /** Copies the input and adds the step to the batch that `dispatch` sends to the pool. */
   submit(...args: [...Step, handle: number]): void;
   dispatch(): void;
@@ -76,20 +82,31 @@ interface Codecs {
 }
 
 interface Addon {
-  createCodecs(maxThreads: number): Codecs;
+  /** The first call in a process sizes the pool: by the processors, if the limit is zero. */
+  createCodecs(threadLimit: number): Codecs;
   crc32(data: Uint8Array, value: number): number;
   adler32(data: Uint8Array, value: number): number;
   crc32Combine(first: number, second: number, secondLength: number): number;
   adler32Combine(first: number, second: number, secondLength: number): number;
   /** The header, the reason why it is invalid, or nothing if it is cut short. */
   parseGzipHeader(data: Uint8Array): RawGzipHeader | Message;
+  /** Emits 'uncaughtException' at once, and so in the current asynchronous context. */
+  raiseUncaught(error: unknown): void;
   describe(): { cpu?: string; zlib?: string; zlibSource?: 'system' | 'runtime' };
 }
 
 /** As many as the settings word can name. */
 export const MAX_THREADS = 255;
-/** At least two, so that one long step never holds up all others. */
-export const POOL_THREADS = Math.min(Math.max(availableParallelism(), 2), MAX_THREADS);
+
+function threadLimitFromEnvironment(): number {
+  const text = process.env.QUICKFLATE_THREADS ?? '';
+  if (/^0*[1-9]\d*$/.test(text)) return Math.min(Number(text), MAX_THREADS);
+  if (text !== '') {
+    const shown = JSON.stringify(text);
+    process.emitWarning(`QUICKFLATE_THREADS=${shown} is ignored: use a whole number above zero`);
+  }
+  return 0;
+}
 
 const loaded = loadAddon();
 /** Why no binary is loaded and what to do about it, or undefined if one is. */
@@ -97,4 +114,4 @@ export const loadFailure = loaded.failure;
 export const addon = (
   loadFailure === undefined ? loaded.exports : absentAddon(loadFailure)
 ) as Addon;
-export const codecs = addon.createCodecs(POOL_THREADS);
+export const codecs = addon.createCodecs(threadLimitFromEnvironment());

@@ -5,6 +5,7 @@ import { Deflater, Inflater } from './contexts';
 import { invalidState, invalidType } from './errors';
 import * as formats from './formats';
 import { levelOr, MIN_CHUNK_SIZE } from './settings';
+import { slab } from './slab';
 import type { InputType, Result } from './types';
 import { inputBytes, numberOr, oneOf } from './validate';
 import { versions } from './versions';
@@ -140,8 +141,9 @@ export class Flater {
 
   /** Up to `bufferSize` bytes of output. */
   read(): Result {
-    const chunk = this.output.subarray(0, this.bufferSize);
-    this.output = this.output.subarray(chunk.length);
+    // A copy, so that transferring one chunk cannot empty the next.
+    const chunk = slab.allocate(Math.min(this.output.length, this.bufferSize));
+    this.output = this.output.subarray(this.output.copy(chunk));
     return chunk;
   }
 

@@ -1,111 +1,81 @@
-// Makes node:zlib's functions and factories use this package. The classes stay core's, because
-// packages such as minizlib and pngjs build on their private members.
+// Makes node:zlib's functions, factories and classes use this package.
 import { syncBuiltinESMExports } from 'node:module';
 import core from 'node:zlib';
+import { defineFamily, type StreamClass } from './family';
 import * as quickflate from './index';
-import { MAX_SLAB_RESULT } from './slab';
+import { coreRejectsGarbage } from './runtime';
+import { NativeFormat } from './settings';
+import { REGISTERED } from './versions';
 
 type Callable = (...args: unknown[]) => unknown;
-type Options = Partial<Record<string, unknown>> | null | undefined;
-
-/** The same for every copy of the package, so that only the first one acts. */
-const REGISTERED = Symbol.for('quickflate.registered');
 
 const FAMILIES = [
-  ['Gzip', 'gzip'],
-  ['Gunzip', 'gunzip'],
-  ['Deflate', 'deflate'],
-  ['Inflate', 'inflate'],
-  ['DeflateRaw', 'deflateRaw'],
-  ['InflateRaw', 'inflateRaw'],
-  ['Unzip', 'unzip'],
+  ['Gzip', 'gzip', true, NativeFormat.Gzip],
+  ['Gunzip', 'gunzip', false, NativeFormat.Gzip],
+  ['Deflate', 'deflate', true, NativeFormat.Zlib],
+  ['Inflate', 'inflate', false, NativeFormat.Zlib],
+  ['DeflateRaw', 'deflateRaw', true, NativeFormat.Raw],
+  ['InflateRaw', 'inflateRaw', false, NativeFormat.Raw],
+  ['Unzip', 'unzip', false, NativeFormat.GzipOrZlib],
 ] as const;
 
-/**
- * Whether an option would mean something else to us than to the running Node. The application was
- * written for core, so core keeps such a call.
- */
-function needsCore(given: unknown, isStream: boolean): boolean {
-  const options = given as Options;
-  if (!options) return false;
-  return (
-    options.engine !== undefined ||
-    options.threads !== undefined ||
-    options.header !== undefined ||
-    options.output !== undefined ||
-    options.rejectGarbageAfterEnd !== undefined ||
-    (isStream ? options.maxOutputLength !== undefined : Boolean(options.info))
-  );
-}
-
-/** Core's one-shot results can be transferred to another thread, and our slab cannot. */
-function transferable(result: Buffer): Buffer {
-  if (result.length > MAX_SLAB_RESULT) return result;
-  const copy = Buffer.allocUnsafeSlow(result.length);
-  copy.set(result);
-  return copy;
-}
-
-function factory(ours: Callable, theirs: Callable): Callable {
-  // Not an arrow, because core's factories also work with `new`.
-  return function (options) {
-    return needsCore(options, true) ? theirs(options) : ours(options);
+/** Core keeps the one-shot calls whose outcome depends on which release it is. */
+function unlessCoreKnowsBest(name: string, ours: Callable): Callable {
+  const theirs = Reflect.get(core, name) as Callable;
+  const either: Callable = (buffer, options, callback) => {
+    const { rejectGarbageAfterEnd } = (options ?? {}) as quickflate.ZlibOptions;
+    const isUnclear = rejectGarbageAfterEnd !== undefined && coreRejectsGarbage() === 'in part';
+    return (isUnclear ? theirs : ours)(buffer, options, callback);
   };
+  return Object.defineProperty(either, 'name', { value: name });
 }
 
-function syncFunction(ours: Callable, theirs: Callable): Callable {
-  return (buffer, options) =>
-    needsCore(options, false)
-      ? theirs(buffer, options)
-      : transferable(ours(buffer, options) as Buffer);
-}
-
-function callbackFunction(ours: Callable, theirs: Callable): Callable {
-  return (buffer, second, third) => {
-    const hasOptions = typeof second !== 'function';
-    const options = hasOptions ? second : undefined;
-    const callback = hasOptions ? third : second;
-    if (typeof callback !== 'function' || needsCore(options, false)) {
-      return theirs(buffer, second, third);
-    }
-    const done = callback as Callable;
-    return ours(buffer, options, (error: Error | null, result: Buffer) =>
-      error ? done(error) : done(null, transferable(result)),
-    );
-  };
-}
-
-function replace(name: string, adapt: (ours: Callable, theirs: Callable) => Callable): void {
-  const theirs = Reflect.get(core, name) as Callable | undefined;
-  // A name that this Node lacks stays absent, so that feature tests tell the truth about it.
-  if (theirs === undefined) return;
-  const value = adapt(Reflect.get(quickflate, name) as Callable, theirs);
-  Object.defineProperty(value, 'name', { value: name });
-  // The factories are not writable. This keeps each property's attributes.
-  Object.defineProperty(core, name, { value });
-}
-
-function shareInstances(name: (typeof FAMILIES)[number][0]): void {
-  const theirs: unknown = Reflect.get(core, name);
-  const ours = quickflate[name];
+/** Streams and references to the class may date from before the swap. */
+function shareInstances(one: unknown, other: unknown): void {
   const isOrdinaryInstance = Function.prototype[Symbol.hasInstance];
-  Object.defineProperty(theirs, Symbol.hasInstance, {
+  Object.defineProperty(one, Symbol.hasInstance, {
     configurable: true,
-    // Subclasses inherit this, and our streams are no instances of theirs.
+    // Subclasses inherit this, and must not take in the other's instances.
     value(this: unknown, value: unknown): boolean {
-      return isOrdinaryInstance.call(this, value) || (this === theirs && value instanceof ours);
+      if (isOrdinaryInstance.call(this, value)) return true;
+      return this === one && isOrdinaryInstance.call(other, value);
     },
   });
 }
 
-if (quickflate.versions.native && !(REGISTERED in core)) {
-  Object.defineProperty(core, REGISTERED, { value: true });
-  for (const [className, functionName] of FAMILIES) {
-    replace(`create${className}`, factory);
-    replace(`${functionName}Sync`, syncFunction);
-    replace(functionName, callbackFunction);
-    shareInstances(className);
+function replacements(): Map<string, unknown> {
+  const byName = new Map<string, unknown>();
+  for (const [className, name, compress, format] of FAMILIES) {
+    const family = defineFamily(className, name, { compress, format, standsInForCore: true });
+    Object.setPrototypeOf(family.Class.prototype, quickflate[className].prototype);
+    byName.set(className, family.Class);
+    byName.set(`create${className}`, family.create);
+    byName.set(name, unlessCoreKnowsBest(name, family.callback as Callable));
+    byName.set(`${name}Sync`, unlessCoreKnowsBest(`${name}Sync`, family.sync as Callable));
   }
-  replace('crc32', (ours) => ours);
+  // A name that this Node lacks stays absent, so that feature tests tell the truth about it.
+  if ('crc32' in core) byName.set('crc32', quickflate.crc32);
+  return byName;
+}
+
+function canReplace(name: string): boolean {
+  const { configurable, writable } = Object.getOwnPropertyDescriptor(core, name) ?? {};
+  return configurable === true || writable === true;
+}
+
+function register(): void {
+  const byName = replacements();
+  if (!Object.isExtensible(core) || ![...byName.keys()].every(canReplace)) return;
+  for (const [className] of FAMILIES) {
+    const theirs: unknown = Reflect.get(core, className);
+    const ours = byName.get(className) as StreamClass;
+    shareInstances(theirs, ours);
+    shareInstances(ours, theirs);
+  }
+  // The factories are not writable. This keeps each property's attributes.
+  for (const [name, value] of byName) Object.defineProperty(core, name, { value });
+  Object.defineProperty(core, REGISTERED, { value: true });
   syncBuiltinESMExports();
 }
+
+if (quickflate.versions.native && !quickflate.versions.registered) register();

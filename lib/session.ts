@@ -1,17 +1,13 @@
 // A native session, which is opened by its first step, and the outcome of its last step.
-import { setInterval, clearInterval } from 'node:timers';
 import { Flush, UNLIMITED } from './constants';
 import { chooseEngine } from './engine';
 import { bufferTooLarge, statusError, trailingJunk, unexpectedEnd } from './errors';
 import { decodeGzipHeader } from './gzip-header';
 import { codecs, type Message, NO_HANDLE, Report, Status } from './native';
+import { SessionOutput } from './session-output';
 import { effectiveLevel, MAX_BUFFER_LENGTH, type Settings } from './settings';
-import { MAX_SLAB_RESULT, slab } from './slab';
+import { slab } from './slab';
 import type { GzipHeader, Result } from './types';
-
-const SWEEP_INTERVAL_MS = 1000;
-/** Enough to show that a result would not fit in a Buffer. */
-const RESULT_BUDGET = Math.min(MAX_BUFFER_LENGTH + 1, UNLIMITED);
 
 const report = new Float64Array(new ArrayBuffer(Report.Size * 8));
 const reported = (field: Report): number => report[field] ?? 0;
@@ -21,13 +17,6 @@ const abandoned = new FinalizationRegistry<number>((handle) => {
 });
 /** The sessions whose step is on the pool. This keeps them from being collected. */
 const onPool = new Map<number, Session>();
-let sweeper: NodeJS.Timeout | undefined;
-
-function sweep(): void {
-  if (codecs.sweep()) return;
-  clearInterval(sweeper);
-  sweeper = undefined;
-}
 
 /** Takes the outcome of the next step that the pool has done, and gives its session. */
 export function collect(): Session | undefined {
@@ -42,12 +31,9 @@ export class Session<Owner = unknown> {
   consumed = 0;
   hasHeader = false;
   isOnPool = false;
-  /** The bytes of output so far: those in `placed`, then those still on the native side. */
-  outputLength = 0;
-  private waiting = 0;
-  private readonly placed: Result[] = [];
+  handle = NO_HANDLE;
+  readonly output = new SessionOutput(this);
   private message: Message = undefined;
-  private handle = NO_HANDLE;
   private isWatched = false;
 
   constructor(
@@ -65,12 +51,10 @@ export class Session<Owner = unknown> {
 
   /** Opens for an owner that may sit idle, or be dropped without closing. */
   openForLong(): void {
-    if (!this.isWatched) {
-      this.open();
-      abandoned.register(this, this.handle, this);
-      this.isWatched = true;
-    }
-    if (this.settings.compress) sweeper ??= setInterval(sweep, SWEEP_INTERVAL_MS).unref();
+    if (this.isWatched) return;
+    this.open();
+    abandoned.register(this, this.handle, this);
+    this.isWatched = true;
   }
 
   /** If this opens the session and also finishes it, it is closed again in the same call. */
@@ -110,51 +94,25 @@ export class Session<Owner = unknown> {
     this.readReport(message);
   }
 
-  /** Moves output to `target`, which has room for all of it, and gives the offset after that. */
-  takeInto(target: Uint8Array, offset: number, maxWaiting = this.waiting): number {
-    let end = offset;
-    for (const piece of this.placed.splice(0)) {
-      target.set(piece, end);
-      end += piece.length;
-    }
-    const size = Math.min(this.waiting, maxWaiting);
-    if (size > 0) end += codecs.take(this.handle, target, end, size);
-    this.outputLength = this.waiting -= size;
-    return end;
-  }
-
-  takeOutput(): Result {
-    if (this.waiting === 0 && this.placed.length <= 1) {
-      this.outputLength = 0;
-      return this.placed.pop() ?? Buffer.alloc(0);
-    }
-    const size = this.outputLength;
-    const sharesSlab = size <= MAX_SLAB_RESULT;
-    if (sharesSlab) slab.reserve(size);
-    const result = sharesSlab ? slab.claim(size) : Buffer.allocUnsafeSlow(size);
-    this.takeInto(result, 0);
-    return result;
-  }
-
   /** Runs a whole input on this thread, and leaves the output to be taken, or throws. */
-  runWhole(input: Uint8Array, flush: Flush): void {
+  runWhole(input: Uint8Array, flush: Flush, limit = MAX_BUFFER_LENGTH): void {
     const { length } = input;
-    this.run(input, 0, length, flush, RESULT_BUDGET, true);
-    if (this.outputLength > MAX_BUFFER_LENGTH) throw bufferTooLarge(MAX_BUFFER_LENGTH);
+    this.run(input, 0, length, flush, Math.min(limit + 1, UNLIMITED), true);
+    if (this.output.length > limit) throw bufferTooLarge(limit);
     const error = this.errorAfter(flush, length - this.consumed);
     if (error) throw error;
   }
 
-  runToResult(input: Uint8Array, flush: Flush): Result {
-    this.runWhole(input, flush);
-    return this.takeOutput();
+  runToResult(input: Uint8Array, flush: Flush, limit?: number): Result {
+    this.runWhole(input, flush, limit);
+    return this.output.take();
   }
 
   /** What is wrong, now that a step with this flush has left `unread` bytes of all its input. */
   errorAfter(flush: Flush, unread: number): Error | undefined {
     const { status } = this;
     if (status > Status.End) return statusError(status, this.message, this.maxOutput);
-    if (status === Status.End) {
+    if (status >= Status.BlockEnd) {
       return unread > 0 && this.settings.rejectGarbage ? trailingJunk() : undefined;
     }
     const isTruncated = status === Status.NeedInput && flush === Flush.Finish && unread === 0;
@@ -178,7 +136,7 @@ export class Session<Owner = unknown> {
     if (this.handle !== NO_HANDLE) codecs.reset(this.handle);
     this.status = Status.NeedInput;
     this.hasHeader = false;
-    this.dropOutput();
+    this.output.clear();
   }
 
   /** With its output taken. Nothing else would free a session that is dropped while unwatched. */
@@ -192,12 +150,7 @@ export class Session<Owner = unknown> {
     if (this.isWatched) abandoned.unregister(this);
     this.handle = NO_HANDLE;
     this.isWatched = false;
-    this.dropOutput();
-  }
-
-  private dropOutput(): void {
-    if (this.placed.length > 0) this.placed.length = 0;
-    this.outputLength = this.waiting = 0;
+    this.output.clear();
   }
 
   private readOutcome(message: Message): void {
@@ -210,11 +163,6 @@ export class Session<Owner = unknown> {
 
   private readReport(message: Message): void {
     this.readOutcome(message);
-    const placed = reported(Report.Placed);
-    const waiting = reported(Report.Waiting);
-    this.outputLength += placed + waiting - this.waiting;
-    this.waiting = waiting;
-    // Claimed at once, as the next step of any session would overwrite it.
-    if (placed > 0) this.placed.push(slab.claim(placed));
+    this.output.add(reported(Report.Placed), reported(Report.Waiting));
   }
 }

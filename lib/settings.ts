@@ -1,6 +1,7 @@
 // Validates options, in core's order, into what a job runs on.
 import { kMaxLength } from 'node:buffer';
 import {
+  DEFAULT_CHUNK_SIZE,
   DEFAULT_LEVEL,
   DEFAULT_MEM_LEVEL,
   DEFAULT_STRATEGY,
@@ -12,6 +13,7 @@ import { chooseEngine, DEFAULT_ENGINE, ENGINES, type NativeEngine } from './engi
 import { invalidType, invalidValue } from './errors';
 import { encodeGzipHeader } from './gzip-header';
 import { MAX_THREADS } from './native';
+import { coreRejectsGarbage } from './runtime';
 import type { Engine, SyncOptions } from './types';
 import { binary, integer, numberOr, oneOf } from './validate';
 
@@ -30,6 +32,8 @@ export interface Mode {
   readonly format: NativeFormat;
   readonly keepHeader?: boolean;
   readonly firstMemberOnly?: boolean;
+  /** Set under `register`, where options mean only what they mean to the running Node. */
+  readonly standsInForCore?: boolean;
 }
 
 /** Read once, as core does. */
@@ -83,7 +87,17 @@ function isSignal(value: unknown): boolean {
   );
 }
 
+function rejectsGarbage(mode: Mode, value: unknown): boolean {
+  if (value === undefined) return false;
+  if (mode.standsInForCore && coreRejectsGarbage() !== 'always') {
+    return value === true && coreRejectsGarbage() === 'in part';
+  }
+  if (typeof value === 'boolean') return value;
+  throw invalidType('options.rejectGarbageAfterEnd', 'of type boolean', value);
+}
+
 export class Settings {
+  readonly standsInForCore: boolean;
   readonly compress: boolean;
   readonly format: NativeFormat;
   readonly windowBits: number;
@@ -92,7 +106,7 @@ export class Settings {
   readonly memLevel: number;
   readonly strategy: number;
   readonly dictionary: Uint8Array | undefined;
-  /** Zero unless given. */
+  /** Zero where chunks may have any size. */
   readonly chunkSize: number;
   readonly flush: Flush;
   readonly finishFlush: Flush;
@@ -100,6 +114,7 @@ export class Settings {
   readonly maxOutputLength: number;
   readonly rejectGarbage: boolean;
   readonly info: boolean;
+  readonly encoding: BufferEncoding | undefined;
   readonly wantedEngine: Engine;
   readonly engine: NativeEngine;
   readonly threads: number;
@@ -111,7 +126,8 @@ export class Settings {
 
   constructor(mode: Mode, given?: SyncOptions | null) {
     const options = given ?? NO_OPTIONS;
-    const { compress, format } = mode;
+    const { compress, format, standsInForCore = false } = mode;
+    this.standsInForCore = standsInForCore;
     this.compress = compress;
     this.format = format;
     this.windowBits = windowBitsOf(mode, options.windowBits);
@@ -121,18 +137,24 @@ export class Settings {
     const { dictionary } = options;
     this.dictionary =
       dictionary === undefined ? undefined : binary(dictionary, 'options.dictionary');
-    this.chunkSize = numberOr(0, options.chunkSize, 'options.chunkSize', MIN_CHUNK_SIZE, Infinity);
+    const usualChunkSize = standsInForCore ? DEFAULT_CHUNK_SIZE : 0;
+    this.chunkSize = numberOr(
+      usualChunkSize,
+      options.chunkSize,
+      'options.chunkSize',
+      MIN_CHUNK_SIZE,
+      Infinity,
+    );
     this.flush = flushOr(Flush.None, options.flush, 'options.flush');
     this.finishFlush = flushOr(Flush.Finish, options.finishFlush, 'options.finishFlush');
     const { maxOutputLength: limit } = options;
     this.maxOutputLength = numberOr(0, limit, 'options.maxOutputLength', 1, MAX_BUFFER_LENGTH);
     this.info = Boolean(options.info);
+    this.encoding = options.defaultEncoding ?? undefined;
+    this.rejectGarbage = rejectsGarbage(mode, options.rejectGarbageAfterEnd);
 
-    const { rejectGarbageAfterEnd = false, engine, threads, header, signal } = options;
-    if (typeof rejectGarbageAfterEnd !== 'boolean') {
-      throw invalidType('options.rejectGarbageAfterEnd', 'of type boolean', rejectGarbageAfterEnd);
-    }
-    this.rejectGarbage = rejectGarbageAfterEnd;
+    const { signal } = options;
+    const { engine, threads, header, output } = standsInForCore ? NO_OPTIONS : options;
     this.wantedEngine =
       engine === undefined ? DEFAULT_ENGINE : oneOf(engine, 'options.engine', ENGINES);
     this.engine = chooseEngine(this.wantedEngine, compress, this.level, this.strategy);
@@ -145,9 +167,11 @@ export class Settings {
       throw invalidType('options.signal', 'an instance of AbortSignal', signal);
     }
     this.signal = signal;
-    this.output = options.output;
+    this.output = output;
 
-    const allMembers = !rejectGarbageAfterEnd && mode.firstMemberOnly !== true;
+    const refusesMembers =
+      this.rejectGarbage && (!standsInForCore || coreRejectsGarbage() === 'always');
+    const allMembers = !refusesMembers && mode.firstMemberOnly !== true;
     this.word =
       (compress ? 1 : 0) |
       (format << 1) |

@@ -1,38 +1,75 @@
-// Memory for small results. An ArrayBuffer of its own would cost one more than its compression.
+// Memory for results. An ArrayBuffer of its own costs a small one more than its compression, so
+// they share slabs where that is as safe as in the runtime's own zlib.
 import { markAsUntransferable } from 'node:worker_threads';
 import { KiB, NO_BYTES } from './constants';
+import { corePacksResults } from './runtime';
 import type { Result } from './types';
 
 const SLAB_SIZE = 64 * KiB;
 /** As in native/binding/environment.cc. */
 export const MAX_SLAB_RESULT = 16 * KiB;
 
-class Slab {
+interface Slab {
+  /** The binding puts a step's output here, if it is small and fits. */
+  readonly bytes: Uint8Array;
+  readonly offset: number;
+  /** The `size` bytes at `offset`. */
+  claim(size: number): Result;
+  /** A result of any size, all of which the caller must fill. */
+  allocate(size: number): Result;
+}
+
+class SharedSlab implements Slab {
   bytes = NO_BYTES;
+  offset = 0;
   private memory = new ArrayBuffer(0);
-  private used = 0;
 
-  /** Where the next result goes. Not every way to detach a buffer respects the mark. */
-  get offset(): number {
-    return Math.min(this.used, this.bytes.length);
-  }
-
-  /** Makes sure that `size` bytes fit at `offset`. */
-  reserve(size: number): void {
-    if (this.used + size <= this.bytes.length) return;
-    // Zero-filled, because every result exposes the whole of it through `.buffer`.
-    this.memory = new ArrayBuffer(SLAB_SIZE);
-    markAsUntransferable(this.memory);
-    this.bytes = new Uint8Array(this.memory);
-    this.used = 0;
-  }
-
-  /** The `size` bytes at `offset`. Results are aligned for any typed array. */
   claim(size: number): Result {
-    const result = Buffer.from(this.memory, this.used, size);
-    this.used = (this.used + size + 7) & ~7;
+    const result = Buffer.from(this.memory, this.offset, size);
+    // Results are aligned for any typed array.
+    this.offset = (this.offset + size + 7) & ~7;
     return result;
+  }
+
+  allocate(size: number): Result {
+    if (size > MAX_SLAB_RESULT) return Buffer.allocUnsafeSlow(size);
+    if (this.offset + size > this.bytes.length) {
+      // Zero-filled, because every result exposes the whole of it through `.buffer`.
+      this.memory = new ArrayBuffer(SLAB_SIZE);
+      markAsUntransferable(this.memory);
+      this.bytes = new Uint8Array(this.memory);
+      this.offset = 0;
+    }
+    return this.claim(size);
   }
 }
 
-export const slab = new Slab();
+/** Only passes results on, each to a buffer of its own. */
+class ScratchSlab implements Slab {
+  readonly bytes = new Uint8Array(new ArrayBuffer(MAX_SLAB_RESULT));
+  readonly offset = 0;
+
+  claim(size: number): Result {
+    const result = Buffer.allocUnsafeSlow(size);
+    result.set(this.bytes.subarray(0, size));
+    return result;
+  }
+
+  allocate(size: number): Result {
+    return Buffer.allocUnsafeSlow(size);
+  }
+}
+
+function refusesToDetach(): boolean {
+  const memory = new ArrayBuffer(1) as ArrayBuffer & { transfer?: () => ArrayBuffer };
+  markAsUntransferable(memory);
+  try {
+    memory.transfer?.();
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+export const slab: Slab =
+  corePacksResults() && refusesToDetach() ? new SharedSlab() : new ScratchSlab();

@@ -1,6 +1,6 @@
 // One-shot calls on the caller's thread.
 import { types } from 'node:util';
-import { KiB } from './constants';
+import { Flush, KiB } from './constants';
 import { invalidType, outputTooSmall } from './errors';
 import { Status } from './native';
 import type { Session } from './session';
@@ -39,19 +39,22 @@ function runIntoOutput(session: Session, given: Uint8Array, output: unknown): Re
     read += session.consumed;
     const error = session.errorAfter(finishFlush, input.length - read);
     if (error) throw error;
-    if (filled + session.outputLength > output.length) throw outputTooSmall(output.length);
-    filled = session.takeInto(output, filled);
+    if (filled + session.output.length > output.length) throw outputTooSmall(output.length);
+    filled = session.output.takeInto(output, filled);
   } while (session.status === Status.OutputFull);
   session.consumed = read;
   return Buffer.from(output.buffer as ArrayBuffer, output.byteOffset, filled);
 }
 
 /** What the input's gzip trailer says, if that is large and the input's own size makes it likely. */
-function likelySize({ compress, format, resultLimit }: Settings, input: Uint8Array): number {
+function likelySize(
+  { compress, format, finishFlush, resultLimit }: Settings,
+  input: Uint8Array,
+): number {
   const { length } = input;
   if (compress || format < NativeFormat.Gzip || length * MAX_LIKELY_RATIO <= MAX_SLAB_RESULT)
     return 0;
-  if (input[0] !== 0x1f || input[1] !== 0x8b) return 0;
+  if (input[0] !== 0x1f || input[1] !== 0x8b || finishFlush === Flush.Block) return 0;
   let size = 0;
   for (let i = length - 1; i >= length - 4; i--) size = size * 256 + (input[i] ?? 0);
   // A size far below the input's is that of the last of many members.
@@ -78,10 +81,10 @@ function runWithLikelySize(session: Session, input: Uint8Array, size: number): R
     const error = session.errorAfter(finishFlush, input.length - read);
     if (error) throw error;
   }
-  if (filled === size && session.outputLength === 0) return target;
-  const result = Buffer.allocUnsafeSlow(filled + session.outputLength);
+  if (filled === size && session.output.length === 0) return target;
+  const result = Buffer.allocUnsafeSlow(filled + session.output.length);
   result.set(target.subarray(0, filled));
-  session.takeInto(result, filled);
+  session.output.takeInto(result, filled);
   return result;
 }
 

@@ -33,6 +33,8 @@ export interface ZlibOptions {
   memLevel?: number | undefined;
   strategy?: number | undefined;
   dictionary?: BinaryInput | undefined;
+  /** How callback functions and streams turn a string into bytes. */
+  defaultEncoding?: BufferEncoding | undefined;
   /** Makes one-shot calls give `{ buffer, engine }`. */
   info?: boolean | undefined;
   /** Fails once the output exceeds this, over the whole life of a stream or context. */

@@ -1,4 +1,8 @@
+import core from 'node:zlib';
 import { addon, loadFailure } from './native';
+
+/** Marks node:zlib. It is the same for every copy of the package, so only the first one acts. */
+export const REGISTERED = Symbol.for('quickflate.registered');
 
 export interface Versions {
   /** The version of the zlib behind the `zlib` engine, if there is one. */
@@ -9,6 +13,8 @@ export interface Versions {
   readonly cpu: string | undefined;
   /** False where no binary loads, and node:zlib does the work. */
   readonly native: boolean;
+  /** Whether `quickflate/register` is active in this thread. */
+  readonly registered: boolean;
 }
 
 const { zlib, zlibSource, cpu } = addon.describe();
@@ -18,4 +24,7 @@ export const versions: Versions = Object.freeze({
   zlibSource,
   cpu,
   native: loadFailure === undefined,
+  get registered() {
+    return REGISTERED in core;
+  },
 });

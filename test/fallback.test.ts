@@ -17,6 +17,7 @@ describe('without addons', () => {
     const { stdout, stderr } = await runNode(['-e', source], NO_ADDONS);
     expect(JSON.parse(stdout)).toEqual({
       native: false,
+      registered: false,
       zlib: process.versions.zlib,
       zlibSource: 'runtime',
     });

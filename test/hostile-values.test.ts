@@ -106,8 +106,9 @@ test('an option getter that detaches the input or the dictionary leaves them emp
   expect(results).toBe(0);
 });
 
-test('shared memory may change under a sync call', async () => {
+test('shared memory may change under a call, and the checksum is still right', async () => {
   const rounds = await inChild(async ({ zlib, load }) => {
+    const { deflate } = load('quickflate/promises');
     const { Worker } = load('node:worker_threads');
     const packed = zlib.deflateRawSync(
       Buffer.from(Array.from({ length: 6e4 }, (_, i) => i).join()),
@@ -123,10 +124,12 @@ test('shared memory may change under a sync call', async () => {
       }`;
     const worker = new Worker(source, { eval: true, workerData: [plain, damaged] });
     await load('node:events').once(worker, 'message');
+    const styles = [{}, { engine: 'zlib' }, { engine: 'zlib', header: {} }, { threads: 2 }];
     let whole = 0;
     for (let round = 0; round < 45; round++) {
-      const result = zlib.deflateRawSync(plain.fill(0), { level: 1 + (round % 9) });
-      if (zlib.inflateRawSync(result).length === plain.length) whole++;
+      const options = { level: 1 + (round % 9), ...styles[round % 4] };
+      const result = await (round % 3 ? zlib.gzipSync : deflate)(plain.fill(0), options);
+      if (load('node:zlib').unzipSync(result).length === plain.length) whole++;
       try {
         damaged.set(packed);
         zlib.inflateRawSync(damaged);
@@ -183,9 +186,9 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
         [codecs.take, () => [handle(), ...range(slab)]],
         [codecs.setParams, () => [handle(), below(10), pick([0, below(5)]), below(2)]],
         ...[codecs.header, codecs.reset, codecs.close].map((f) => [f, () => [handle()]]),
-        [codecs.sweep, () => []],
+        ...[codecs.wake, codecs.hasTime].map((f) => [f, () => []]),
         [codecs.connect, () => [() => {}]],
-        [addon.createCodecs, () => [0]],
+        [addon.createCodecs, () => [-1]],
         ...[addon.crc32, addon.adler32, addon.parseGzipHeader].map((f) => [f, () => [bytes(), 1]]),
         ...[addon.crc32Combine, addon.adler32Combine].map((f) => [f, () => [1, 2, 2 ** 52]]),
       ];

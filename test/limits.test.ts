@@ -100,6 +100,8 @@ describe.each(FORMATS_ON_ENGINES)('$format on $engine', (names) => {
       }
     }
     expect(zlib.compressBound(MiB, { format })).toBeLessThan(MiB + 400);
+    // zlib-ng's level 1 has only the fixed codes, which give half of all bytes nine bits.
+    expect(zlib.compressBound(MiB, { format, level: 1 })).toBeGreaterThan((MiB * 9) / 8 + 3);
   });
 });
 

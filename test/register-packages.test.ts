@@ -5,7 +5,9 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import { promisify } from 'node:util';
 import quickflate from 'quickflate';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { consumerDirectory } from './support/child';
@@ -232,4 +234,50 @@ test('pngjs writes and reads, synchronously and as a stream', async () => {
     expect(pixels.map(digest)).toEqual(Array(2).fill(digest(image().data)));
   }
   expect(kindsMade()).toEqual(['Deflate', 'Inflate']);
+});
+
+test('fast-zlib, which reads the default flush and keeps the handle open, round-trips', () => {
+  const { Deflate, Inflate } = load('fast-zlib');
+  const [sender, receiver] = [new Deflate(), new Inflate()];
+  expect(sender.instance).toBeInstanceOf(load('quickflate').Deflate);
+  const messages = [text(100), text(70_000), text(100)];
+  const received = messages.map((message) => receiver.process(sender.process(message)));
+  expect(received.map(digest)).toEqual(messages.map(digest));
+});
+
+test("ssh2's codec, which is built from the class of a handle, round-trips", () => {
+  const { ZlibPacketReader, ZlibPacketWriter } = load('ssh2/lib/protocol/zlib.js');
+  const writer = new ZlibPacketWriter({
+    _cipher: { allocPacket: (size) => Buffer.alloc(5 + size) },
+  });
+  const message = text(50_000);
+  const packet = writer.finalize(Buffer.from(message));
+  expect(digest(new ZlibPacketReader().read(packet.subarray(5)))).toBe(digest(message));
+});
+
+test('yazl writes with our engine, and yauzl reads it', async () => {
+  const zip = new (load('yazl').ZipFile)();
+  const content = text(200_000);
+  zip.addReadStream(Readable.from([content]), 'file.txt');
+  zip.end();
+  const archive = Buffer.concat(await zip.outputStream.toArray());
+  expect(archive.includes(load('quickflate').deflateRawSync(content))).toBe(true);
+
+  const reader = await promisify(load('yauzl').fromBuffer)(archive);
+  const [entry] = await once(reader, 'entry');
+  const stream = await promisify(reader.openReadStream).call(reader, entry);
+  const chunks = [];
+  await once(
+    stream.on('data', (chunk) => chunks.push(chunk)),
+    'end',
+  );
+  expect(digest(Buffer.concat(chunks))).toBe(digest(content));
+});
+
+test("pngjs's sync reader refuses an image without data", () => {
+  const { PNG } = load('pngjs');
+  const file = PNG.sync.write(new PNG({ width: 8, height: 8 }));
+  const [data, end] = ['IDAT', 'IEND'].map((name) => file.indexOf(name) - 4);
+  const gutted = Buffer.concat([file.subarray(0, data), file.subarray(end)]);
+  expect(() => PNG.sync.read(gutted)).toThrow(/filter type/);
 });

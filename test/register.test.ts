@@ -37,7 +37,7 @@ test('updates named imports that were bound before it', async () => {
   expect(stdout).toBe('false\ntrue\n');
 });
 
-test('replaces the DEFLATE functions and factories, and keeps every attribute', async () => {
+test('replaces the DEFLATE functions, factories and classes, and keeps every attribute', async () => {
   const { replaced, before, after, hasCrc } = await inChild(({ load }) => {
     const core = load('node:zlib');
     const values = { ...core };
@@ -54,7 +54,7 @@ test('replaces the DEFLATE functions and factories, and keeps every attribute', 
   const names = ['Gzip', 'Gunzip', 'Deflate', 'Inflate', 'DeflateRaw', 'InflateRaw', 'Unzip'];
   const expected = names.flatMap((name) => {
     const lower = name[0].toLowerCase() + name.slice(1);
-    return [`create${name}`, lower, `${lower}Sync`];
+    return [name, `create${name}`, lower, `${lower}Sync`];
   });
   expect(replaced.sort()).toEqual([...expected, ...(hasCrc ? ['crc32'] : [])].sort());
   expect(after).toEqual(before);
@@ -88,4 +88,29 @@ test('does nothing without the binary', async () => {
     return Object.keys(core).filter((name) => core[name] !== before[name]);
   });
   expect(changed).toEqual([]);
+});
+
+test.each(['freeze', 'preventExtensions'])('does nothing after Object.%s(zlib)', async (lock) => {
+  const found = await inChild(
+    ({ load, data, zlib }) => {
+      const core = Object[data](load('node:zlib'));
+      const before = { ...core };
+      load('quickflate/register');
+      const changed = Object.keys(core).filter((name) => core[name] !== before[name]);
+      return { changed, registered: zlib.versions.registered };
+    },
+    { data: lock },
+  );
+  expect(found).toEqual({ changed: [], registered: false });
+});
+
+test('a class that is called without new warns as it does in core', async () => {
+  const warningsOf = async (id) => {
+    const source = `
+      process.on('warning', ({ code, message }) => console.log(code, message));
+      const zlib = require('${id}');
+      console.log(zlib.Inflate() instanceof zlib.Inflate);`;
+    return (await runNode(['-e', source])).stdout;
+  };
+  expect(await warningsOf('quickflate')).toBe(await warningsOf('node:zlib'));
 });

@@ -1,7 +1,9 @@
 // What a result's memory may hold, and who else may touch it.
+import { once } from 'node:events';
 import core from 'node:zlib';
 import zlib from 'quickflate';
-import { expect, test } from 'vitest';
+import { Flater } from 'quickflate/node-deflate';
+import { describe, expect, test } from 'vitest';
 import { inChild } from './support/child';
 import { digest, text } from './support/data';
 
@@ -29,16 +31,57 @@ test('small results stay intact and aligned while others are made', () => {
   expect(results.filter((result) => result.byteOffset % 8 !== 0)).toEqual([]);
 });
 
-test('transferring a small result harms no other', () => {
-  const [first, second] = [zlib.gzipSync('first'), zlib.gzipSync('second')];
-  try {
-    structuredClone(first, { transfer: [first.buffer] });
-  } catch (error) {
-    // Node 20 copies instead.
-    expect(error.name).toBe('DataCloneError');
-  }
-  expect(String(core.gunzipSync(second))).toBe('second');
-  expect(String(core.gunzipSync(zlib.gzipSync('third')))).toBe('third');
+const DETACHERS = {
+  structuredClone: (bytes) => structuredClone(bytes, { transfer: [bytes.buffer] }),
+  'a byte stream': (bytes) => new ReadableStream({ type: 'bytes', start: (c) => c.enqueue(bytes) }),
+};
+
+async function chunksOf(stream) {
+  const chunks = [];
+  await once(
+    stream.on('data', (chunk) => chunks.push(chunk)),
+    'end',
+  );
+  return chunks;
+}
+
+describe.each(Object.entries(DETACHERS))('handing one to %s harms no other', (_, detach) => {
+  const data = text(100_000);
+  const packed = core.gzipSync(data);
+  const flater = new Flater(true, 'gzip', 6, 1000);
+
+  test.each(
+    Object.entries({
+      results: () => [0, 1, 2].map((i) => zlib.gzipSync(data.subarray(i, 99))),
+      chunks: () => chunksOf(zlib.createGunzip().end(packed)),
+      'small chunks': () => chunksOf(zlib.createGzip({ chunkSize: 64 }).end(data.subarray(0, 999))),
+      'large chunks': () => chunksOf(zlib.createGunzip({ chunkSize: 30_000 }).end(packed)),
+      "a Flater's chunks": () => (
+        flater.write(packed),
+        flater.inflate(),
+        [flater.read(), flater.read()]
+      ),
+    }),
+  )('%s', async (_, make) => {
+    const [first, ...others] = await make();
+    const before = others.map(digest);
+    try {
+      detach(first);
+    } catch (error) {
+      expect(error.message).toMatch(/detach|transfer/);
+    }
+    expect(others.length).toBeGreaterThan(0);
+    expect(others.map(digest)).toEqual(before);
+    expect(String(core.gunzipSync(zlib.gzipSync('later')))).toBe('later');
+  });
+});
+
+test("a small result has its buffer to itself, unless most of core's do not", () => {
+  const packed = core.gzipSync('a request');
+  const results = (api) => Array.from({ length: 20 }, () => api.gunzipSync(packed));
+  const coreOftenStarts = results(core).filter(({ byteOffset }) => byteOffset === 0).length > 2;
+  const ownsBuffer = results(zlib).every(({ buffer, length }) => buffer.byteLength === length);
+  expect(ownsBuffer).toBe(coreOftenStarts);
 });
 
 test('a large result owns its memory and can be transferred', () => {

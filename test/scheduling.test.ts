@@ -137,14 +137,14 @@ test('a job keeps the process alive, and an idle stream does not', async () => {
 
 test('the event loop sleeps while the pool works', async () => {
   const turns = await inChild(async ({ load }) => {
-    let immediates = 0;
-    const init = (_, type) => (immediates += Number(type === 'Immediate'));
-    load('node:async_hooks').createHook({ init }).enable();
+    let callbacks = 0;
+    const hook = load('node:async_hooks').createHook({ before: () => callbacks++ });
+    hook.enable();
     const input = load('node:crypto').randomBytes(400_000).toString('hex');
     // At zlib's 20 MB/s or so this is ten steps, of several milliseconds each.
     await load('quickflate/promises').gzip(input, { engine: 'zlib' });
-    return immediates;
+    return callbacks;
   });
   expect(turns).toBeGreaterThan(0);
-  expect(turns).toBeLessThan(60);
+  expect(turns).toBeLessThan(150);
 });

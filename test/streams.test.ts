@@ -79,7 +79,8 @@ describe.each(FORMATS_ON_ENGINES)('$format on $engine', ({ Pack, Unpack, unpack,
   test('reset starts a new stream', async () => {
     const stream = new zlib[Pack]({ engine });
     stream.write('forgotten');
-    await flushed(stream);
+    // Newer releases refuse to drop an unfinished gzip member.
+    await flushed(stream, Pack === 'Gzip' ? core.constants.Z_FINISH : Z_FULL_FLUSH);
     stream.read();
     stream.reset();
     expect(String(unpackSync(await through(stream, ['kept'])))).toBe('kept');

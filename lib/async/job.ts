@@ -3,10 +3,10 @@ import { AsyncResource } from 'node:async_hooks';
 import { Flush, KiB, NO_BYTES, UNLIMITED } from '../constants';
 import { NativeEngine } from '../engine';
 import { invalidState } from '../errors';
-import { Status } from '../native';
+import { addon, Status } from '../native';
 import { Session } from '../session';
 import type { Settings } from '../settings';
-import { MAX_INLINE_COST, schedule, type Task } from './scheduler';
+import { MAX_INLINE_COST, scheduler, type Task } from './scheduler';
 
 /** About how long a step holds a pool thread, in microseconds. */
 const STEP_COST = 4000;
@@ -18,6 +18,15 @@ export function speedOf(compress: boolean, engine: NativeEngine, level: number):
   if (engine === NativeEngine.Zlib) return compress ? 20 : 100;
   if (!compress) return 250;
   return level > 6 ? 100 : 200;
+}
+
+/** A thrown exception would leave the job's context before anyone could see it. */
+function raisingInPlace(action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    addon.raiseUncaught(error);
+  }
 }
 
 export abstract class Job extends AsyncResource implements Task {
@@ -57,7 +66,7 @@ export abstract class Job extends AsyncResource implements Task {
 
   runHere(): void {
     if (this.cost > 0 && this.step(false)) this.returned();
-    else this.runInAsyncScope(() => this.skipped());
+    else this.inOwnContext(() => this.skipped());
   }
 
   sendToPool(): boolean {
@@ -67,7 +76,7 @@ export abstract class Job extends AsyncResource implements Task {
   }
 
   returned(): void {
-    this.runInAsyncScope(() => this.stepped());
+    this.inOwnContext(() => this.stepped());
   }
 
   close(): void {
@@ -95,6 +104,7 @@ export abstract class Job extends AsyncResource implements Task {
   protected get hasMoreToDo(): boolean {
     const { status, consumed } = this.session;
     if (status === Status.OutputFull || status === Status.WouldWait) return true;
+    if (status === Status.BlockEnd) return false;
     // A gzip member that ends just where a step's input does may be followed by another.
     return status <= Status.End && this.unread > 0 && consumed === this.stepLength;
   }
@@ -103,12 +113,22 @@ export abstract class Job extends AsyncResource implements Task {
     const work = Math.ceil(Math.min(this.unread, this.maxStepLength) / this.speed) + CALL_COST;
     const mustWait = this.session.status === Status.WouldWait;
     this.cost = Math.max(work, mustWait ? POOL_ONLY : minCost);
-    schedule(this);
+    scheduler.schedule(this);
   }
 
   protected schedulePause(): void {
     this.cost = 0;
-    schedule(this);
+    scheduler.schedule(this);
+  }
+
+  /** Fails the job once the ticks that are now queued have run. */
+  protected scheduleFailure(error: Error): void {
+    this.failure = error;
+    this.schedulePause();
+  }
+
+  private inOwnContext(action: () => void): void {
+    this.runInAsyncScope(raisingInPlace, undefined, action);
   }
 
   /** False if the step could not be made. */
@@ -121,7 +141,8 @@ export abstract class Job extends AsyncResource implements Task {
       this.prepareStep?.();
       const { session, input, offset } = this;
       const length = Math.min(this.unread, this.maxStepLength);
-      const flush = length === this.unread ? this.flush : Flush.None;
+      const stopsAtBlocks = this.flush === Flush.Block && !this.settings.compress;
+      const flush = length === this.unread || stopsAtBlocks ? this.flush : Flush.None;
       const budget = this.settings.compress ? UNLIMITED : this.outputBudget(onPool);
       this.stepLength = length;
       if (onPool) session.submit(input, offset, length, flush, budget);

@@ -1,11 +1,12 @@
 // A callback or promise job: one input, one result.
-import { KiB, MiB } from '../constants';
+import { Flush, KiB, MiB } from '../constants';
 import { aborted } from '../errors';
 import { Status } from '../native';
 import type { Settings } from '../settings';
 import type { Result } from '../types';
 import { type Abortable, unwatch, watch } from './abort';
 import { Job, POOL_ONLY } from './job';
+import { nextTick } from './next-tick';
 import { Queue } from './queue';
 import { MAX_BATCHES } from './scheduler';
 
@@ -21,6 +22,13 @@ const COPY_PIECE = MiB;
 let longJobs = 0;
 const waitingLongJobs = new Queue<OneShot>();
 
+/** Core writes the input under `flush` and then finishes, so only the first can stop a decoder. */
+function flushOfWholeInput({ compress, flush, finishFlush }: Settings): Flush {
+  if (compress) return finishFlush;
+  if (flush === Flush.Block) return flush;
+  return finishFlush === Flush.Block ? Flush.None : finishFlush;
+}
+
 export class OneShot extends Job implements Abortable {
   declare next: OneShot | undefined;
   private isLong = false;
@@ -33,7 +41,7 @@ export class OneShot extends Job implements Abortable {
     private readonly settle: Settle,
   ) {
     super(settings, settings.resultLimit);
-    this.setInput(input, settings.finishFlush);
+    this.setInput(input, flushOfWholeInput(settings));
   }
 
   start(): void {
@@ -50,9 +58,8 @@ export class OneShot extends Job implements Abortable {
 
   abort(signal: AbortSignal): void {
     this.release();
-    this.runInAsyncScope(() => {
-      process.nextTick(this.settle, aborted(signal));
-    });
+    const { settle } = this;
+    this.runInAsyncScope(nextTick, undefined, () => settle(aborted(signal)));
   }
 
   protected outputBudget(onPool: boolean): number {
@@ -77,17 +84,18 @@ export class OneShot extends Job implements Abortable {
     const { session } = this;
     let result: Result;
     try {
-      if (this.result === undefined && session.outputLength <= COPY_PIECE) {
-        result = session.takeOutput();
+      if (this.result === undefined && session.output.length <= COPY_PIECE) {
+        result = session.output.take();
       } else {
-        result = this.result ??= Buffer.allocUnsafeSlow(session.outputLength);
-        this.copied = session.takeInto(result, this.copied, COPY_PIECE);
+        result = this.result ??= Buffer.allocUnsafeSlow(session.output.length);
+        const size = Math.min(session.output.length, COPY_PIECE);
+        this.copied = session.output.takeInto(result, this.copied, size);
       }
     } catch (error) {
       this.fail(error as Error);
       return;
     }
-    if (session.outputLength > 0) {
+    if (session.output.length > 0) {
       this.schedulePause();
       return;
     }

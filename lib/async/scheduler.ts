@@ -1,8 +1,7 @@
 // Decides where each step runs: on this thread while the turn's budget lasts, or on the pool.
-// Costs are estimates in microseconds. The budget is measured, and includes users' callbacks.
-import { performance } from 'node:perf_hooks';
-import { setImmediate } from 'node:timers';
-import { codecs, POOL_THREADS } from '../native';
+// Costs are estimates in microseconds. The binding measures the budget, and calls `drain` from the
+// event loop, so no JavaScript timer is involved.
+import { type Codecs, codecs } from '../native';
 import { collect } from '../session';
 import { Queue } from './queue';
 
@@ -12,7 +11,7 @@ export interface Task {
   readonly cost: number;
   /** Set by the scheduler on the last task of a batch. */
   endsBatch: boolean;
-  /** Runs the step and acts on its outcome. */
+  /** Runs the step and acts on its outcome. Like the other two, it never throws. */
   runHere(): void;
   /** False if the step was not sent after all, and is to run here. */
   sendToPool(): boolean;
@@ -20,131 +19,132 @@ export interface Task {
   returned(): void;
 }
 
-const TURN_BUDGET_MS = 1;
 export const MAX_INLINE_COST = 400;
 /** Below this, waking a thread and being woken by it cost more than the work. */
 const MIN_BATCH_COST = 200;
 const MAX_BATCH_COST = 1000;
 /** Two for each thread that we may keep busy: one running, and one to start without our help. */
-export const MAX_BATCHES = 2 * Math.min(POOL_THREADS, 8);
+export const MAX_BATCHES = 2 * Math.min(codecs.threads, 8);
 
-// Kept from load time, so that fake timers cannot stall jobs that core would finish.
-const nextTick = process.nextTick.bind(process);
-const immediate = setImmediate;
-const now = performance.now.bind(performance);
+/** What is created inside a domain joins it, and would take in the exceptions of every job. */
+function outsideDomain(action: () => void): void {
+  const domain: unknown = Reflect.get(process, 'domain');
+  if (domain) Reflect.set(process, 'domain', null);
+  action();
+  if (domain) Reflect.set(process, 'domain', domain);
+}
 
-const small = new Queue<Task>();
-const large = new Queue<Task>();
-let smallCost = 0;
-let batches = 0;
-let smallGoesFirst = false;
-/** Set from when a drain is asked for until it ends. */
-let isDraining = false;
-/** When this turn's budget ends, or zero if the turn has not used any. */
-let deadline = 0;
-/** Set when the budget ended a drain, which may have left steps that the pool has done. */
-let wasCutShort = false;
+class Scheduler {
+  /** Kept for the next drain: as in core, no step completes in the tick that started it. */
+  private readonly started = new Queue<Task>();
+  private readonly small = new Queue<Task>();
+  private readonly large = new Queue<Task>();
+  private smallCost = 0;
+  private batches = 0;
+  private smallGoesFirst = false;
+  /** Set from when a drain is asked for until it ends. */
+  private isAwake = false;
 
-export function schedule(task: Task): void {
-  if (task.cost > MAX_INLINE_COST) {
-    large.push(task);
-  } else {
-    small.push(task);
-    smallCost += task.cost;
+  constructor(private readonly codecs: Codecs) {
+    const drain = (): void => this.drain();
+    // The binding holds it only weakly.
+    codecs.scheduler = drain;
+    outsideDomain(() => codecs.connect(drain));
   }
-  requestDrain();
-}
 
-function requestDrain(): void {
-  if (isDraining) return;
-  isDraining = true;
-  nextTick(drain);
-}
-
-function startTurn(): void {
-  deadline = 0;
-  if (wasCutShort || small.first !== undefined) requestDrain();
-}
-
-function hasBudget(): boolean {
-  if (deadline !== 0) return now() < deadline;
-  deadline = now() + TURN_BUDGET_MS;
-  immediate(startTurn);
-  return true;
-}
-
-function takeSmall(): Task | undefined {
-  const task = small.shift();
-  if (task !== undefined) smallCost -= task.cost;
-  return task;
-}
-
-/** Sends `first`, then small tasks until their costs reach `target`. */
-function sendBatch(first: Task | undefined, target: number): void {
-  let last: Task | undefined;
-  let total = 0;
-  for (let task = first; task !== undefined;) {
-    total += task.cost;
-    if (task.sendToPool()) last = task;
-    else small.push(task);
-    task = total < target && small.first?.cost ? takeSmall() : undefined;
+  schedule(task: Task): void {
+    this.started.push(task);
+    this.wake();
   }
-  if (last === undefined) return;
-  last.endsBatch = true;
-  batches++;
-  codecs.dispatch();
-}
 
-function feedPool(mayRunHere: boolean): void {
-  while (batches < MAX_BATCHES) {
-    // While this thread can work too, it keeps at least half of the small tasks. It always keeps a
-    // lone one, for which the next turn comes sooner than a thread would answer.
-    const share = mayRunHere ? smallCost / 2 : smallCost;
-    const firstCost = small.first?.next === undefined ? 0 : small.first.cost;
-    const sendsSmall = share >= MIN_BATCH_COST && firstCost > 0 && firstCost <= share;
-    if (sendsSmall && (smallGoesFirst || large.first === undefined)) {
-      sendBatch(takeSmall(), Math.min(share, MAX_BATCH_COST));
-      smallGoesFirst = false;
-    } else if (large.first !== undefined) {
-      sendBatch(large.shift(), 0);
-      smallGoesFirst = true;
-    } else {
-      return;
+  private wake(): void {
+    if (this.isAwake) return;
+    this.isAwake = true;
+    this.codecs.wake();
+  }
+
+  private drain(): void {
+    const { codecs, small } = this;
+    this.isAwake = true;
+    this.admitStarted();
+    let hasTime = true;
+    while (hasTime && this.doOne() && (small.first !== undefined || this.batches > 0)) {
+      hasTime = codecs.hasTime();
+    }
+    this.admitStarted();
+    this.feedPool(hasTime);
+    this.isAwake = false;
+    // Without time, steps that the pool has done may be left too.
+    if (!hasTime || small.first !== undefined) this.wake();
+  }
+
+  private admitStarted(): void {
+    for (let task; (task = this.started.shift());) {
+      if (task.cost > MAX_INLINE_COST) {
+        this.large.push(task);
+      } else {
+        this.small.push(task);
+        this.smallCost += task.cost;
+      }
     }
   }
-}
 
-/** False if there was nothing to do. */
-function doOne(): boolean {
-  const returned = batches > 0 ? (collect()?.owner as Task | undefined) : undefined;
-  if (returned !== undefined) {
-    if (returned.endsBatch) batches--;
-    returned.endsBatch = false;
-    returned.returned();
-    return true;
-  }
-  feedPool(true);
-  const task = takeSmall();
-  task?.runHere();
-  return task !== undefined;
-}
-
-function drain(): void {
-  // Out of budget, whatever is left waits for `startTurn`.
-  wasCutShort = true;
-  let threw = true;
-  try {
-    while (hasBudget()) {
-      wasCutShort = doOne() && (small.first !== undefined || batches > 0);
-      if (!wasCutShort) break;
+  /** False if there was nothing to do. */
+  private doOne(): boolean {
+    const returned = this.batches > 0 ? (collect()?.owner as Task | undefined) : undefined;
+    if (returned !== undefined) {
+      if (returned.endsBatch) this.batches--;
+      returned.endsBatch = false;
+      returned.returned();
+      return true;
     }
-    feedPool(false);
-    threw = false;
-  } finally {
-    isDraining = false;
-    // A callback that throws must not strand the other jobs.
-    if (threw) requestDrain();
+    this.feedPool(true);
+    const task = this.takeSmall();
+    task?.runHere();
+    return task !== undefined;
+  }
+
+  private takeSmall(): Task | undefined {
+    const task = this.small.shift();
+    if (task !== undefined) this.smallCost -= task.cost;
+    return task;
+  }
+
+  private feedPool(mayRunHere: boolean): void {
+    const { small, large } = this;
+    while (this.batches < MAX_BATCHES) {
+      // While this thread can work too, it keeps at least half of the small tasks. It always keeps
+      // a lone one, for which the next turn comes sooner than a thread would answer.
+      const share = mayRunHere ? this.smallCost / 2 : this.smallCost;
+      const firstCost = small.first?.next === undefined ? 0 : small.first.cost;
+      const sendsSmall = share >= MIN_BATCH_COST && firstCost > 0 && firstCost <= share;
+      if (sendsSmall && (this.smallGoesFirst || large.first === undefined)) {
+        this.sendBatch(this.takeSmall(), Math.min(share, MAX_BATCH_COST));
+        this.smallGoesFirst = false;
+      } else if (large.first !== undefined) {
+        this.sendBatch(large.shift(), 0);
+        this.smallGoesFirst = true;
+      } else {
+        return;
+      }
+    }
+  }
+
+  /** Sends `first`, then small tasks until their costs reach `target`. */
+  private sendBatch(first: Task | undefined, target: number): void {
+    let last: Task | undefined;
+    let total = 0;
+    for (let task = first; task !== undefined;) {
+      total += task.cost;
+      if (task.sendToPool()) last = task;
+      else this.small.push(task);
+      task = total < target && this.small.first?.cost ? this.takeSmall() : undefined;
+    }
+    if (last === undefined) return;
+    last.endsBatch = true;
+    this.batches++;
+    this.codecs.dispatch();
   }
 }
 
-codecs.connect(requestDrain);
+export const scheduler = new Scheduler(codecs);

@@ -16,8 +16,8 @@ export class Sink {
   constructor(private readonly write: (bytes: Buffer) => Promise<void>) {}
 
   async takeFrom(session: Session): Promise<void> {
-    await this.reserve(session.outputLength);
-    this.filled = session.takeInto(filling, this.filled);
+    await this.reserve(session.output.length);
+    this.filled = session.output.takeInto(filling, this.filled);
   }
 
   async copy(bytes: Uint8Array): Promise<void> {

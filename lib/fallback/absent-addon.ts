@@ -13,6 +13,7 @@ export function absentAddon(failure: string): unknown {
   return {
     // The scheduler connects at load. Any other use begins with `open`.
     createCodecs: () => ({
+      threads: 1,
       connect: () => undefined,
       open: refuse('A Deflater, Inflater or Flater'),
     }),

@@ -80,7 +80,8 @@ export function defineFamilyOnCore(className: string, functionName: string, mode
   function callback(buffer: unknown, second?: unknown, third?: unknown): void {
     const [given, done] = typeof second === 'function' ? [undefined, second] : [second, third];
     const settings = new Settings(mode, given as ZlibOptions).refuseOutput();
-    fromCore(nameFor(buffer))(buffer, coreOptions(settings), done);
+    const input = typeof buffer === 'string' ? Buffer.from(buffer, settings.encoding) : buffer;
+    fromCore(nameFor(input))(input, coreOptions(settings), done);
   }
 
   const create = (options?: StreamOptions): unknown => new Class(options);

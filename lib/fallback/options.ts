@@ -1,31 +1,15 @@
 // Turns our options into core's, and refuses those that core would ignore.
-import core from 'node:zlib';
 import { loadFailure } from '../native';
+import { coreRejectsGarbage } from '../runtime';
 import type { Settings } from '../settings';
 import type { StreamOptions } from '../types';
 import { needsAddon } from './absent-addon';
-
-let rejectsGarbage: boolean | undefined;
-
-/** Tried out, because some releases take the option only for streams or allow a second member. */
-function coreRejectsGarbage(): boolean {
-  const member = core.gzipSync('');
-  const options = { rejectGarbageAfterEnd: true } as core.ZlibOptions;
-  return [member, Buffer.alloc(1)].every((garbage) => {
-    try {
-      core.gunzipSync(Buffer.concat([member, garbage]), options);
-      return false;
-    } catch {
-      return true;
-    }
-  });
-}
 
 function unsupported(settings: Settings): string | undefined {
   if (settings.wantedEngine === 'fast') return "The engine 'fast'";
   if (settings.gzipHeader) return 'The option "header"';
   if (settings.output !== undefined) return 'The option "output"';
-  if (settings.rejectGarbage && !settings.compress && !(rejectsGarbage ??= coreRejectsGarbage())) {
+  if (settings.rejectGarbage && !settings.compress && coreRejectsGarbage() !== 'always') {
     return 'On this runtime, refusing bytes after the end ("rejectGarbageAfterEnd")';
   }
   return undefined;

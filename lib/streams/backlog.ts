@@ -43,3 +43,10 @@ export function withBacklog(stream: Writable, first: Uint8Array): Uint8Array[] |
   }
   return chunks;
 }
+
+/** The kind of flush that is queued after `skipped` writes, if that is one. */
+export function queuedFlush(stream: Writable, skipped: number): Flush | undefined {
+  const { buffered = [], bufferedIndex = 0 } = (stream as WritableInternals)._writableState ?? {};
+  const chunk = buffered[bufferedIndex + skipped]?.chunk;
+  return chunk && flushKindOf(chunk);
+}

@@ -1,26 +1,32 @@
-// Runs the writes of one stream and pushes their output. It is the stream's `_handle`.
+// Runs the writes of one stream and pushes their output.
 import type { Transform, TransformCallback } from 'node:stream';
-import { setImmediate } from 'node:timers';
 import { Job, speedOf } from '../async/job';
-import { DEFAULT_CHUNK_SIZE, Flush, KiB, NO_BYTES, UNLIMITED } from '../constants';
+import { DEFAULT_CHUNK_SIZE, Flush, KiB, MAX_WINDOW_BITS, NO_BYTES, UNLIMITED } from '../constants';
 import { chooseEngine } from '../engine';
-import { statusError } from '../errors';
+import { statusError, zlibError } from '../errors';
 import { Status } from '../native';
-import type { Settings } from '../settings';
+import { coreResetError } from '../runtime';
+import { NativeFormat, type Settings } from '../settings';
 import type { Result } from '../types';
-import { backlogLength, flushKindOf, withBacklog } from './backlog';
+import { backlogLength, flushKindOf, queuedFlush, withBacklog } from './backlog';
 
 /** The most that one decoding step pushes, and so the most that waits for a slow reader. */
 const STEP_OUTPUT = 256 * KiB;
 const DECODE_STEP_LENGTH = 96 * KiB;
 
-type Stream = Transform & { bytesWritten: number };
+/** The members of core's streams that the driver and its users share. */
+interface Stream extends Transform {
+  bytesWritten: number;
+  _defaultFlushFlag: Flush;
+  _finishFlushFlag: Flush;
+  _maxOutputLength: number;
+  _writeState: Uint32Array;
+}
 
-const RESOLVED = Promise.resolve();
-
-/** A step that `action` schedules runs after the ticks now queued and the promises they settle. */
-function afterMicrotasks(action: () => void): void {
-  process.nextTick(() => void RESOLVED.then(action));
+/** Core gives the last write the stronger of the two. Block is the weakest after None. */
+function lastDecodingFlush(flush: Flush, finishFlush: Flush): Flush {
+  if (finishFlush === Flush.None) return flush;
+  return finishFlush === Flush.Block && flush !== Flush.None ? flush : finishFlush;
 }
 
 export class StreamDriver extends Job {
@@ -29,56 +35,56 @@ export class StreamDriver extends Job {
   private seesBacklog = false;
   /** Queued writes that were joined to an earlier one, and only need their callbacks. */
   private prepaid = 0;
+  /** Set while a write is being completed, during which the stream hands over the next. */
+  private isCompleting = false;
   private hasFinalFlush = false;
   /** Set once bytes have followed the end of the compressed data. */
   private ignoresInput = false;
   private waitsForReader = false;
   private headerIsSent = false;
-  private pushed = 0;
+  protected produced = 0;
   /** At level 0 zlib's blocks follow its calls, so the final flush stays a call of its own. */
   private isStoring: boolean;
   /** What was asked of the session while it was on the pool. */
   private deferred: (() => void)[] | undefined = undefined;
 
   constructor(
-    private readonly stream: Stream,
+    protected readonly stream: Stream,
     settings: Settings,
   ) {
-    super(settings, settings.maxOutputLength || UNLIMITED);
+    super(settings, (!settings.standsInForCore && settings.maxOutputLength) || UNLIMITED);
     this.isStoring = settings.level === 0;
     if (settings.dictionary) this.session.openForLong();
   }
 
-  write(chunk: Uint8Array, seesBacklog: boolean, callback: TransformCallback): void {
+  transform(chunk: Uint8Array, seesBacklog: boolean, callback: TransformCallback): void {
     const { settings, stream } = this;
     this.seesBacklog = seesBacklog;
     if (this.prepaid > 0) {
       this.prepaid--;
-      this.skip(callback);
+      if (this.isCompleting) this.callback = callback;
+      else this.skip(callback);
       return;
     }
-    let flush = flushKindOf(chunk) ?? settings.flush;
-    const chunks =
-      seesBacklog && flush === Flush.None && chunk.length > 0
-        ? withBacklog(stream, chunk)
-        : undefined;
+    let flush = flushKindOf(chunk) ?? stream._defaultFlushFlag;
+    // zlib judges a match that reaches past a small window by where its calls begin.
+    const mayJoin = seesBacklog && (settings.compress || settings.windowBits === MAX_WINDOW_BITS);
+    const joins = mayJoin && flush === Flush.None && chunk.length > 0;
+    const chunks = joins ? withBacklog(stream, chunk) : undefined;
     const input = chunks ? Buffer.concat(chunks) : chunk;
     this.prepaid = chunks ? chunks.length - 1 : 0;
     // A decoder finds that its input is cut short at the write where core's does.
     const isLast = seesBacklog && stream.writableEnded && stream.writableLength === input.length;
-    if (isLast && !settings.compress && settings.finishFlush === Flush.Finish) flush = Flush.Finish;
+    if (isLast && !settings.compress) flush = lastDecodingFlush(flush, stream._finishFlushFlag);
     this.process(input, flush, callback);
   }
 
   finish(callback: TransformCallback): void {
-    const { compress, finishFlush } = this.settings;
+    const { compress } = this.settings;
     this.seesBacklog = false;
-    // As in core, code that awaits 'finish' is still in time to listen for 'end'.
-    afterMicrotasks(() => {
-      const isDone = this.session.status === Status.End || (compress && this.hasFinalFlush);
-      if (isDone) this.skip(callback);
-      else this.process(NO_BYTES, finishFlush, callback);
-    });
+    const isDone = this.session.status === Status.End || (compress && this.hasFinalFlush);
+    if (isDone) this.skip(callback);
+    else this.process(NO_BYTES, this.stream._finishFlushFlag, callback);
   }
 
   process(input: Uint8Array, flush: Flush, callback: TransformCallback): void {
@@ -86,7 +92,8 @@ export class StreamDriver extends Job {
     if (this.ignoresInput || (hasEnded && input.length === 0)) {
       this.skip(callback);
     } else if (hasEnded && this.settings.compress) {
-      this.fail(statusError(Status.UsageError, undefined, 0));
+      this.callback = callback;
+      this.scheduleFailure(statusError(Status.UsageError, undefined, 0));
     } else {
       this.callback = callback;
       this.setInput(input, flush);
@@ -96,7 +103,8 @@ export class StreamDriver extends Job {
 
   processSync(input: Uint8Array, flush: Flush): Result {
     this.session.openForLong();
-    const result = this.session.runToResult(input, flush);
+    const result = this.session.runToResult(input, flush, this.stream._maxOutputLength);
+    this.produced += result.length;
     this.stream.bytesWritten = this.session.consumed;
     return result;
   }
@@ -110,9 +118,16 @@ export class StreamDriver extends Job {
 
   reset(): void {
     this.whenHere(() => {
+      const { compress, format } = this.settings;
+      const isUnfinished = this.produced > 0 && this.session.status !== Status.End;
+      const refusal = compress && format === NativeFormat.Gzip && isUnfinished && coreResetError();
+      if (refusal) {
+        this.stream.destroy(zlibError(refusal.message, refusal.errno, refusal.code));
+        return;
+      }
       this.session.reset();
       this.hasFinalFlush = this.headerIsSent = false;
-      this.pushed = 0;
+      this.produced = 0;
     });
   }
 
@@ -143,7 +158,7 @@ export class StreamDriver extends Job {
   }
 
   protected override prepareStep(): void {
-    if (this.flush === Flush.None) this.addFinalFlush();
+    if (this.flush === Flush.None && !this.addFinalFlush()) this.addQueuedFlush();
     // A response that is written and ended at once needs no session beyond this one step.
     const isWhole = this.settings.compress && this.flush === Flush.Finish;
     if (!isWhole || this.unread > this.maxStepLength) this.session.openForLong();
@@ -156,14 +171,13 @@ export class StreamDriver extends Job {
     const isDamaged = error !== undefined && 'errno' in error;
     // Core does not count the step in which zlib fails.
     if (!isDamaged) stream.bytesWritten += session.consumed;
-    const isFirstOutput = this.pushed === 0;
     const hasLeftover = !hasMore && this.unread > 0;
     const wantsHeader = session.hasHeader && !this.headerIsSent;
     const header = wantsHeader && stream.listenerCount('header') > 0 ? session.header() : undefined;
     this.headerIsSent ||= wantsHeader;
-    let output: Result;
+    let chunks: Result[];
     try {
-      output = this.takeOutput(isDamaged);
+      chunks = this.takeChunks(isDamaged);
     } catch (failure) {
       this.fail(failure as Error);
       return;
@@ -173,11 +187,14 @@ export class StreamDriver extends Job {
 
     // From here on listeners run, and may reset or destroy the stream.
     if (header) stream.emit('header', header);
-    const wantsMore = this.pushOutput(output, isFirstOutput);
+    let wantsMore = true;
+    for (const chunk of chunks) if (!this.isClosed) wantsMore = stream.push(chunk);
     if (this.isClosed) {
       this.afterPause();
     } else if (error) {
-      this.fail(error);
+      // A reader gets the chunks before the error.
+      if (chunks.length > 0) this.scheduleFailure(error);
+      else this.fail(error);
     } else if (hasMore) {
       this.waitsForReader = true;
       if (wantsMore) this.resume();
@@ -190,23 +207,30 @@ export class StreamDriver extends Job {
     }
   }
 
-  /** Completes the write. */
+  /** Completes the write, and those that were joined to it. */
   protected afterPause(): void {
-    const { callback } = this;
-    this.callback = undefined;
     this.input = NO_BYTES;
-    callback?.();
+    this.isCompleting = true;
+    let due = this.prepaid + 1;
+    try {
+      for (; due > 0 && this.callback; due--) {
+        const { callback } = this;
+        this.callback = undefined;
+        callback();
+      }
+    } finally {
+      this.isCompleting = false;
+      // A callback that throws must not strand the rest.
+      if (due > 1 && this.callback) this.schedulePause();
+    }
   }
 
   /** As in core, the failed write's callback is never called: ws depends on that. */
   protected fail(error: Error): void {
     const { callback } = this;
     this.callback = undefined;
-    // Never in the turn of the write: fetch starts to listen some promises later, and would hang.
-    setImmediate(() => {
-      this.stream.destroy(error);
-      if ('code' in error && error.code === 'ERR_TRAILING_JUNK_AFTER_STREAM_END') callback?.(error);
-    });
+    this.stream.destroy(error);
+    if ('code' in error && error.code === 'ERR_TRAILING_JUNK_AFTER_STREAM_END') callback?.(error);
   }
 
   private skip(callback: TransformCallback): void {
@@ -220,42 +244,44 @@ export class StreamDriver extends Job {
     const isDue = settings.compress && this.seesBacklog && !this.hasFinalFlush && !this.isStoring;
     if (!isDue || !stream.writableEnded || backlogLength(stream) !== this.prepaid) return false;
     this.hasFinalFlush = true;
-    this.flush = settings.finishFlush;
+    this.flush = stream._finishFlushFlag;
     return true;
   }
 
-  private takeOutput(isDamaged: boolean): Result {
-    const output = this.session.takeOutput();
-    if (!isDamaged) {
-      this.pushed += output.length;
-      return output;
-    }
-    // Like core, give only the whole chunks that came before the damage.
-    const partial = (this.pushed + output.length) % (this.settings.chunkSize || DEFAULT_CHUNK_SIZE);
-    return output.subarray(0, Math.max(0, output.length - partial));
+  /** A message that is written and flushed at once takes one step. */
+  private addQueuedFlush(): void {
+    const { stream } = this;
+    // An empty write has an effect of its own: it lets the same flush be repeated.
+    if (!this.settings.compress || !this.seesBacklog || this.isStoring || this.unread === 0) return;
+    const flush = stream.writableEnded ? undefined : queuedFlush(stream, this.prepaid);
+    if (flush === undefined || flush === Flush.None) return;
+    this.flush = flush;
+    this.prepaid++;
   }
 
-  /** False if the reader has enough. */
-  private pushOutput(output: Result, isFirst: boolean): boolean {
+  /** Each is a result of its own, so that transferring one cannot empty another. */
+  private takeChunks(isDamaged: boolean): Result[] {
     const { chunkSize, compress } = this.settings;
-    const maxSize = chunkSize || output.length;
-    // Output beyond core's chunk size never comes as a single chunk there, and its tests expect that.
-    let size = isFirst && !compress && !chunkSize ? DEFAULT_CHUNK_SIZE : maxSize;
-    let wantsMore = true;
-    for (let start = 0; start < output.length && !this.isClosed; start += size, size = maxSize) {
-      const isWhole = start === 0 && size >= output.length;
-      wantsMore = this.stream.push(isWhole ? output : output.subarray(start, start + size));
+    const { output } = this.session;
+    const coreSize = chunkSize || DEFAULT_CHUNK_SIZE;
+    // Like core, give only the whole chunks that came before the damage.
+    const withheld = isDamaged ? (this.produced + output.length) % coreSize : 0;
+    const chunks = [];
+    while (output.length > withheld) {
+      // Core never gives more than its chunk size as a single chunk, and its tests expect that.
+      const isLimited = chunkSize > 0 || (!compress && this.produced === 0);
+      const size = Math.min(output.length - withheld, isLimited ? coreSize : UNLIMITED);
+      chunks.push(output.take(size));
+      this.produced += size;
     }
-    return wantsMore;
+    return chunks;
   }
 
   private endEarly(): void {
     this.ignoresInput = true;
     this.stream.push(null);
     // Later callbacks come after 'end', as in core: ws looks for it in the callback of a flush.
-    setImmediate(() => {
-      this.afterPause();
-    });
+    this.schedulePause();
   }
 
   private whenHere(action: () => void): void {

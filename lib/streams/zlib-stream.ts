@@ -1,6 +1,7 @@
 // What all the stream classes share.
 import { finished, Transform, type TransformCallback, type TransformOptions } from 'node:stream';
 import core from 'node:zlib';
+import { nextTick } from '../async/next-tick';
 import { DEFAULT_CHUNK_SIZE, Flush } from '../constants';
 import { chooseEngine } from '../engine';
 import { bindingClosed } from '../errors';
@@ -8,7 +9,7 @@ import { flushOr, levelOr, type Settings, strategyOr } from '../settings';
 import type { GzipHeader, Result, StreamOptions } from '../types';
 import { checkFunction, inputBytes } from '../validate';
 import { FLUSH_MARKERS } from './backlog';
-import { StreamDriver } from './driver';
+import { StreamHandle } from './handle';
 
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- Transform has these methods. */
 export interface ZlibStream {
@@ -29,13 +30,25 @@ export class ZlibStream extends Transform {
   /** The bytes of input that the engine has taken. */
   declare bytesWritten: number;
   /** @internal */
-  declare _handle: StreamDriver | null;
+  declare _handle: StreamHandle | null;
   /** @internal */
   declare _settings: Settings;
   /** @internal */
   declare _level: number;
   /** @internal */
   declare _strategy: number;
+  /** @internal */
+  declare _chunkSize: number;
+  /** @internal */
+  declare _defaultFlushFlag: Flush;
+  /** @internal */
+  declare _finishFlushFlag: Flush;
+  /** @internal */
+  declare _defaultFullFlushFlag: Flush;
+  /** @internal */
+  declare _maxOutputLength: number;
+  /** @internal */
+  declare _writeState: Uint32Array;
 
   /** @deprecated Use `bytesWritten`. It exists only where core still has it. */
   declare readonly bytesRead: number;
@@ -51,9 +64,13 @@ export class ZlibStream extends Transform {
   flush(kindOrCallback?: number | (() => void), maybeCallback?: () => void): void {
     const hasNoKind = typeof kindOrCallback === 'function';
     const callback = hasNoKind ? kindOrCallback : maybeCallback;
-    const kind = hasNoKind ? Flush.Full : flushOr(Flush.Full, kindOrCallback, 'kind');
+    const kind = flushOr(
+      this._defaultFullFlushFlag,
+      hasNoKind ? undefined : kindOrCallback,
+      'kind',
+    );
     if (this.writableFinished) {
-      if (callback) process.nextTick(callback);
+      if (callback) nextTick(callback);
     } else if (this.writableEnded) {
       if (callback) this.once('end', callback);
     } else {
@@ -67,7 +84,7 @@ export class ZlibStream extends Transform {
     const newStrategy = strategyOr(this._strategy, strategy, 'strategy');
     if (callback !== undefined) checkFunction(callback, 'callback');
     if (newLevel === this._level && newStrategy === this._strategy) {
-      if (callback) process.nextTick(callback);
+      if (callback) nextTick(callback);
       return;
     }
     // Throws now if the engine that was asked for cannot go along.
@@ -105,13 +122,13 @@ export class ZlibStream extends Transform {
       this._transform === ZlibStream.prototype._transform &&
       this._flush === ZlibStream.prototype._flush &&
       this._write === Transform.prototype._write;
-    if (this._handle) this._handle.write(inputBytes(chunk, 'chunk'), isUnchanged, callback);
-    else process.nextTick(callback);
+    if (this._handle) this._handle.transform(inputBytes(chunk, 'chunk'), isUnchanged, callback);
+    else nextTick(callback);
   }
 
   override _flush(callback: TransformCallback): void {
     if (this._handle) this._handle.finish(callback);
-    else process.nextTick(callback);
+    else nextTick(callback);
   }
 
   // Having one makes 'finish' come before the last output, and without waiting for it, as in core.
@@ -135,7 +152,7 @@ export class ZlibStream extends Transform {
     const kind = flushOr(Flush.None, flush, 'flushFlag');
     if (typeof callback === 'function') {
       if (this._handle) this._handle.process(input, kind, callback);
-      else process.nextTick(callback);
+      else nextTick(callback);
       return undefined;
     }
     if (!this._handle) throw bindingClosed();
@@ -145,17 +162,26 @@ export class ZlibStream extends Transform {
       closeHandle(this);
     }
   }
-
-  /** @internal */
-  get _chunkSize(): number {
-    return this._settings.chunkSize || DEFAULT_CHUNK_SIZE;
-  }
-
-  /** @internal */
-  get _finishFlushFlag(): number {
-    return this._settings.finishFlush;
-  }
 }
+
+function defineLazily(name: string, make: (stream: ZlibStream) => unknown): void {
+  function set(this: ZlibStream, value: unknown): void {
+    Object.defineProperty(this, name, { value, writable: true, configurable: true });
+  }
+  function get(this: ZlibStream): unknown {
+    const value = make(this);
+    // Whoever lists a prototype's members must not leave one buffer there for all streams.
+    if (Object.hasOwn(this, '_settings')) set.call(this, value);
+    return value;
+  }
+  Object.defineProperty(ZlibStream.prototype, name, { get, set, configurable: true });
+}
+
+// The private members of core's streams that only code which drives `_handle` itself has use for.
+Object.assign(ZlibStream.prototype, { _outOffset: 0, _defaultFullFlushFlag: Flush.Full });
+defineLazily('_writeState', () => new Uint32Array(2));
+// pngjs misses errors and reads on in this buffer. It would take zeros for a valid image.
+defineLazily('_outBuffer', ({ _chunkSize = DEFAULT_CHUNK_SIZE }) => Buffer.alloc(_chunkSize, 0xff));
 
 // Core's accessor only forwards to `bytesWritten`, and brings its deprecation warning along.
 for (
@@ -188,5 +214,9 @@ export function initialize(stream: ZlibStream, settings: Settings, options?: Str
   stream._settings = settings;
   stream._level = settings.level;
   stream._strategy = settings.strategy;
-  stream._handle = stream.destroyed ? null : new StreamDriver(stream, settings);
+  stream._chunkSize = settings.chunkSize || DEFAULT_CHUNK_SIZE;
+  stream._defaultFlushFlag = settings.flush;
+  stream._finishFlushFlag = settings.finishFlush;
+  stream._maxOutputLength = settings.resultLimit;
+  stream._handle = stream.destroyed ? null : new StreamHandle(stream, settings);
 }

@@ -4,6 +4,7 @@
 #include <type_traits>
 
 #include "binding/environment.h"
+#include "binding/process_state.h"
 #include "binding/pure_functions.h"
 
 namespace quickflate::binding {
@@ -40,22 +41,36 @@ void define(Napi::Object target, const char* name, Environment* environment = nu
   target.Set(name, function);
 }
 
+// Gives the runtime a state that lives until the environment ends, and retires it with `owner`.
+Environment* attachEnvironment(Napi::Object owner, Engines& engines) {
+  using Strong = std::shared_ptr<Environment>;
+  using Weak = std::weak_ptr<Environment>;
+  const Napi::Env env = owner.Env();
+  auto strong = std::make_unique<Strong>(std::make_shared<Environment>(engines));
+  auto weak = std::make_unique<Weak>(*strong);
+  const auto destroy = [](void* data) {
+    std::default_delete<Strong>()(static_cast<Strong*>(data));
+  };
+  const auto retire = [](napi_env now, void* data, void* /*hint*/) {
+    const std::unique_ptr<Weak> owned(static_cast<Weak*>(data));
+    if (const Strong environment = owned->lock()) environment->retire(now);
+  };
+  if (napi_add_finalizer(env, owner, weak.get(), retire, nullptr, nullptr) != napi_ok) {
+    throw Napi::Error::New(env);
+  }
+  [[maybe_unused]] const Weak* const nowTheRuntimes = weak.release();
+  if (napi_add_env_cleanup_hook(env, destroy, strong.get()) != napi_ok) throw Napi::Error::New(env);
+  return strong.release()->get();
+}
+
 // Each call makes a separate state, so that a second copy of the JavaScript, such as a test runner
-// loads, can share the binary. It lives until the environment ends.
+// loads, can share the binary.
 napi_value createCodecs(Call& call) {
   constexpr uint64_t kMaxThreads = 1024;
-  const auto maxThreads = static_cast<unsigned>(call.integer(kMaxThreads));
-  if (maxThreads == 0) throwOutOfRange(call.env(), "The pool needs a thread");
-  auto owned = std::make_unique<Environment>(maxThreads);
-  const auto destroy = [](void* state) {
-    std::default_delete<Environment>()(static_cast<Environment*>(state));
-  };
-  if (napi_add_env_cleanup_hook(call.env(), destroy, owned.get()) != napi_ok) {
-    throw Napi::Error::New(call.env());
-  }
-  Environment* environment = owned.release();
-
-  const Napi::Object codecs = Napi::Object::New(call.env());
+  Engines& engines = processEngines(static_cast<unsigned>(call.integer(kMaxThreads)));
+  Napi::Object codecs = Napi::Object::New(call.env());
+  Environment* const environment = attachEnvironment(codecs, engines);
+  codecs.Set("threads", engines.threads().maxThreads());
   define<&Environment::open>(codecs, "open", environment);
   define<&Environment::run>(codecs, "run", environment);
   define<&Environment::runOnce>(codecs, "runOnce", environment);
@@ -65,8 +80,9 @@ napi_value createCodecs(Call& call) {
   define<&Environment::header>(codecs, "header", environment);
   define<&Environment::reset>(codecs, "reset", environment);
   define<&Environment::close>(codecs, "close", environment);
-  define<&Environment::sweep>(codecs, "sweep", environment);
   define<&Environment::connect>(codecs, "connect", environment);
+  define<&Environment::wake>(codecs, "wake", environment);
+  define<&Environment::hasTime>(codecs, "hasTime", environment);
   define<&Environment::submit>(codecs, "submit", environment);
   define<&Environment::dispatch>(codecs, "dispatch", environment);
   define<&Environment::collect>(codecs, "collect", environment);
@@ -80,6 +96,7 @@ Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
   define<crc32Combine>(exports, "crc32Combine");
   define<adler32Combine>(exports, "adler32Combine");
   define<parseGzipHeader>(exports, "parseGzipHeader");
+  define<raiseUncaught>(exports, "raiseUncaught");
   define<describe>(exports, "describe");
   return exports;
 }

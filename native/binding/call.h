@@ -23,6 +23,7 @@ class Call {
   [[nodiscard]] void* data() const { return data_; }
 
   // Each takes the next argument.
+  napi_value value() { return next(); }
   uint64_t integer(uint64_t max);
   bool boolean();
   Napi::Function function();

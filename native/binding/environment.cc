@@ -69,6 +69,13 @@ napi_value messageOf(Napi::Env env, const Result& result) {
 
 }  // namespace
 
+void Environment::retire(Napi::Env env) {
+  if (loop_.isHeld()) return;
+  loop_.disconnect(env);
+  sessions_.disconnect(env);
+  settings_ = {};
+}
+
 Slot& Environment::openSlot(Call& call) {
   const uint64_t maxOutput = call.integer(kMaxSafeInteger);
   return sessions_.open(settings_.read(call), maxOutput);
@@ -154,13 +161,25 @@ napi_value Environment::close(Call& call) {
   return nullptr;
 }
 
-napi_value Environment::sweep(Call& call) {
-  return Napi::Boolean::New(call.env(), sessions_.sweep(call.env()));
+napi_value Environment::connect(Call& call) {
+  loop_.connect(call.env(), call.function());
+  sessions_.connect(call.env());
+  // Hooks run in reverse, so no thread rings a bell that the runtime has begun to take down.
+  const auto silence = [](void* self) {
+    static_cast<Environment*>(self)->loop_.silence();
+    static_cast<Environment*>(self)->sessions_.silence();
+  };
+  napi_add_env_cleanup_hook(call.env(), silence, this);
+  return nullptr;
 }
 
-napi_value Environment::connect(Call& call) {
-  offload_.connect(call.env(), call.function());
+napi_value Environment::wake(Call& call) {
+  loop_.wake(call.env());
   return nullptr;
+}
+
+napi_value Environment::hasTime(Call& call) {
+  return Napi::Boolean::New(call.env(), loop_.hasTime());
 }
 
 napi_value Environment::submit(Call& call) {

@@ -8,10 +8,10 @@ namespace quickflate::binding {
 // The state of one load of the package, and the functions that lib/native.ts declares on it.
 class Environment {
  public:
-  explicit Environment(unsigned maxThreads) : engines_(maxThreads) {}
-  Environment(const Environment&) = delete;
-  Environment& operator=(const Environment&) = delete;
-  ~Environment() { engines_.threads().shutDown(); }
+  explicit Environment(Engines& engines) : sessions_(engines), offload_(engines.threads(), loop_) {}
+
+  // Frees all that it can, once JavaScript has dropped this load. Calls remain safe.
+  void retire(Napi::Env env);
 
   napi_value open(Call& call);
   napi_value run(Call& call);
@@ -22,8 +22,9 @@ class Environment {
   napi_value header(Call& call);
   napi_value reset(Call& call);
   napi_value close(Call& call);
-  napi_value sweep(Call& call);
   napi_value connect(Call& call);
+  napi_value wake(Call& call);
+  napi_value hasTime(Call& call);
   napi_value submit(Call& call);
   napi_value dispatch(Call& call);
   napi_value collect(Call& call);
@@ -31,10 +32,11 @@ class Environment {
  private:
   Slot& openSlot(Call& call);
 
-  Engines engines_;
-  SessionTable sessions_{engines_};
+  EventLoop loop_;
+  SessionTable sessions_;
   SettingsReader settings_;
-  Offload offload_{engines_.threads()};
+  // Last, so that the pool has let go of the others before they end.
+  Offload offload_;
 };
 
 }  // namespace quickflate::binding

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <atomic>
+#include <condition_variable>
 #include <mutex>
 
+#include "binding/event_loop.h"
 #include "binding/session_table.h"
 
 namespace quickflate::binding {
@@ -10,10 +13,12 @@ namespace quickflate::binding {
 // Its methods are for the main thread.
 class Offload {
  public:
-  explicit Offload(ThreadPool& threads) : threads_(threads) {}
+  Offload(ThreadPool& threads, EventLoop& loop) : threads_(threads), loop_(loop) {}
+  Offload(const Offload&) = delete;
+  Offload& operator=(const Offload&) = delete;
+  // Skips the steps that have not started, and waits until the pool has let go of all.
+  ~Offload();
 
-  // Must come first, and once.
-  void connect(Napi::Env env, Napi::Function onReady);
   // Adds a step to the batch that `dispatch` sends. Throws if the input cannot be copied.
   void add(Napi::Env env, Slot& slot, Bytes input, const Session::Step& step);
   void dispatch();
@@ -31,12 +36,14 @@ class Offload {
   void runBatch(SlotList batch) noexcept;
 
   ThreadPool& threads_;
-  napi_threadsafe_function wake_ = nullptr;
+  EventLoop& loop_;
   SlotList open_;
   SlotList collecting_;
-  // The event loop stays alive while this is above zero.
-  size_t uncollected_ = 0;
+  std::atomic<bool> isEnding_ = false;
+  // Guards what follows.
   std::mutex mutex_;
+  std::condition_variable batchEnded_;
+  size_t batchesOnPool_ = 0;
   SlotList done_;
 };
 

@@ -42,6 +42,11 @@ napi_value parseGzipHeader(Call& call) {
   return Napi::String::New(call.env(), result.message);
 }
 
+napi_value raiseUncaught(Call& call) {
+  napi_fatal_exception(call.env(), call.value());
+  return nullptr;
+}
+
 napi_value describe(Call& call) {
   Napi::Object facts = Napi::Object::New(call.env());
   facts.Set("cpu", fast::kernels().name);

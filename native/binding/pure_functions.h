@@ -11,6 +11,7 @@ napi_value adler32(Call& call);
 napi_value crc32Combine(Call& call);
 napi_value adler32Combine(Call& call);
 napi_value parseGzipHeader(Call& call);
+napi_value raiseUncaught(Call& call);
 napi_value describe(Call& call);
 
 // Setting a property can run JavaScript, so `header` must not belong to a session.

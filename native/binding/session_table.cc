@@ -6,6 +6,7 @@ namespace quickflate::binding {
 namespace {
 
 constexpr size_t kMaxWarmEncoders = 64;
+constexpr std::chrono::seconds kSweepInterval{1};
 // Closed slots are kept for reuse up to this many.
 constexpr size_t kMaxSpareSlots = 256;
 
@@ -18,6 +19,24 @@ void reportMemory(Napi::Env env, Slot& slot, size_t bytes) {
 }
 
 }  // namespace
+
+void SessionTable::silence() {
+  if (sweeper_) sweeper_->silence();
+}
+
+void SessionTable::connect(Napi::Env env) {
+  sweeper_ = Doorbell::install(env, [this](Napi::Env now) { sweep(now); });
+}
+
+void SessionTable::disconnect(Napi::Env env) {
+  if (sweeper_) sweeper_->remove();
+  for (const std::unique_ptr<Slot>& slot : slots_) {
+    if (slot) reportMemory(env, *slot, 0);
+  }
+  warm_.clear();
+  slots_.clear();
+  freeHandles_.clear();
+}
 
 Slot& SessionTable::open(Settings settings, uint64_t maxOutput) {
   if (freeHandles_.empty()) {
@@ -58,6 +77,7 @@ void SessionTable::touch(Napi::Env env, Slot& slot) {
   reportMemory(env, slot, slot.session.memoryUse());
   if (!slot.session.settings().compress) return;
   slot.wasUsedSinceSweep = true;
+  planSweep();
   if (!warm_.empty() && warm_.back() == &slot) return;
   std::erase(warm_, &slot);
   warm_.push_back(&slot);
@@ -70,13 +90,20 @@ void SessionTable::touch(Napi::Env env, Slot& slot) {
   }
 }
 
-bool SessionTable::sweep(Napi::Env env) {
+// On the pool's clock, as test runners replace JavaScript's timers.
+void SessionTable::planSweep() {
+  if (isSweepPlanned_ || !sweeper_) return;
+  isSweepPlanned_ = engines_.threads().post([bell = sweeper_] { bell->ring(); }, kSweepInterval);
+}
+
+void SessionTable::sweep(Napi::Env env) {
+  isSweepPlanned_ = false;
   std::erase_if(warm_, [&](Slot* slot) {
     if (std::exchange(slot->wasUsedSinceSweep, false)) return false;
     park(env, *slot);
     return true;
   });
-  return !warm_.empty();
+  if (!warm_.empty()) planSweep();
 }
 
 void SessionTable::park(Napi::Env env, Slot& slot) {

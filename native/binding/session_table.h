@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "binding/call.h"
+#include "binding/doorbell.h"
 #include "codec/session.h"
 
 namespace quickflate::binding {
@@ -32,6 +33,12 @@ class SessionTable {
  public:
   explicit SessionTable(Engines& engines) : engines_(engines) {}
 
+  // Starts to park idle encoders.
+  void connect(Napi::Env env);
+  void silence();
+  // Stops that, and closes every session. None may be on the pool.
+  void disconnect(Napi::Env env);
+
   Slot& open(Settings settings, uint64_t maxOutput);
   // Takes a handle from `call`. Throws unless its session is open and not on the pool.
   Slot& find(Call& call);
@@ -40,10 +47,11 @@ class SessionTable {
   // Call after anything that may have changed what the session holds. Tells V8, and parks
   // another encoder if too many hold their tables.
   void touch(Napi::Env env, Slot& slot);
-  // Parks the encoders that were not used since the last sweep. True if any others remain.
-  bool sweep(Napi::Env env);
 
  private:
+  void planSweep();
+  // Parks the encoders that were not used since the last sweep.
+  void sweep(Napi::Env env);
   void park(Napi::Env env, Slot& slot);
 
   Engines& engines_;
@@ -51,6 +59,8 @@ class SessionTable {
   std::vector<uint32_t> freeHandles_;
   // Encoders that may hold their tables, the last used at the end.
   std::vector<Slot*> warm_;
+  std::shared_ptr<Doorbell> sweeper_;
+  bool isSweepPlanned_ = false;
 };
 
 }  // namespace quickflate::binding

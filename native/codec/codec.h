@@ -21,6 +21,7 @@ enum class Status : uint8_t {
   NeedInput,   // All input is taken and the flush is complete.
   OutputFull,  // Call again with more room, the rest of the input and the same flush.
   WouldWait,   // Call again where waiting for other threads is allowed.
+  BlockEnd,    // A decoder has stopped after a header or a block, as Flush::Block asked.
   End,         // The stream is complete. Input that is left is not part of it.
   DataError,
   MissingDictionary,
@@ -69,6 +70,16 @@ struct Settings {
   std::shared_ptr<const Block> gzipHeader;
 };
 
+// Is shown each piece of input that an encoder takes, in the copy that gets compressed. Another
+// thread may change the original, and a checksum must be of the very bytes in the stream.
+class InputTap {
+ public:
+  virtual void update(Bytes taken) = 0;
+
+ protected:
+  ~InputTap() = default;
+};
+
 // A codec advances both views past what it has used. It may write anywhere in `output`.
 struct Io {
   Bytes input;
@@ -77,6 +88,15 @@ struct Io {
   // If this ends where `output` begins, a decoder may lay its history at its end. It writes nothing
   // else there, as the memory may already hold that history as part of a result.
   MutableBytes lead = {};
+  InputTap* tap = nullptr;
+
+  // For encoders. Takes as much input as fits, and returns how much.
+  size_t takeInto(MutableBytes room) {
+    const uint8_t* const copy = room.data();
+    const size_t size = transfer(input, room);
+    if (tap != nullptr) tap->update({copy, size});
+    return size;
+  }
 };
 
 // Any method may throw std::bad_alloc. After that or an error status, only `start` is valid.
@@ -89,7 +109,7 @@ class Codec {
 
   // Begins a new stream, keeping the allocations of the last.
   virtual void start(const Settings& settings) = 0;
-  // Decoders ignore `flush`: they always give all that they can.
+  // Decoders give all that they can, and heed only Flush::Block.
   virtual Result run(Io& io, Flush flush) = 0;
   // For encoders, directly after a sync flush.
   virtual void setParams(int /*level*/, int /*strategy*/) {}

@@ -34,9 +34,8 @@ Result Compressor::run(Io& io, Flush flush) {
     if (!unwritten_.empty()) return {Status::OutputFull};
     if (!body_) return {Status::End};
 
-    const Bytes input = io.input;
+    io.tap = checksum_.isNeeded() ? &checksum_ : nullptr;
     const Result result = body_->run(io, flush);
-    checksum_.update(input.first(input.size() - io.input.size()));
     if (result.status != Status::End) return result;
     body_.reset();
     part_ = checksum_.trailer();

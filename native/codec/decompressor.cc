@@ -39,7 +39,7 @@ void Decompressor::stop() noexcept {
   headerIsWhole_ = false;
 }
 
-Result Decompressor::run(Io& io, Flush /*flush*/) {
+Result Decompressor::run(Io& io, Flush flush) {
   for (;;) {
     if (memberHasEnded_) {
       // As in core, a zero after a member is padding and anything else must be another member.
@@ -60,7 +60,7 @@ Result Decompressor::run(Io& io, Flush /*flush*/) {
       member_->start(settings_);
     }
     memberHasBegun_ = true;
-    const Result result = runMember(io);
+    const Result result = runMember(io, flush);
     if (result.status != Status::End) return result;
     memberHasBegun_ = false;
     memberHasEnded_ = true;
@@ -83,22 +83,22 @@ bool Decompressor::resolveFormat(Bytes& input) {
   return true;
 }
 
-Result Decompressor::runMember(Io& io) {
+Result Decompressor::runMember(Io& io, Flush flush) {
   if (heldByte_) {
     // One byte is too little for any output.
     Io first = {Bytes(&*heldByte_, 1), io.output};
-    const Result result = step(first);
+    const Result result = step(first, Flush::None);
     heldByte_.reset();
     if (isError(result.status)) return result;
   }
-  if (settings_.windowBits == kMaxWindowBits) return step(io);
+  if (settings_.windowBits == kMaxWindowBits) return step(io, flush);
 
   // zlib lets a match reach past a small window into the output of the same call. Stepping as core
   // does makes the verdict on such a stream core's, whatever the size of our buffers.
   for (;;) {
     const size_t room = std::min<size_t>(io.output.size(), kCoreStep - produced_ % kCoreStep);
     Io part = {io.input, io.output.first(room)};
-    const Result result = step(part);
+    const Result result = step(part, flush);
     produced_ += room - part.output.size();
     io.input = part.input;
     io.output = io.output.subspan(room - part.output.size());
@@ -106,9 +106,9 @@ Result Decompressor::runMember(Io& io) {
   }
 }
 
-Result Decompressor::step(Io& io) {
+Result Decompressor::step(Io& io, Flush flush) {
   const Bytes input = io.input;
-  const Result result = member_->run(io, Flush::None);
+  const Result result = member_->run(io, flush);
   if (settings_.keepHeader && settings_.format == Format::Gzip && !headerIsWhole_) {
     Bytes consumed = input.first(input.size() - io.input.size());
     headerIsWhole_ = headerParser_.run(consumed).status == Status::End;

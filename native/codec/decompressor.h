@@ -25,8 +25,8 @@ class Decompressor final : public Codec {
 
  private:
   bool resolveFormat(Bytes& input);
-  Result runMember(Io& io);
-  Result step(Io& io);
+  Result runMember(Io& io, Flush flush);
+  Result step(Io& io, Flush flush);
 
   Engines& engines_;
   Settings settings_;

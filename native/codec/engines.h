@@ -19,8 +19,7 @@ using CodecLease = std::unique_ptr<Codec, ReturnCodec>;
 // Why the engine that `settings` names cannot take them, or null if it can.
 const char* refusalOf(const Settings& settings);
 
-// All that the jobs of one JavaScript environment share. It outlives them, and any thread may use
-// it.
+// All that jobs share. It outlives them, and any thread may use it.
 class Engines {
  public:
   explicit Engines(unsigned maxThreads) : threads_(maxThreads) {}

@@ -128,7 +128,7 @@ Result ParallelEncoder::run(Io& io, Flush flush) {
       inFlight_.pop_front();
     }
 
-    fill(io.input);
+    fill(io);
     const bool mustSubmit = !io.input.empty() || (flushes_.isDue(flush) && !finished_);
     if (mustSubmit && inFlight_.size() < maxInFlight_) {
       submit(io.input.empty() ? flush : Flush::None);
@@ -162,11 +162,10 @@ size_t ParallelEncoder::memoryUse() const {
   return kMaxWindow + pieces * (kPieceSize + kPieceOutputSize);
 }
 
-void ParallelEncoder::fill(Bytes& input) {
-  if (input.empty()) return;
+void ParallelEncoder::fill(Io& io) {
+  if (io.input.empty()) return;
   if (!filling_) filling_ = freshPiece();
-  MutableBytes room = filling_->input.bytes().subspan(filling_->inputSize);
-  filling_->inputSize += transfer(input, room);
+  filling_->inputSize += io.takeInto(filling_->input.bytes().subspan(filling_->inputSize));
   flushes_.sawInput();
 }
 

@@ -28,7 +28,7 @@ class ParallelEncoder final : public Codec {
   struct Piece;
   class Crew;
 
-  void fill(Bytes& input);
+  void fill(Io& io);
   void submit(Flush flush);
   std::shared_ptr<Piece> freshPiece();
 

@@ -1,28 +1,35 @@
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
 #include <deque>
 #include <functional>
+#include <map>
 #include <mutex>
 #include <new>
-#include <thread>
-#include <vector>
 
 namespace quickflate {
 
-// Threads of our own, started on demand, so that compression never occupies those of libuv.
+// Threads of our own, so that compression never occupies those of libuv. They start on demand and
+// end when they have been idle for a while.
 class ThreadPool {
  public:
+  using Clock = std::chrono::steady_clock;
+
+  // Long enough that a lull between requests costs no new thread.
+  static constexpr std::chrono::seconds kIdleLife{3};
+
   explicit ThreadPool(unsigned maxThreads) : maxThreads_(maxThreads) {}
   ThreadPool(const ThreadPool&) = delete;
   ThreadPool& operator=(const ThreadPool&) = delete;
   ~ThreadPool() { shutDown(); }
 
-  // Tasks start in order and must not throw. False if no thread will ever run this one.
+  // Tasks start in the order in which they are due, and must not throw. False if no thread will
+  // ever run this one.
   template <class Task>
-  bool post(Task task) noexcept {
+  bool post(Task task, Clock::duration delay = {}) noexcept {
     try {
-      return enqueue(std::move(task));
+      return enqueue(std::move(task), delay);
     } catch (const std::bad_alloc&) {
       return false;
     }
@@ -32,14 +39,19 @@ class ThreadPool {
   [[nodiscard]] unsigned maxThreads() const { return maxThreads_; }
 
  private:
-  bool enqueue(std::function<void()> task);
+  using Task = std::function<void()>;
+
+  bool enqueue(Task task, Clock::duration delay);
   void work();
+  Task awaitTask(std::unique_lock<std::mutex>& lock);
 
   const unsigned maxThreads_;
   std::mutex mutex_;
   std::condition_variable wake_;
-  std::deque<std::function<void()>> tasks_;
-  std::vector<std::thread> threads_;
+  std::condition_variable threadEnded_;
+  std::deque<Task> ready_;
+  std::multimap<Clock::time_point, Task> delayed_;
+  size_t threads_ = 0;
   size_t idle_ = 0;
   bool stopping_ = false;
 };

@@ -1,6 +1,8 @@
 // Hints to the kernel. Faulting fresh memory in page by page takes longer than decoding into it.
 #pragma once
 
+#include <chrono>
+
 #include "common/bytes.h"
 
 #ifdef __linux__
@@ -22,17 +24,21 @@ inline void preferHugePages([[maybe_unused]] MutableBytes memory) {
 #endif
 }
 
-// Maps memory that is about to be written in one go, unless its end shows that it was used before.
+// Maps memory that is about to be written in one go, unless a quick write to its end shows that it
+// was used before. Asking would take mincore, which Node never calls and sandboxes kill for.
 inline void prefault([[maybe_unused]] MutableBytes memory) {
 #ifdef MADV_POPULATE_WRITE
   static const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
   constexpr size_t kMinPages = 12;
+  // Less than any page fault takes, and more than a cache miss and the clock do.
+  constexpr std::chrono::nanoseconds kFaultTime{400};
   if (memory.size() < kMinPages * page) return;
   memory = memory.subspan(-reinterpret_cast<uintptr_t>(memory.data()) % page);
   memory = memory.first(memory.size() / page * page);
-  unsigned char isResident = 1;
-  mincore(memory.last(page).data(), page, &isResident);
-  if ((isResident & 1) == 0) madvise(memory.data(), memory.size(), MADV_POPULATE_WRITE);
+  const auto start = std::chrono::steady_clock::now();
+  static_cast<volatile uint8_t&>(memory.back()) = 0;
+  if (std::chrono::steady_clock::now() - start < kFaultTime) return;
+  madvise(memory.data(), memory.size(), MADV_POPULATE_WRITE);
 #endif
 }
 

@@ -38,7 +38,7 @@ class Pool {
   // Owned. One job after another needs only this, and so no lock.
   std::atomic<Item*> newest_ = nullptr;
   std::mutex mutex_;
-  std::array<std::unique_ptr<Item>, 7> older_;
+  std::array<std::unique_ptr<Item>, 15> older_;
   size_t count_ = 0;
 };
 

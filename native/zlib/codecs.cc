@@ -28,8 +28,7 @@ int callWith(Io& io, Stream& stream, int (*function)(Stream*, int), Flush flush)
   stream.availIn = static_cast<unsigned>(inputSize);
   stream.nextOut = outputSize > 0 ? io.output.data() : &nowhere;
   stream.availOut = static_cast<unsigned>(outputSize);
-  const int code =
-      function(&stream, static_cast<int>(inputSize == io.input.size() ? flush : Flush::None));
+  const int code = function(&stream, static_cast<int>(flush));
   io.input = io.input.subspan(inputSize - stream.availIn);
   io.output = io.output.subspan(outputSize - stream.availOut);
   stream.nextIn = stream.nextOut = nullptr;
@@ -83,9 +82,26 @@ void Encoder::start(const Settings& settings) {
 }
 
 Result Encoder::run(Io& io, Flush flush) {
+  if (io.tap == nullptr) return deflate(io, flush);
+  // zlib does not show its own copy of the input, so it is given one of ours.
+  for (;;) {
+    const Block copy = Block::copyOf(io.input.first(std::min(io.input.size(), kMiB)));
+    const bool isLast = copy.size() == io.input.size();
+    Io part = {copy.bytes(), io.output};
+    const Result result = deflate(part, isLast ? flush : Flush::None);
+    const size_t taken = copy.size() - part.input.size();
+    io.tap->update(copy.bytes().first(taken));
+    io.input = io.input.subspan(taken);
+    io.output = part.output;
+    if (isLast || result.status != Status::NeedInput) return result;
+  }
+}
+
+Result Encoder::deflate(Io& io, Flush flush) {
   Result result;
   do {
-    const int code = callWith(io, stream_, zlib_.deflate, flush);
+    const int code =
+        callWith(io, stream_, zlib_.deflate, io.input.size() <= kMaxPiece ? flush : Flush::None);
     // With both input and room, this means that zlib is ending the stream and will take no more.
     if (code == kBufferError && !io.input.empty() && !io.output.empty()) {
       return {Status::UsageError, "stream error"};
@@ -115,9 +131,14 @@ void Decoder::start(const Settings& settings) {
   if (dictionary_ && settings.format == Format::Raw) expectOk(setDictionary());
 }
 
-Result Decoder::run(Io& io, Flush /*flush*/) {
+Result Decoder::run(Io& io, Flush flush) {
+  const bool stopsAtBlocks = flush == Flush::Block;
   for (;;) {
-    const int code = callWith(io, stream_, zlib_.inflate, Flush::None);
+    const int code = callWith(io, stream_, zlib_.inflate, stopsAtBlocks ? flush : Flush::None);
+    if (stopsAtBlocks && (code == kOk || code == kBufferError) &&
+        (stream_.dataType & kBetweenBlocks) != 0) {
+      return {Status::BlockEnd};
+    }
     if (code != kNeedDictionary) {
       const Result result = resultOf(code, stream_);
       if (!canGoOn(result, io)) return result;

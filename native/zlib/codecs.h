@@ -19,6 +19,8 @@ class Encoder final : public Codec {
   [[nodiscard]] size_t memoryUse() const override { return memoryUse_; }
 
  private:
+  Result deflate(Io& io, Flush flush);
+
   const Library& zlib_;
   Stream stream_{};
   // The arguments of deflateInit2 that `stream_` still answers to, or zeros.

@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include "zlib/self_contained.h"
+
 #ifdef _WIN32
 #include <windows.h>
 #else
@@ -25,12 +27,17 @@ void* openSystem() {
 #if defined(__APPLE__)
   // Two-level namespaces keep the library's inner calls inside it.
   return dlopen("/usr/lib/libz.1.dylib", RTLD_NOW | RTLD_LOCAL);
-#elif defined(RTLD_DEEPBIND)
-  // Without DEEPBIND the library's inner calls bind to Node's copy and crash. Sanitizers end the
-  // process when they see that flag.
-  if (dlsym(RTLD_DEFAULT, "__sanitizer_set_report_path") != nullptr) return nullptr;
-  return dlopen("libz.so.1", RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
 #else
+  int flags = RTLD_NOW | RTLD_LOCAL;
+#ifdef RTLD_DEEPBIND
+  // Without this the library's inner calls bind to Node's copy, and crash. Sanitizers end the
+  // process when they see it.
+  if (dlsym(RTLD_DEFAULT, "__sanitizer_set_report_path") == nullptr) flags |= RTLD_DEEPBIND;
+#endif
+  void* const system = dlopen("libz.so.1", flags);
+  // The flags do nothing to a library that was already loaded, so only its bindings can tell.
+  if (system == nullptr || isSelfContained(system)) return system;
+  dlclose(system);
   return nullptr;
 #endif
 }

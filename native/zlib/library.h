@@ -31,6 +31,8 @@ constexpr int kDataError = -3;
 constexpr int kMemoryError = -4;
 constexpr int kBufferError = -5;
 constexpr int kDeflated = 8;
+// In `dataType`: inflate has stopped after a header or a block.
+constexpr int kBetweenBlocks = 128;
 
 struct Library {
   // False for the runtime's own copy, which stands in where no other can be loaded safely.

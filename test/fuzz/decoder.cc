@@ -38,6 +38,7 @@ void compareCalls(fast::Decoder& decoder, const Settings& settings, Bytes stream
   decoder.start(settings);
   ZlibInflater zlib(settings);
   const bool everLeads = leads.below(3) != 0;
+  const bool everStops = leads.below(4) == 0;
   for (size_t produced = 0; produced < kMaxPlain;) {
     const Block input = Block::copyOf(stream.first(inputs.next(stream.size())));
     const size_t room = outputs.next(96 * kKiB);
@@ -47,8 +48,9 @@ void compareCalls(fast::Decoder& decoder, const Settings& settings, Bytes stream
     Io ours = {input.bytes(), ourMemory.bytes().last(room), true, ourMemory.bytes().first(lead)};
     Io theirs = {input.bytes(), theirMemory.bytes()};
 
-    const Result result = decoder.run(ours, Flush::None);
-    CHECK(sameVerdict(result, zlib.run(theirs)));
+    const Flush flush = everStops && leads.below(4) != 0 ? Flush::Block : Flush::None;
+    const Result result = decoder.run(ours, flush);
+    CHECK(sameVerdict(result, zlib.run(theirs, flush)));
     const size_t size = room - ours.output.size();
     CHECK(same(ourMemory.bytes().subspan(lead, size),
                theirMemory.bytes().first(room - theirs.output.size())));

@@ -6,7 +6,7 @@ target_link_libraries(test_support PUBLIC quickflate_core ZLIB::ZLIB)
 # Settings are written with only the fields that matter.
 target_compile_options(test_support PUBLIC -Wno-missing-field-initializers)
 
-foreach(name failed_allocations full_flush guard_pages released_dictionaries threads zlib_abi)
+foreach(name failed_allocations full_flush guard_pages processors released_dictionaries threads zlib_abi)
   add_executable(${name} ${name}.cc)
   target_link_libraries(${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND ${name})

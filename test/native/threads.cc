@@ -84,6 +84,20 @@ void poolEndsUnderWork(const Job& job) {
   CHECK(transcode(engines, job.settings, job.plain, Cutter()) == job.packed);
 }
 
+void delayedTasksRunInOrderOfTime() {
+  using std::chrono::milliseconds;
+  std::vector<int> order;
+  std::promise<void> done;
+  ThreadPool pool(1);
+  CHECK(pool.post([&] { done.set_value(); }, milliseconds(300)));
+  CHECK(pool.post([&] { order.push_back(0); }, std::chrono::hours(1)));
+  CHECK(pool.post([&] { order.push_back(1); }));
+  CHECK(pool.post([&] { order.push_back(2); }, milliseconds(150)));
+  done.get_future().wait();
+  pool.shutDown();
+  CHECK(order == std::vector<int>({1, 2}));
+}
+
 }  // namespace
 }  // namespace quickflate::test
 
@@ -92,4 +106,5 @@ int main() {
   const std::vector<Job> jobs = makeJobs();
   for (const unsigned poolSize : {1, 4}) jobsShareThePool(jobs, poolSize);
   poolEndsUnderWork(jobs[0]);
+  delayedTasksRunInOrderOfTime();
 }

@@ -51,7 +51,7 @@ Result Deflater::run(Io& io, Flush flush) {
     }
     if (!workspace_) acquireWorkspace();
 
-    fill(io.input);
+    fill(io);
     if (!io.input.empty()) {
       encodeSegment(io.output);
     } else if (flushes_.isDue(flush)) {
@@ -121,12 +121,12 @@ void Deflater::acquireWorkspace() {
 void Deflater::releaseWorkspace() noexcept { workspaces_.give(std::move(workspace_)); }
 
 // Takes input up to the end of the current segment's lookahead.
-void Deflater::fill(Bytes& input) {
-  if (input.empty()) return;
+void Deflater::fill(Io& io) {
+  if (io.input.empty()) return;
   if (at_.segmentBegin >= 2 * kSlide) slide();
   MutableBytes room(&workspace_->window()[at_.filled],
                     at_.segmentBegin + Workspace::kMaxSegment - at_.filled);
-  at_.filled += static_cast<uint32_t>(transfer(input, room));
+  at_.filled += static_cast<uint32_t>(io.takeInto(room));
   flushes_.sawInput();
 }
 

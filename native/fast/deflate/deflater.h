@@ -38,7 +38,7 @@ class Deflater final : public Codec {
 
   void acquireWorkspace();
   void releaseWorkspace() noexcept;
-  void fill(Bytes& input);
+  void fill(Io& io);
   void slide();
   void prepareIndex(bool isWholeStream);
   void encodeSegment(MutableBytes& output);

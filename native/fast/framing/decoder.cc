@@ -12,7 +12,7 @@ void Decoder::start(const Settings& settings) {
   gzipHeader_.start(nullptr);
 }
 
-Result Decoder::run(Io& io, Flush /*flush*/) {
+Result Decoder::run(Io& io, Flush flush) {
   if (stage_ == Stage::Header) {
     const Result result = readHeader(io.input);
     if (result.status != Status::End) return result;
@@ -21,9 +21,10 @@ Result Decoder::run(Io& io, Flush /*flush*/) {
       inflater_.setDictionary(dictionary_->content.bytes());
     gathered_.size = 0;
     stage_ = Stage::Body;
+    if (flush == Flush::Block && format_ != Format::Raw) return {Status::BlockEnd};
   }
   if (stage_ == Stage::Body) {
-    const Result result = readBody(io);
+    const Result result = readBody(io, flush);
     if (result.status != Status::End) return result;
     stage_ = Stage::Trailer;
   }
@@ -55,9 +56,9 @@ Result Decoder::readZlibHeader(Bytes& input) {
   return {isOurs ? Status::End : Status::BadDictionary};
 }
 
-Result Decoder::readBody(Io& io) {
+Result Decoder::readBody(Io& io, Flush flush) {
   const MutableBytes before = io.output;
-  const Result result = inflater_.run(io);
+  const Result result = inflater_.run(io, flush == Flush::Block);
   checksum_.update(before.first(before.size() - io.output.size()));
   return result;
 }

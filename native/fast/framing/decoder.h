@@ -25,7 +25,7 @@ class Decoder final : public Codec {
   // Each returns End once its part is whole.
   Result readHeader(Bytes& input);
   Result readZlibHeader(Bytes& input);
-  Result readBody(Io& io);
+  Result readBody(Io& io, Flush flush);
   Result readTrailer(Bytes& input);
   bool gather(Bytes& input, size_t size);
 

@@ -32,7 +32,7 @@ struct FramePart {
 FramePart defaultHeader(const Settings& settings);
 
 // Sums the plain bytes of a stream for its trailer.
-class FrameChecksum {
+class FrameChecksum final : public InputTap {
  public:
   void start(Format format) {
     format_ = format;
@@ -40,12 +40,13 @@ class FrameChecksum {
     size_ = 0;
   }
 
-  void update(Bytes plain) {
+  void update(Bytes plain) override {
     if (format_ == Format::Raw || plain.empty()) return;
     sum_ = format_ == Format::Gzip ? crc32(sum_, plain) : adler32(sum_, plain);
     size_ += static_cast<uint32_t>(plain.size());
   }
 
+  [[nodiscard]] bool isNeeded() const { return format_ != Format::Raw; }
   [[nodiscard]] FramePart trailer() const;
 
  private:

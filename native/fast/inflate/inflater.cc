@@ -12,7 +12,7 @@ void Inflater::start(int windowBits) {
   history_.reset(size_t{1} << windowBits);
 }
 
-Result Inflater::run(Io& io) {
+Result Inflater::run(Io& io, bool stopsAfterBlock) {
   inputBegin_ = reader_.next = io.input.data();
   reader_.end = inputBegin_ + io.input.size();
   OutputCursor output = {io.output.data(), io.output.data(), io.output.data() + io.output.size()};
@@ -24,7 +24,12 @@ Result Inflater::run(Io& io) {
     history_.moveBefore(output.next);
   }
   if (state_ >= State::Tokens) planWideLoop(false);
+  hasEndedBlock_ = false;
   while (step(output)) {
+    if (stopsAfterBlock && hasEndedBlock_) {
+      stop({Status::BlockEnd});
+      break;
+    }
   }
 
   // When input ran out, all the bits in hand belong to the unfinished item.

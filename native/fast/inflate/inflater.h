@@ -11,7 +11,7 @@ class Inflater {
  public:
   void start(int windowBits);
   void setDictionary(Bytes dictionary) { history_.append(dictionary); }
-  Result run(Io& io);
+  Result run(Io& io, bool stopsAfterBlock);
   [[nodiscard]] size_t windowMemory() const { return history_.memoryUse(); }
 
  private:
@@ -46,11 +46,16 @@ class Inflater {
     result_ = why;
     return false;
   }
-  void endBlock() { state_ = isFinalBlock_ ? State::End : State::BlockHeader; }
+  void endBlock() {
+    state_ = isFinalBlock_ ? State::End : State::BlockHeader;
+    hasEndedBlock_ = true;
+  }
 
   State state_ = State::BlockHeader;
   Result result_;
   bool isFinalBlock_ = false;
+  // In this call.
+  bool hasEndedBlock_ = false;
   bool lastRunWasShort_ = false;
   // The last coded block was short, and more input followed it. This outlasts `start`, as gzip
   // members can be tiny too.

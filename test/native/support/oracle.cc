@@ -54,15 +54,15 @@ int ZlibInflater::setDictionary() {
   return inflateSetDictionary(&stream_, content.data(), sizeOf(content));
 }
 
-Result ZlibInflater::run(Io& io) {
+Result ZlibInflater::run(Io& io, Flush flush) {
   uint8_t nowhere = 0;
   stream_.next_in = io.input.data();
   stream_.avail_in = sizeOf(io.input);
   stream_.next_out = io.output.empty() ? &nowhere : io.output.data();
   stream_.avail_out = sizeOf(io.output);
-  int code = inflate(&stream_, Z_NO_FLUSH);
+  int code = inflate(&stream_, static_cast<int>(flush));
   if (code == Z_NEED_DICT && dictionary_ && setDictionary() == Z_OK) {
-    code = inflate(&stream_, Z_NO_FLUSH);
+    code = inflate(&stream_, static_cast<int>(flush));
   }
   stream_.next_out = nullptr;
   io.input = io.input.last(stream_.avail_in);
@@ -70,6 +70,9 @@ Result ZlibInflater::run(Io& io) {
   if (code == Z_NEED_DICT) return {dictionary_ ? Status::BadDictionary : Status::MissingDictionary};
   if (code == Z_DATA_ERROR) return {Status::DataError, stream_.msg};
   CHECK(code == Z_OK || code == Z_BUF_ERROR || code == Z_STREAM_END);
+  if (code != Z_STREAM_END && flush == Flush::Block && (stream_.data_type & 128) != 0) {
+    return {Status::BlockEnd};
+  }
   return {code == Z_STREAM_END ? Status::End : Status::NeedInput};
 }
 
@@ -85,7 +88,7 @@ Result ZlibInflater::drain(Bytes& input, Buffer& plain) {
 }
 
 bool sameVerdict(const Result& left, const Result& right) {
-  if (left.status < Status::End && right.status < Status::End) return true;
+  if (left.status < Status::BlockEnd && right.status < Status::BlockEnd) return true;
   return left.status == right.status &&
          (left.status != Status::DataError || std::string_view(left.message) == right.message);
 }

@@ -23,7 +23,7 @@ class ZlibInflater {
   ~ZlibInflater() { inflateEnd(&stream_); }
 
   // One call of `inflate`. It does not tell why it paused, so that is always NeedInput.
-  Result run(Io& io);
+  Result run(Io& io, Flush flush = Flush::None);
   // Decodes all of `input`, or up to the end of the stream, into `plain`.
   Result drain(Bytes& input, Buffer& plain);
   z_stream& stream() { return stream_; }

@@ -1,0 +1,11 @@
+// What all loads of the package in a process share, on whichever thread.
+#pragma once
+
+#include "codec/engines.h"
+
+namespace quickflate::binding {
+
+// The first call sizes the pool: to `threadLimit`, or by the processors if that is zero.
+Engines& processEngines(unsigned threadLimit);
+
+}  // namespace quickflate::binding
