@@ -10,7 +10,6 @@ npx tsc --noEmit
 sources() { git ls-files --cached --others --exclude-standard -- "$@"; }
 sources '*.cc' '*.h' | xargs clang-format --dry-run --Werror
 
-node_headers=$(node -p "require('node-api-headers').include_dir")
-sources '*.cc' | xargs -P "$(getconf _NPROCESSORS_ONLN)" -I{} clang-tidy --quiet {} -- \
-  -std=c++20 -Wall -Wextra -I"$PWD/native" -I"$PWD/test" -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS \
-  -isystem node_modules/node-addon-api -isystem "$node_headers"
+node scripts/check-layers.mjs
+# The flags are those that clangd finds in compile_flags.txt.
+sources '*.cc' | xargs -P "$(getconf _NPROCESSORS_ONLN)" -n 1 clang-tidy --quiet -p .

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Tests the C++ with sanitizers, Valgrind and libFuzzer, on Linux. docs/testing.md has the steps.
-# Usage: test-native.sh [memory | races | unset_values | addon | fuzz | coverage]...
+# Usage: test-native.sh [memory | neon | races | unset_values | addon | fuzz | coverage]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -8,8 +8,6 @@ fuzz_seconds=${FUZZ_SECONDS:-10}
 corpus=${FUZZ_CORPUS:-build-corpus}
 fuzz_targets=(decoder encoder gzip_header)
 declare -A longest_input=([decoder]=16384 [encoder]=400 [gzip_header]=256)
-# A name that no tier has leaves the choice to the CPU.
-tiers=(best avx2 portable)
 export UBSAN_OPTIONS=print_stacktrace=1
 
 # Usage: build FOLDER TARGET CMAKE_OPTION...
@@ -21,6 +19,17 @@ build() {
   cmake --build "$1" --target "$2" --parallel "$(getconf _NPROCESSORS_ONLN)" -- --quiet
 }
 
+# Usage: find_tiers FOLDER. Sets `tiers` to those that this machine runs.
+find_tiers() {
+  local tier status
+  cmake --build "$1" --target primitives -- --quiet
+  tiers=()
+  for tier in avx512 avx2 neon portable; do
+    QUICKFLATE_CPU=$tier "$1/test/native/primitives" && status=0 || status=$?
+    [ $status = 77 ] || tiers+=("$tier")
+  done
+}
+
 build_checked() {
   build build-asan "$1" -DQUICKFLATE_SANITIZE=address,undefined -DQUICKFLATE_FUZZ=ON
 }
@@ -28,6 +37,14 @@ build_checked() {
 memory() {
   build_checked test/native/all
   ctest --test-dir build-asan --output-on-failure --parallel 2
+}
+
+# The arm64 tier's primitives, under emulation.
+neon() {
+  mkdir -p build-neon
+  aarch64-linux-gnu-g++ -std=c++20 -O2 -static -Inative -Itest -o build-neon/primitives \
+    test/native/primitives.cc native/simd/*.cc
+  QUICKFLATE_CPU=neon qemu-aarch64 build-neon/primitives
 }
 
 races() {
@@ -67,6 +84,7 @@ addon() {
 
 fuzz() {
   build_checked test/fuzz/all
+  find_tiers build-asan
   python3 test/fuzz/seeds.py "$corpus"
   local target tier log=build-asan/fuzz.log
   for target in "${fuzz_targets[@]}"; do
@@ -88,6 +106,7 @@ coverage() {
   build $folder all -DQUICKFLATE_FUZZ=ON -DCMAKE_JS_INC= \
     -DCMAKE_CXX_FLAGS='-fprofile-instr-generate -fcoverage-mapping'
   python3 test/fuzz/seeds.py "$corpus"
+  find_tiers $folder
   rm -rf $folder/profiles
   export LLVM_PROFILE_FILE=$PWD/$folder/profiles/%p.profraw
   ctest --test-dir $folder --output-on-failure
@@ -100,16 +119,16 @@ coverage() {
     programs+=(-object "$folder/test/$program")
   done
   llvm-profdata merge -o $folder/all.profdata $folder/profiles/*
-  for target in fast codec zlib; do
+  for target in fast simd session zlib; do
     llvm-cov report -instr-profile $folder/all.profdata $folder/test/native/guard_pages \
       "${programs[@]}" "native/$target"
   done
 }
 
-[ $# -gt 0 ] || set -- memory races unset_values addon fuzz
+[ $# -gt 0 ] || set -- memory neon races unset_values addon fuzz
 for step in "$@"; do
   case $step in
-    memory | races | unset_values | addon | fuzz | coverage) ;;
+    memory | neon | races | unset_values | addon | fuzz | coverage) ;;
     *) echo "test-native.sh: no step is named '$step'" >&2 && exit 2 ;;
   esac
   echo "== $step"

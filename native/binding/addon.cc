@@ -96,6 +96,7 @@ Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
   define<crc32Combine>(exports, "crc32Combine");
   define<adler32Combine>(exports, "adler32Combine");
   define<parseGzipHeader>(exports, "parseGzipHeader");
+  define<unpackSettings>(exports, "unpackSettings");
   define<raiseUncaught>(exports, "raiseUncaught");
   define<describe>(exports, "describe");
   return exports;

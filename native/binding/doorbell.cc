@@ -25,8 +25,8 @@ std::shared_ptr<Doorbell> Doorbell::install(Napi::Env env, Answer answer) {
 
 void Doorbell::ring() {
   const std::lock_guard lock(mutex_);
-  if (function_ == nullptr) return;
-  napi_call_threadsafe_function(function_, nullptr, napi_tsfn_nonblocking);
+  if (function_ == nullptr || isRinging_) return;
+  isRinging_ = napi_call_threadsafe_function(function_, nullptr, napi_tsfn_nonblocking) == napi_ok;
 }
 
 void Doorbell::keepLoopAlive(Napi::Env env, bool keeps) {
@@ -48,7 +48,11 @@ void Doorbell::remove() {
 void Doorbell::answer(napi_env env, napi_value /*function*/, void* context, void* /*data*/) {
   // Without an environment the runtime is only emptying its queue, and the bell may be gone.
   if (env == nullptr) return;
-  const auto* bell = static_cast<Doorbell*>(context);
+  auto* bell = static_cast<Doorbell*>(context);
+  {
+    const std::lock_guard lock(bell->mutex_);
+    bell->isRinging_ = false;
+  }
   if (bell->function_ != nullptr) bell->answer_(env);
 }
 

@@ -18,7 +18,7 @@ class Doorbell {
   // Shared, so that a thread may ring after the owner has gone.
   static std::shared_ptr<Doorbell> install(Napi::Env env, Answer answer);
 
-  // For any thread. Does nothing once the bell is silenced.
+  // For any thread. Does nothing while an answer is due anyway, or once the bell is silenced.
   void ring();
 
   // The rest are for the main thread.
@@ -33,6 +33,7 @@ class Doorbell {
 
   Answer answer_;
   std::mutex mutex_;
+  bool isRinging_ = false;
   // Only the main thread changes it, so that thread reads it without the lock.
   napi_threadsafe_function function_ = nullptr;
 };

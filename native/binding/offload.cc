@@ -15,7 +15,7 @@ Offload::~Offload() {
 
 void Offload::add(Napi::Env env, Slot& slot, Bytes input, const Session::Step& step) {
   loop_.requireConnection(env);
-  slot.input = Block::copyOf(input);
+  slot.input = HeapBytes::copyOf(input);
   slot.step = step;
   slot.isOnPool = true;
   slot.nextInBatch = nullptr;

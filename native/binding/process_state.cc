@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "codec/processors.h"
+#include "session/processors.h"
 
 #ifdef _WIN32
 #include <windows.h>

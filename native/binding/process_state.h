@@ -1,7 +1,7 @@
 // What all loads of the package in a process share, on whichever thread.
 #pragma once
 
-#include "codec/engines.h"
+#include "session/engines.h"
 
 namespace quickflate::binding {
 

@@ -2,25 +2,26 @@
 
 #include <limits>
 
+#include "binding/settings_word.h"
 #include "fast/checksums/checksums.h"
-#include "fast/cpu/kernels.h"
+#include "simd/tier.h"
 #include "zlib/library.h"
 
 namespace quickflate::binding {
 namespace {
 
-uint32_t readChecksum(Call& call) {
+uint32_t readWord(Call& call) {
   return static_cast<uint32_t>(call.integer(std::numeric_limits<uint32_t>::max()));
 }
 
 napi_value update(Call& call, uint32_t (*checksum)(uint32_t, Bytes)) {
   const Bytes data = call.bytes();
-  return Napi::Number::New(call.env(), checksum(readChecksum(call), data));
+  return Napi::Number::New(call.env(), checksum(readWord(call), data));
 }
 
 napi_value combine(Call& call, uint32_t (*combined)(uint32_t, uint32_t, uint64_t)) {
-  const uint32_t first = readChecksum(call);
-  const uint32_t second = readChecksum(call);
+  const uint32_t first = readWord(call);
+  const uint32_t second = readWord(call);
   return Napi::Number::New(call.env(), combined(first, second, call.integer(kMaxSafeInteger)));
 }
 
@@ -42,6 +43,15 @@ napi_value parseGzipHeader(Call& call) {
   return Napi::String::New(call.env(), result.message);
 }
 
+napi_value unpackSettings(Call& call) {
+  const Settings settings = settingsOf(readWord(call));
+  Napi::Object fields = Napi::Object::New(call.env());
+  forEachField(settings, [&](const char* name, uint32_t /*bits*/, auto value) {
+    fields.Set(name, static_cast<uint32_t>(value));
+  });
+  return fields;
+}
+
 napi_value raiseUncaught(Call& call) {
   napi_fatal_exception(call.env(), call.value());
   return nullptr;
@@ -49,7 +59,7 @@ napi_value raiseUncaught(Call& call) {
 
 napi_value describe(Call& call) {
   Napi::Object facts = Napi::Object::New(call.env());
-  facts.Set("cpu", fast::kernels().name);
+  facts.Set("cpu", nameOf(activeTier()));
   if (const zlib::Library* library = zlib::library()) {
     facts.Set("zlib", library->version());
     facts.Set("zlibSource", library->isSystem ? "system" : "runtime");

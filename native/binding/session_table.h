@@ -4,7 +4,7 @@
 
 #include "binding/call.h"
 #include "binding/doorbell.h"
-#include "codec/session.h"
+#include "session/session.h"
 
 namespace quickflate::binding {
 
@@ -20,7 +20,7 @@ struct Slot {
   size_t reportedMemory = 0;
 
   // A step for the pool. Its input is a copy, as JavaScript may free the original at any time.
-  Block input;
+  HeapBytes input;
   Session::Step step;
   Result result;
   size_t consumed = 0;

@@ -3,33 +3,14 @@
 #include <algorithm>
 #include <limits>
 
-#include "codec/engines.h"
+#include "binding/settings_word.h"
 #include "fast/checksums/checksums.h"
+#include "session/engines.h"
 
 namespace quickflate::binding {
 namespace {
 
 constexpr size_t kMaxRemembered = kMiB;
-
-Settings unpack(uint32_t word) {
-  const auto field = [&word](uint32_t bits) {
-    const auto value = static_cast<int>(lowBits(word, bits));
-    word >>= bits;
-    return value;
-  };
-  Settings settings;
-  settings.compress = field(1) != 0;
-  settings.format = static_cast<Format>(field(3));
-  settings.engine = static_cast<Engine>(field(1));
-  settings.level = field(4);
-  settings.windowBits = field(4);
-  settings.memLevel = field(4);
-  settings.strategy = field(3);
-  settings.allMembers = field(1) != 0;
-  settings.keepHeader = field(1) != 0;
-  settings.threads = static_cast<unsigned>(field(8));
-  return settings;
-}
 
 bool isValid(const Settings& settings) {
   if (!settings.compress) {
@@ -49,7 +30,7 @@ void checkEngine(Napi::Env env, const Settings& settings) {
 
 Settings SettingsReader::read(Call& call) {
   constexpr uint32_t kMax32 = std::numeric_limits<uint32_t>::max();
-  Settings settings = unpack(static_cast<uint32_t>(call.integer(kMax32)));
+  Settings settings = settingsOf(static_cast<uint32_t>(call.integer(kMax32)));
   if (!isValid(settings)) throwOutOfRange(call.env(), "Invalid settings");
   checkEngine(call.env(), settings);
 
@@ -58,7 +39,7 @@ Settings SettingsReader::read(Call& call) {
   if (!dictionary.empty()) settings.dictionary = intern(dictionary);
   const Bytes header = call.optionalBytes();
   if (!header.empty() && settings.format == Format::Gzip) {
-    settings.gzipHeader = std::make_shared<const Block>(Block::copyOf(header));
+    settings.gzipHeader = std::make_shared<const HeapBytes>(HeapBytes::copyOf(header));
   }
   return settings;
 }
@@ -69,7 +50,7 @@ std::shared_ptr<const Dictionary> SettingsReader::intern(Bytes content) {
            std::memcmp(known->content.data(), content.data(), content.size()) == 0;
   });
   if (found == recent_.end()) {
-    auto fresh = std::make_shared<Dictionary>(Dictionary{Block::copyOf(content)});
+    auto fresh = std::make_shared<Dictionary>(Dictionary{HeapBytes::copyOf(content)});
     fresh->adler = fast::adler32(1, fresh->content.bytes());
     if (content.size() > kMaxRemembered) return fresh;
     *--found = std::move(fresh);

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "binding/call.h"
-#include "codec/codec.h"
+#include "common/codec.h"
 
 namespace quickflate::binding {
 
@@ -13,7 +13,7 @@ void checkEngine(Napi::Env env, const Settings& settings);
 // Turns the arguments that describe a job into Settings.
 class SettingsReader {
  public:
-  // Takes three arguments: the word that lib/settings.ts packs, a dictionary and a gzip header.
+  // Takes three arguments: the word of settings_word.h, a dictionary and a gzip header.
   Settings read(Call& call);
 
  private:

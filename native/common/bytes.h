@@ -48,6 +48,12 @@ constexpr uint32_t floorLog2(uint32_t value) {
   return 31 ^ static_cast<uint32_t>(std::countl_zero(value));
 }
 
+// Its exponent field is the logarithm plus 127, and unlike a bit scan it vectorises. Exact, and so
+// the same on every CPU, for powers of two and for values up to 2^24.
+QF_INLINE uint32_t floatBits(int32_t value) {
+  return std::bit_cast<uint32_t>(static_cast<float>(value));
+}
+
 QF_INLINE uint64_t lowBits(uint64_t value, uint32_t count) {
   return value & ((uint64_t{1} << count) - 1);
 }

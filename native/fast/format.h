@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "common/bytes.h"
+#include "common/tabulate.h"
 
 namespace quickflate::fast {
 
@@ -56,14 +56,6 @@ constexpr uint32_t fixedLitLenBits(uint32_t symbol) {
   if (symbol < 144) return 8;
   if (symbol < 256) return 9;
   return symbol < 280 ? 7 : 8;
-}
-
-// A table whose entry `i` is `entryAt(i)`.
-template <class Entry, size_t Size, class Function>
-constexpr std::array<Entry, Size> tabulate(Function entryAt) {
-  std::array<Entry, Size> table{};
-  for (uint32_t i = 0; i < Size; i++) table[i] = static_cast<Entry>(entryAt(i));
-  return table;
 }
 
 // The fixed codes' lengths: those of the literal/length alphabet, then those of the distances.

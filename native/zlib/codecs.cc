@@ -75,7 +75,7 @@ void Encoder::start(const Settings& settings) {
     memoryUse_ = (size_t{4} << settings.windowBits) + (size_t{512} << settings.memLevel);
   }
   if (settings.dictionary && settings.format != Format::Gzip) {
-    const Block& content = settings.dictionary->content;
+    const HeapBytes& content = settings.dictionary->content;
     expectOk(zlib_.deflateSetDictionary(&stream_, content.data(),
                                         static_cast<unsigned>(content.size())));
   }
@@ -85,7 +85,7 @@ Result Encoder::run(Io& io, Flush flush) {
   if (io.tap == nullptr) return deflate(io, flush);
   // zlib does not show its own copy of the input, so it is given one of ours.
   for (;;) {
-    const Block copy = Block::copyOf(io.input.first(std::min(io.input.size(), kMiB)));
+    const HeapBytes copy = HeapBytes::copyOf(io.input.first(std::min(io.input.size(), kMiB)));
     const bool isLast = copy.size() == io.input.size();
     Io part = {copy.bytes(), io.output};
     const Result result = deflate(part, isLast ? flush : Flush::None);
@@ -151,7 +151,7 @@ Result Decoder::run(Io& io, Flush flush) {
 }
 
 int Decoder::setDictionary() {
-  const Block& content = dictionary_->content;
+  const HeapBytes& content = dictionary_->content;
   return zlib_.inflateSetDictionary(&stream_, content.data(),
                                     static_cast<unsigned>(content.size()));
 }

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "codec/codec.h"
+#include "common/codec.h"
 #include "zlib/library.h"
 
 namespace quickflate::zlib {

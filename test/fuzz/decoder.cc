@@ -40,11 +40,11 @@ void compareCalls(fast::Decoder& decoder, const Settings& settings, Bytes stream
   const bool everLeads = leads.below(3) != 0;
   const bool everStops = leads.below(4) == 0;
   for (size_t produced = 0; produced < kMaxPlain;) {
-    const Block input = Block::copyOf(stream.first(inputs.next(stream.size())));
+    const HeapBytes input = HeapBytes::copyOf(stream.first(inputs.next(stream.size())));
     const size_t room = outputs.next(96 * kKiB);
     const size_t lead = everLeads && leads.below(4) != 0 ? kMaxWindow >> leads.below(5) / 4 : 0;
-    const Block ourMemory(lead + room);
-    const Block theirMemory(room);
+    const HeapBytes ourMemory(lead + room);
+    const HeapBytes theirMemory(room);
     Io ours = {input.bytes(), ourMemory.bytes().last(room), true, ourMemory.bytes().first(lead)};
     Io theirs = {input.bytes(), theirMemory.bytes()};
 

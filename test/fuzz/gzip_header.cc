@@ -15,9 +15,9 @@ struct ZlibHeader {
   Result result;
   size_t size = 0;
   gz_header fields{};
-  Block extra{GzipHeader::kMaxField};
-  Block name{GzipHeader::kMaxField};
-  Block comment{GzipHeader::kMaxField};
+  HeapBytes extra{GzipHeader::kMaxField};
+  HeapBytes name{GzipHeader::kMaxField};
+  HeapBytes comment{GzipHeader::kMaxField};
 
   explicit ZlibHeader(Bytes bytes) {
     fields.extra = extra.data();
@@ -81,7 +81,7 @@ void fuzz(Choices choices) {
   Bytes rest = bytes;
   Result result;
   do {
-    const Block piece = Block::copyOf(rest.first(cutter.next(rest.size())));
+    const HeapBytes piece = HeapBytes::copyOf(rest.first(cutter.next(rest.size())));
     Bytes input = piece.bytes();
     result = parser.run(input);
     CHECK(result.status != Status::NeedInput || input.empty());

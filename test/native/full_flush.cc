@@ -2,6 +2,7 @@
 #include "native/support/check.h"
 #include "native/support/drive.h"
 #include "native/support/oracle.h"
+#include "native/support/skip.h"
 
 namespace quickflate::test {
 namespace {
@@ -33,6 +34,7 @@ void afterUnindexedNoise(Session& session, int level, size_t size) {
 }  // namespace quickflate::test
 
 int main() {
+  quickflate::test::skipWithoutRequestedTier();
   quickflate::Engines engines(1);
   quickflate::Session session(engines);
   for (int level = 1; level <= 9; level++) {

@@ -3,6 +3,7 @@
 #include "native/support/drive.h"
 #include "native/support/guarded_memory.h"
 #include "native/support/oracle.h"
+#include "native/support/skip.h"
 
 namespace quickflate::test {
 namespace {
@@ -129,6 +130,7 @@ void encodingIntoNearlyExactRoom(Bench& bench) {
 }  // namespace quickflate::test
 
 int main() {
+  quickflate::test::skipWithoutRequestedTier();
   using namespace quickflate::test;
   Bench bench;
   checksumsOfEverySize(bench);

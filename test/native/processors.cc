@@ -1,5 +1,5 @@
 // The CPU quota is found in both versions of control groups, as hosts and containers mount them.
-#include "codec/processors.h"
+#include "session/processors.h"
 
 #include <unistd.h>
 

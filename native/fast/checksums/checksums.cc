@@ -1,7 +1,9 @@
 #include "fast/checksums/checksums.h"
 
+#include <array>
+
+#include "fast/checksums/kernels.h"
 #include "fast/checksums/portable.h"
-#include "fast/cpu/kernels.h"
 
 namespace quickflate::fast {
 namespace {
@@ -50,10 +52,10 @@ uint32_t updateAdlerPortable(uint32_t adler, Bytes data) {
   return (sumOfSums << 16) | sum;
 }
 
-uint32_t crc32(uint32_t crc, Bytes data) { return ~kernels().updateCrc(~crc, data); }
+uint32_t crc32(uint32_t crc, Bytes data) { return ~checksumKernels().updateCrc(~crc, data); }
 
 uint32_t adler32(uint32_t adler, Bytes data) {
-  return data.empty() ? adler : kernels().updateAdler(adler, data);
+  return data.empty() ? adler : checksumKernels().updateAdler(adler, data);
 }
 
 uint32_t crc32Combine(uint32_t first, uint32_t second, uint64_t secondSize) {

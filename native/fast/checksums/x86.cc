@@ -1,4 +1,4 @@
-#include "fast/cpu/x86.h"
+#include "simd/x86.h"
 
 #ifdef QF_X86
 

@@ -1,6 +1,6 @@
 #include "fast/deflate/block_sink.h"
 
-#include "fast/cpu/kernels.h"
+#include "fast/deflate/kernels.h"
 
 namespace quickflate::fast {
 namespace {
@@ -31,17 +31,19 @@ void writeStored(BitWriter& writer, Bytes source, bool isFinal) {
 }  // namespace
 
 template <class Function>
-void BlockSink::write(size_t maxBits, Block& overflow, MutableBytes& output, Function writeBits) {
+void BlockSink::write(size_t maxBits, HeapBytes& overflow, MutableBytes& output,
+                      Function writeBits) {
   const size_t room = (writer_.count + maxBits) / 8 + 1 + BitWriter::kSlack;
   if (waiting_.empty() && output.size() >= room) {
     writer_.next = output.data();
     writeBits();
+    QF_ASSERT(writer_.next + BitWriter::kSlack <= output.data() + room);
     output = output.subspan(static_cast<size_t>(writer_.next - output.data()));
     return;
   }
   const size_t kept = waiting_.size();
   if (overflow.size() < kept + room) {
-    Block larger(std::bit_ceil(kept + room));
+    HeapBytes larger(std::bit_ceil(kept + room));
     std::copy(waiting_.begin(), waiting_.end(), larger.data());
     overflow = std::move(larger);
   } else if (kept > 0) {
@@ -49,12 +51,13 @@ void BlockSink::write(size_t maxBits, Block& overflow, MutableBytes& output, Fun
   }
   writer_.next = overflow.data() + kept;
   writeBits();
+  QF_ASSERT(writer_.next + BitWriter::kSlack <= overflow.data() + kept + room);
   waiting_ = Bytes(overflow.data(), writer_.next);
 }
 
 void BlockSink::writeBlock(const Contents& block, SymbolCounts& counts, Workspace& workspace,
                            MutableBytes& output) {
-  const Kernels& cpu = kernels();
+  const DeflateKernels& cpu = deflateKernels();
   BlockPlan& plan = workspace.plan;
   counts[kEndOfBlock] = 1;
   cpu.planBlock(counts, plan);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fast/deflate/bit_writer.h"
+#include "fast/deflate/coding/bit_writer.h"
 #include "fast/deflate/workspace.h"
 
 namespace quickflate::fast {
@@ -33,7 +33,7 @@ class BlockSink {
 
  private:
   template <class Function>
-  void write(size_t maxBits, Block& overflow, MutableBytes& output, Function writeBits);
+  void write(size_t maxBits, HeapBytes& overflow, MutableBytes& output, Function writeBits);
 
   BitWriter writer_;
   Bytes waiting_;

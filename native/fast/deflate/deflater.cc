@@ -1,14 +1,18 @@
 #include "fast/deflate/deflater.h"
 
-#include "fast/cpu/kernels.h"
+#include "fast/deflate/kernels.h"
 
 namespace quickflate::fast {
 namespace {
 
+// In sixteenths of a bit, until a segment has been measured: about that of text.
 constexpr uint32_t kInitialLiteralCost = 6 * 16;
 constexpr uint32_t kMinHashBits = 8;
 // Up to this size, taking a message out of the index is cheaper than indexing a dictionary anew.
 constexpr uint32_t kMaxRewind = 8 * kKiB;
+
+// A segment is noise if matches save less than one token in this many. Lower skips more searching.
+constexpr uint32_t kNoiseDivisor = 256;
 
 constexpr auto literal = [](uint8_t byte) { return Token{byte, 0}; };
 
@@ -71,7 +75,7 @@ void Deflater::setParams(int level, int /*strategy*/) {
 void Deflater::park() {
   if (!workspace_ || !atFlushPoint_ || !sink_.isDrained()) return;
   const uint32_t begin = reachableBegin();
-  parked_ = Block::copyOf(workspace_->window().subspan(begin, at_.filled - begin));
+  parked_ = HeapBytes::copyOf(workspace_->window().subspan(begin, at_.filled - begin));
   const uint32_t history = at_.parsed - begin;
   at_ = {.segmentBegin = history, .parsed = history, .filled = at_.filled - begin};
   wasParked_ |= std::exchange(indexIsReady_, false);
@@ -123,6 +127,7 @@ void Deflater::releaseWorkspace() noexcept { workspaces_.give(std::move(workspac
 // Takes input up to the end of the current segment's lookahead.
 void Deflater::fill(Io& io) {
   if (io.input.empty()) return;
+  QF_TIMED("encode: copy in");
   if (at_.segmentBegin >= 2 * kSlide) slide();
   MutableBytes room(&workspace_->window()[at_.filled],
                     at_.segmentBegin + Workspace::kMaxSegment - at_.filled);
@@ -141,6 +146,7 @@ void Deflater::slide() {
 
 // Sizes and clears the index.
 void Deflater::prepareIndex(bool isWholeStream) {
+  QF_TIMED("encode: clear tables");
   Workspace& workspace = *workspace_;
   const std::shared_ptr<const Dictionary> dictionary = std::move(dictionary_);
   const auto bitsForSize = static_cast<uint32_t>(std::bit_width(at_.filled - 1)) + 1;
@@ -152,17 +158,17 @@ void Deflater::prepareIndex(bool isWholeStream) {
   } else if (isWholeStream) {
     effort = effortForWholeStream(level_, at_.parsed, at_.filled - at_.parsed);
   }
-  for (GramTable& table : effort.tables) table.hashBits = std::min(table.hashBits, bits);
+  for (HashTable& table : effort.tables) table.hashBits = std::min(table.hashBits, bits);
   indexIsReady_ = true;
 
-  const bool rewinds = dictionary && isWholeStream && at_.parsed > kLongestGram &&
+  const bool rewinds = dictionary && isWholeStream && at_.parsed > kLongestKey &&
                        at_.filled - at_.parsed <= kMaxRewind;
-  // The dictionary's last grams have bytes of the message too.
-  const uint32_t reusable = rewinds ? at_.parsed - kLongestGram : 0;
+  // The dictionary's last keys have bytes of the message too.
+  const uint32_t reusable = rewinds ? at_.parsed - kLongestKey : 0;
   if (!rewinds || !workspace.memo.rewind(dictionary.get(), effort, reusable, workspace.index)) {
     workspace.memo.forget();
     workspace.index.reset(effort);
-    if (reusable > 0) kernels().insertPositions(jobFor(0, reusable));
+    if (reusable > 0) deflateKernels().insertPositions(jobFor(0, reusable));
   }
   at_.indexed = reusable;
   if (rewinds)
@@ -178,7 +184,7 @@ void Deflater::encodeSegment(MutableBytes& output) {
   const uint32_t span = at_.parsed - begin;
   appendSegment(tokens, span, output);
 
-  const bool wasInNoise = std::exchange(isInNoise_, span - tokens < span / 256);
+  const bool wasInNoise = std::exchange(isInNoise_, span - tokens < span / kNoiseDivisor);
   if (isInNoise_ && !wasInNoise) {
     workspace_->repeats.restart(workspace_->window().data(), reachableBegin(), at_.parsed);
   }
@@ -225,7 +231,7 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
 // Parses up to `stop`, placing the tokens after the open block's. Returns how many there are.
 uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
   Workspace& workspace = *workspace_;
-  const Kernels& cpu = kernels();
+  const DeflateKernels& cpu = deflateKernels();
   const uint8_t* window = workspace.window().data();
   SymbolCounts& counts = workspace.segmentCounts;
   Token* const first = &workspace.tokens[block_.tokens];
@@ -244,6 +250,8 @@ uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
   }
 
   at_.parsed = job.position;
+  QF_ASSERT(job.tokens + kTokenOverread <= workspace.tokens.data() + workspace.tokens.size());
+  QF_TIMED("encode: count symbols");
   countSymbols({first, job.tokens}, counts.data());
   return static_cast<uint32_t>(job.tokens - first);
 }
@@ -251,7 +259,7 @@ uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
 // Adds a parsed segment to the open block, or starts a new block with it if that is cheaper.
 void Deflater::appendSegment(uint32_t tokens, uint32_t span, MutableBytes& output) {
   Workspace& workspace = *workspace_;
-  const Kernels& cpu = kernels();
+  const DeflateKernels& cpu = deflateKernels();
   const Estimate alone = cpu.estimate(workspace.segmentCounts);
   literalCost_ = alone.literalCost;
   if (block_.tokens > 0) {

@@ -53,7 +53,7 @@ class Deflater final : public Codec {
   std::unique_ptr<Workspace> workspace_;
   // Without a workspace, the window's contents are one of these.
   std::shared_ptr<const Dictionary> dictionary_;
-  Block parked_;
+  HeapBytes parked_;
 
   int level_ = kDefaultLevel;
   uint32_t maxDistance_ = 0;

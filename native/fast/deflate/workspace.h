@@ -4,19 +4,20 @@
 #include <vector>
 
 #include "common/pool.h"
-#include "fast/deflate/block_plan.h"
-#include "fast/deflate/parse_job.h"
-#include "fast/deflate/repeat_detector.h"
+#include "fast/deflate/coding/block_plan.h"
+#include "fast/deflate/match/parse_job.h"
+#include "fast/deflate/match/repeat_detector.h"
 
 namespace quickflate::fast {
 
 // Input is parsed in segments that end at fixed offsets from the last flush, and only once the
-// bytes that a segment can look at have arrived. So the way writes were cut cannot show.
+// bytes that a segment can look at have arrived. So the way writes were cut cannot show. Blocks end
+// only between segments: smaller ones follow the data more closely, for more estimates.
 constexpr uint32_t kSegment = 16 * kKiB;
 constexpr uint32_t kSegmentLookahead = kParserLookahead + kParserOverread;
 // The window slides by the period of the repeat detector's stamps, which leaves them valid.
 constexpr uint32_t kSlide = 64 * kKiB;
-// A block is closed once it has this many tokens.
+// A block is closed once it has this many tokens. More save headers, and take memory.
 constexpr uint32_t kBlockTokens = 32 * kKiB;
 
 // Lets a workspace go back to having indexed a dictionary and nothing else, at the cost of the
@@ -56,14 +57,14 @@ struct Workspace {
   MatchIndex index;
   ParseLists lists;
   BlockPlan plan;
-  SymbolCounts blockCounts;
-  SymbolCounts segmentCounts;
-  alignas(64) Window windowWithLead;
-  std::array<Token, kBlockTokens + kMaxSegment + kTokenOverread> tokens;
-  RepeatDetector repeats;
+  Fenced<SymbolCounts> blockCounts;
+  Fenced<SymbolCounts> segmentCounts;
+  alignas(64) Fenced<Window> windowWithLead;
+  Fenced<std::array<Token, kBlockTokens + kMaxSegment + kTokenOverread>> tokens;
+  Fenced<RepeatDetector> repeats;
   DictionaryMemo memo;
   // Output that did not fit the caller's buffer.
-  Block overflow;
+  HeapBytes overflow;
 };
 
 using WorkspacePool = Pool<Workspace>;

@@ -3,7 +3,8 @@
 
 #include <array>
 
-#include "codec/codec.h"
+#include "common/codec.h"
+#include "common/profile.h"
 #include "fast/checksums/checksums.h"
 
 namespace quickflate::fast {
@@ -42,6 +43,7 @@ class FrameChecksum final : public InputTap {
 
   void update(Bytes plain) override {
     if (format_ == Format::Raw || plain.empty()) return;
+    QF_TIMED("checksum");
     sum_ = format_ == Format::Gzip ? crc32(sum_, plain) : adler32(sum_, plain);
     size_ += static_cast<uint32_t>(plain.size());
   }

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "codec/codec.h"
+#include "common/codec.h"
 
 namespace quickflate::fast {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/bytes.h"
+#include "common/checks.h"
 
 namespace quickflate::fast {
 
@@ -17,6 +17,7 @@ struct BitReader {
 
   // Needs 8 bytes of input. Leaves at least 56 bits counted, and all 64 true.
   QF_INLINE void refillWord() {
+    QF_ASSERT(bytesLeft() >= sizeof(uint64_t));
     bits |= load<uint64_t>(next) << (count & 63);
     next += (~count >> 3) & 7;
     count |= 56;
@@ -34,6 +35,7 @@ struct BitReader {
   }
 
   QF_INLINE void drop(uint32_t size) {
+    QF_ASSERT(size <= count);
     bits >>= size;
     count -= size;
   }

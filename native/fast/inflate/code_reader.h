@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "codec/codec.h"
+#include "common/codec.h"
 #include "fast/inflate/bit_reader.h"
 #include "fast/inflate/decode_table.h"
 

@@ -2,6 +2,7 @@
 // front of whatever is unusual and leaves that to the careful loop.
 #pragma once
 
+#include "common/profile.h"
 #include "fast/inflate/bit_reader.h"
 #include "fast/inflate/decode_table.h"
 #include "fast/inflate/history.h"
@@ -157,6 +158,7 @@ class FastLoop {
     if (distance < length || distance > written()) [[unlikely]] {
       return false;
     }
+    QF_ASSERT(length <= kCopyWidth && pair.literalCount() <= 2);
     reader_.drop(pair.totalBits());
     store(out_, pair.literals());
     out_ += pair.literalCount();
@@ -185,6 +187,7 @@ class FastLoop {
     }
     const size_t distance = valueOf(distanceEntry, distanceBits);
 
+    QF_ASSERT(length <= kMaxMatch && distance >= 1 && out_ <= outputLimit_ + 2);
     if (distance <= written()) [[likely]] {
       fast_loop::copyMatch<Cpu>(out_, distance, length);
     } else if (!copyFromHistory(distance - written(), length)) {
@@ -220,7 +223,10 @@ class FastLoop {
 template <class Cpu>
 QF_INLINE void decodeFast(BitReader& input, OutputCursor& output, const BlockTables& tables,
                           const History& history, size_t trialBytes) {
+  QF_TIMED("decode: fast loop");
+  QF_ASSERT(input.bytesLeft() >= kFastInputMargin && output.room() >= kFastOutputMargin);
   FastLoop<Cpu>(input, output, tables, history).run(input, output, trialBytes);
+  QF_ASSERT(output.next <= output.end);
 }
 
 }  // namespace quickflate::fast

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "common/block.h"
+#include "common/checks.h"
+#include "common/heap_bytes.h"
 
 namespace quickflate::fast {
 
@@ -31,6 +32,7 @@ class History {
 
   // The contiguous bytes that start `back` before the end, for `back` from 1 to size().
   [[nodiscard]] QF_INLINE Bytes piece(size_t back) const {
+    QF_ASSERT(back >= 1 && back <= size_);
     const size_t begin = (next_ - back) & (capacity_ - 1);
     return {ring_.data() + begin, std::min(back, capacity_ - begin)};
   }
@@ -48,7 +50,7 @@ class History {
   [[nodiscard]] size_t memoryUse() const { return ring_.size(); }
 
  private:
-  Block ring_;
+  HeapBytes ring_;
   size_t capacity_ = 0;
   size_t size_ = 0;
   size_t next_ = 0;

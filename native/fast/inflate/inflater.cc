@@ -1,11 +1,11 @@
 #include "fast/inflate/inflater.h"
 
-#include "fast/cpu/kernels.h"
+#include "fast/inflate/kernels.h"
 
 namespace quickflate::fast {
 
 void Inflater::start(int windowBits) {
-  hasWideLoop_ = kernels().decodeWide != nullptr;
+  hasWideLoop_ = inflateKernels().decodeWide != nullptr;
   state_ = State::BlockHeader;
   reader_ = {};
   lastRunWasShort_ = false;
@@ -13,6 +13,7 @@ void Inflater::start(int windowBits) {
 }
 
 Result Inflater::run(Io& io, bool stopsAfterBlock) {
+  QF_TIMED("decode: headers and careful loop");
   inputBegin_ = reader_.next = io.input.data();
   reader_.end = inputBegin_ + io.input.size();
   OutputCursor output = {io.output.data(), io.output.data(), io.output.data() + io.output.size()};
@@ -140,6 +141,7 @@ bool Inflater::decodeTokens(OutputCursor& output) {
 
 // Only on demand, as the wide loop has its own.
 bool Inflater::buildTables() {
+  QF_TIMED("decode: build tables");
   if (!dynamicTables_.litLen.build(codeReader_.lengths().first(kFixedLitLenSymbols))) {
     return stop({Status::DataError, "invalid literal/lengths set"});
   }
@@ -171,7 +173,7 @@ bool Inflater::runWideLoop(OutputCursor& output) {
   wideBelow_ = 0;
   const CodeLengths lengths =
       tables_ == &fixedTables() ? CodeLengths(kFixedLengths) : codeReader_.lengths();
-  if (!kernels().decodeWide(reader_, output, lengths, history_)) return false;
+  if (!inflateKernels().decodeWide(reader_, output, lengths, history_)) return false;
   endCodedBlock();
   return true;
 }
@@ -195,8 +197,8 @@ void Inflater::runFastLoop(OutputCursor& output) {
   // What the wide loop is to take is hidden from this one.
   const size_t hidden = wideBelow_ - std::min(wideBelow_, 2 * kFastInputMargin);
   reader_.end -= hidden;
-  kernels().decodeFast(reader_, output, *tables_, history_,
-                       lastRunWasShort_ ? kLongRun : kTrialBytes);
+  inflateKernels().decodeFast(reader_, output, *tables_, history_,
+                              lastRunWasShort_ ? kLongRun : kTrialBytes);
   reader_.end += hidden;
   lastRunWasShort_ = reader_.next - start < kLongRun && hasFastMargins(output);
 }

@@ -2,27 +2,28 @@
 
 #include <algorithm>
 
+#include "common/profile.h"
+
 namespace quickflate::fast {
 namespace {
 
 constexpr uint32_t kMaxPairMatch = 32;
-constexpr uint64_t kOneCodeBit = 0x101;
-constexpr uint64_t kOneLiteral = uint64_t{1} << 16;
-constexpr uint32_t kLengthShift = 24;
-constexpr uint32_t kLiteralShift = 32;
-constexpr uint32_t kDistanceShift = 48;
-constexpr uint64_t kNoMatch = PairTable::kIdleDistance << kDistanceShift;
+constexpr uint64_t kOneCodeBit = 1 + (1 << kCodeBitsShift);
+constexpr uint64_t kOneLiteral = uint64_t{1} << Pair::kLiteralCountShift;
+constexpr uint64_t kNoMatch = PairTable::kIdleDistance << Pair::kDistanceShift;
 // More code bits than fit anywhere, and a match at distance zero.
-constexpr uint64_t kNoPair = (uint64_t{1} << kLengthShift) | (0x3F << 8);
+constexpr uint64_t kNoPair =
+    (uint64_t{1} << Pair::kLengthShift) | (kCodeBitsMask << kCodeBitsShift);
 
 uint64_t literalWord(Entry entry, uint32_t place) {
   return codeBitsOf(entry) * kOneCodeBit + kOneLiteral +
-         (uint64_t{literalOf(entry)} << (kLiteralShift + 8 * place));
+         (uint64_t{literalOf(entry)} << (Pair::kLiteralShift + 8 * place));
 }
 
 }  // namespace
 
 PairTable::PairTable(const BlockTables& tables) {
+  QF_TIMED("decode: build tables");
   // First every single token, in the form in which it follows a literal.
   words_.fill(kNoPair);
   uint32_t shortestLiteral = kIndexBits;
@@ -68,13 +69,14 @@ void PairTable::addMatches(Entry lengthEntry, uint32_t code, const DistanceTable
        prefix += 1U << codeBitsOf(lengthEntry)) {
     const uint64_t length = valueOf(lengthEntry, prefix);
     if (length > kMaxPairMatch) return;
-    const uint64_t first = lengthBits * kOneCodeBit + (length << kLengthShift);
+    const uint64_t first = lengthBits * kOneCodeBit + (length << Pair::kLengthShift);
     for (size_t i = 0; i < count; i++) {
       const Entry distance = distances.entries()[i & distances.mask()];
       // The flag lies above the code's bits, so it makes them too many.
-      const bool fits = ((distance >> 8) & 0xFF) + lengthBits <= kIndexBits;
-      const uint64_t word =
-          first + (distance & 0xFFFF) + (uint64_t{distance >> 16} << kDistanceShift);
+      const bool fits =
+          uint32_t{static_cast<uint8_t>(distance >> kCodeBitsShift)} + lengthBits <= kIndexBits;
+      const uint64_t word = first + lowBits(distance, kValueShift) +
+                            (uint64_t{distance >> kValueShift} << Pair::kDistanceShift);
       words_[prefix + (i << lengthBits)] = fits ? word : kNoPair;
     }
   }

@@ -11,15 +11,28 @@ namespace quickflate::fast {
 // literals, the match length, two bytes of literals, and two of the distance's base. Joining two
 // tokens is adding their words.
 struct Pair {
+  static constexpr uint32_t kLiteralCountShift = 16;
+  static constexpr uint32_t kLengthShift = 24;
+  static constexpr uint32_t kLiteralShift = 32;
+  static constexpr uint32_t kDistanceShift = 48;
+
   uint64_t word;
 
   [[nodiscard]] QF_INLINE uint32_t totalBits() const { return static_cast<uint8_t>(word); }
-  [[nodiscard]] QF_INLINE uint32_t codeBits() const { return (word >> 8) & 0x3F; }
-  [[nodiscard]] QF_INLINE size_t literalCount() const { return static_cast<uint8_t>(word >> 16); }
-  [[nodiscard]] QF_INLINE size_t matchLength() const { return static_cast<uint32_t>(word) >> 24; }
-  [[nodiscard]] QF_INLINE uint16_t literals() const { return static_cast<uint16_t>(word >> 32); }
+  [[nodiscard]] QF_INLINE uint32_t codeBits() const {
+    return (word >> kCodeBitsShift) & kCodeBitsMask;
+  }
+  [[nodiscard]] QF_INLINE size_t literalCount() const {
+    return static_cast<uint8_t>(word >> kLiteralCountShift);
+  }
+  [[nodiscard]] QF_INLINE size_t matchLength() const {
+    return static_cast<uint32_t>(word) >> kLengthShift;
+  }
+  [[nodiscard]] QF_INLINE uint16_t literals() const {
+    return static_cast<uint16_t>(word >> kLiteralShift);
+  }
   [[nodiscard]] QF_INLINE size_t distance(uint64_t bits) const {
-    return (word >> 48) + (lowBits(bits, totalBits()) >> codeBits());
+    return (word >> kDistanceShift) + (lowBits(bits, totalBits()) >> codeBits());
   }
 };
 
@@ -37,6 +50,7 @@ class PairTable {
   [[nodiscard]] QF_INLINE Pair find(uint64_t bits) const { return {words_[bits % kSize]}; }
 
  private:
+  // More bits fit more pairs, but take longer to fill and no longer fit the nearest cache.
   static constexpr uint32_t kIndexBits = 11;
   static constexpr size_t kSize = size_t{1} << kIndexBits;
 

@@ -1,8 +1,8 @@
 // Runs sessions as the binding does.
 #pragma once
 
-#include "codec/session.h"
 #include "native/support/data.h"
+#include "session/session.h"
 
 namespace quickflate::test {
 
@@ -38,7 +38,7 @@ inline Result feed(Session& session, Bytes& input, Flush flush, Cutter& cutter, 
   // zlib repeats a flush marker for as long as it is given no more room than that takes.
   const size_t leastRoom = session.settings().compress ? 7 : 1;
   for (;;) {
-    const Block piece = Block::copyOf(input.first(cutter.next(input.size())));
+    const HeapBytes piece = HeapBytes::copyOf(input.first(cutter.next(input.size())));
     const bool isLast = piece.size() == input.size();
     Bytes rest = piece.bytes();
     Result result;

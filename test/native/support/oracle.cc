@@ -19,7 +19,7 @@ uInt sizeOf(Bytes bytes) { return static_cast<uInt>(bytes.size()); }
 std::shared_ptr<const Dictionary> makeDictionary(Bytes content) {
   if (content.empty()) return nullptr;
   const auto adler = static_cast<uint32_t>(::adler32(1, content.data(), sizeOf(content)));
-  return std::make_shared<const Dictionary>(Dictionary{Block::copyOf(content), adler});
+  return std::make_shared<const Dictionary>(Dictionary{HeapBytes::copyOf(content), adler});
 }
 
 Buffer zlibCompress(const Settings& settings, Bytes plain) {
@@ -77,7 +77,7 @@ Result ZlibInflater::run(Io& io, Flush flush) {
 }
 
 Result ZlibInflater::drain(Bytes& input, Buffer& plain) {
-  const Block room(step_);
+  const HeapBytes room(step_);
   for (;;) {
     Io io = {input, room.bytes()};
     const Result result = run(io);

@@ -4,7 +4,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-#include "codec/codec.h"
+#include "common/codec.h"
 #include "native/support/data.h"
 
 namespace quickflate::test {

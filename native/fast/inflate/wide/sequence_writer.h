@@ -1,7 +1,7 @@
 // Carries out decoded literals and matches.
 #pragma once
 
-#include "codec/codec.h"
+#include "common/codec.h"
 #include "fast/inflate/fast_loop.h"
 #include "fast/inflate/wide/token_reader.h"
 
@@ -115,6 +115,7 @@ QF_STAGE size_t writeWith(const Sequences& found, OutputCursor& output, const Hi
     if (!IsSafe && static_cast<ptrdiff_t>(run) > limit - out) [[unlikely]] {
       break;
     }
+    QF_ASSERT(length <= kMaxMatch && static_cast<ptrdiff_t>(run) <= limit - out);
     prefetchAhead(out);
     copy<kShortRun>(out, &found.literals[literals]);
     if (run > kShortRun) [[unlikely]] {
@@ -139,6 +140,7 @@ QF_STAGE size_t writeWith(const Sequences& found, OutputCursor& output, const Hi
 // distance is invalid.
 QF_WIDE size_t writeSequences(const Sequences& found, OutputCursor& output,
                               const History& history) {
+  QF_TIMED("decode: write");
   size_t longMatches = 0;
   for (size_t i = 0; i < found.matchCount; i += U16x32::kLanes) {
     const __mmask32 isMatch = U16x32::indexes() + i < found.matchCount;

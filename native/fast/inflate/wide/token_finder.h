@@ -9,8 +9,8 @@
 
 namespace quickflate::fast::wide {
 
-// Words are worked on in rows, one stage at a time, as a whole word's work is too long a chain for
-// the processor to overlap with the next.
+// Words are worked on in rows, one stage at a time, as a whole word's work is too long a dependency
+// for the processor to overlap with the next.
 constexpr size_t kRowWords = 4;
 constexpr size_t kRowBytes = 8 * kRowWords;
 // How far past its last row the finder reads.
@@ -62,6 +62,11 @@ class TokenFinder {
   static constexpr uint32_t kInNextWord = 64;
   static constexpr uint32_t kListed = 16;
 
+  // The low bytes of the listed 16-bit lanes whose number has this bit.
+  template <uint32_t Bit>
+  static constexpr __mmask64 kTakesJump = U8x64::lanesWithBit(Bit + 1) & ~U8x64::lanesWithBit(0) &
+                                          ((1ULL << 2 * kListed) - 1);
+
   struct Spans {
     U8x64 litLen;
     U8x64 distance;
@@ -76,8 +81,8 @@ class TokenFinder {
 
   // For each bit of the word, the eight bits that start `offset` after it.
   QF_WIDE static U8x64 bitsAt(const U8x64& spread, uint32_t offset) {
-    return _mm512_multishift_epi64_epi8((U8x64(U64x8(0x0706050403020100).raw) + offset).raw,
-                                        spread.raw);
+    constexpr uint64_t kZeroToSeven = 0x0706050403020100;
+    return _mm512_multishift_epi64_epi8((U8x64(U64x8(kZeroToSeven).raw) + offset).raw, spread.raw);
   }
 
   [[nodiscard]] QF_WIDE Spans spansAt(const uint8_t* word) const {
@@ -108,10 +113,10 @@ class TokenFinder {
     for (;;) {
       // The 16-bit lane `n` takes the jumps that add up to `n` tokens.
       U8x64 list = entry_ & (kInNextWord - 1);
-      list = asTable(jumps[0]).where(0x44444444, list);
-      list = asTable(jumps[1]).where(0x50505050, list);
-      list = asTable(jumps[2]).where(0x55005500, list);
-      list = asTable(jumps[3]).where(0x55550000, list);
+      list = asTable(jumps[0]).where(kTakesJump<0>, list);
+      list = asTable(jumps[1]).where(kTakesJump<1>, list);
+      list = asTable(jumps[2]).where(kTakesJump<2>, list);
+      list = asTable(jumps[3]).where(kTakesJump<3>, list);
       entry_ = jumps[4][entry_];
       const __m256i targets = _mm512_castsi512_si256(list.raw);
       const uint32_t count =

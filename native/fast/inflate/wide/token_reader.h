@@ -69,6 +69,7 @@ QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const 
     // Sixteen tokens of at most 48 bits always fit.
     if (starts.at[first + size] >= stretch.end()) [[unlikely]]
       size = 16;
+    QF_ASSERT(starts.at[first + size] < stretch.end());
     const U16x32 positions = U16x32::load(&starts.at[first]);
     const Symbols symbols = code.decode(stretch.keysAt(positions));
     const __mmask32 isMatch = ~symbols.isLiteral & U16x32::firstLanes(static_cast<uint32_t>(size));
@@ -88,7 +89,7 @@ QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const 
 
 QF_WIDE void readDistances(const uint8_t* input, const WideCode& code, Sequences& found) {
   const size_t count = found.matchCount;
-  U16x32(0xFFFF).store(&found.distanceAt[count]);
+  U16x32(UINT16_MAX).store(&found.distanceAt[count]);
   for (size_t first = 0; first < count;) {
     const Stretch stretch(input, found.distanceAt[first]);
     const U16x32 positions = U16x32::load(&found.distanceAt[first]);
@@ -100,6 +101,7 @@ QF_WIDE void readDistances(const uint8_t* input, const WideCode& code, Sequences
 
 QF_STAGE inline void readTokens(const uint8_t* input, const TokenStarts& starts,
                                 const WideTables& tables, Sequences& found) {
+  QF_TIMED("decode: read tokens");
   readLitLens(input, starts, tables.litLen, found);
   for (size_t i = 0; i < found.literalCount; i += U8x64::kLanes) {
     lookUp256(tables.literals.data(), U8x64::load(&found.literals[i])).store(&found.literals[i]);

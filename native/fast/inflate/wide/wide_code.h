@@ -4,8 +4,10 @@
 // ranges of keys in order of length, and within one length the literals come first.
 #pragma once
 
-#include "fast/cpu/vector512.h"
+#include "common/checks.h"
+#include "common/profile.h"
 #include "fast/inflate/decode_table.h"
+#include "simd/vector512.h"
 
 namespace quickflate::fast::wide {
 

@@ -1,6 +1,6 @@
 #include "fast/inflate/wide/wide_decoder.h"
 
-#include "fast/cpu/x86.h"
+#include "simd/x86.h"
 
 #ifdef QF_X86
 
@@ -33,8 +33,10 @@ class InputCopy {
 
   // False if there is none, or if one was cut off by the end of the input.
   QF_WIDE bool findTokens(const WideTables& tables, TokenStarts& starts) const {
+    QF_TIMED("decode: find tokens");
     wide::findTokens(bytes_.data(), std::min(size_, kSize), firstBit_, tables, starts);
     const size_t count = starts.count;
+    QF_ASSERT(count <= kMaxTokens && starts.at[0] == firstBit_);
     while (starts.at[starts.count] > 8 * size_) starts.count--;
     return starts.count == count && count > 0;
   }
@@ -43,6 +45,7 @@ class InputCopy {
   [[nodiscard]] uint32_t firstBit() const { return firstBit_; }
 
  private:
+  // More spreads the cost of starting each stage, and makes their lists larger.
   static constexpr size_t kSize = kKiB;
   // Holds the rest of a token that starts in the last byte.
   static constexpr size_t kLookahead = 8;
@@ -62,6 +65,7 @@ QF_AVX512 bool decodeWith(const WideTables& tables, BitReader& input, OutputCurs
     const InputCopy batch(input);
     const bool isWhole = batch.findTokens(tables, starts);
     readTokens(batch.data(), starts, tables, found);
+    QF_ASSERT(found.literalCount + found.matchCount == starts.count);
     const size_t written = writeSequences(found, output, history);
     input.skip(starts.at[written] - batch.firstBit());
     if (written < starts.count) return false;
@@ -73,7 +77,10 @@ QF_AVX512 bool decodeWith(const WideTables& tables, BitReader& input, OutputCurs
   return true;
 }
 
-QF_AVX512 bool build(WideTables& tables, CodeLengths lengths) { return tables.build(lengths); }
+QF_AVX512 bool build(WideTables& tables, CodeLengths lengths) {
+  QF_TIMED("decode: build tables");
+  return tables.build(lengths);
+}
 
 const WideTables& fixedWideTables() {
   static const WideTables tables = [] {

@@ -1,0 +1,103 @@
+// Writes a block with its planned codes or the fixed ones.
+#pragma once
+
+#include "fast/coded_symbols.h"
+#include "fast/deflate/coding/bit_writer.h"
+#include "fast/deflate/coding/block_plan.h"
+
+namespace quickflate::fast {
+
+// Writes tokens under given codes. A tier may have a coder of its own.
+template <size_t Symbols>
+class TokenCoder {
+ public:
+  QF_INLINE TokenCoder(const Lengths<Symbols>& lengths, const Lengths<Symbols>& extraBits) {
+    assign(lengths, extraBits, 0, std::min<size_t>(Symbols, kFirstDistanceToken));
+    if constexpr (Symbols > kFirstDistanceToken)
+      assign(lengths, extraBits, kFirstDistanceToken, Symbols);
+  }
+
+  // Any two neighbouring tokens fit one drain, as at most one of them is a distance.
+  QF_INLINE void write(std::span<const Token> tokens, BitWriter& writer) const {
+    const Token* token = tokens.data();
+    for (const Token* const end = token + (tokens.size() & ~size_t{3}); token < end; token += 4) {
+      add(token[0], writer);
+      add(token[1], writer);
+      writer.drain();
+      add(token[2], writer);
+      add(token[3], writer);
+      writer.drain();
+    }
+    for (const Token& last : tokens.last(tokens.size() % 4)) {
+      add(last, writer);
+      writer.drain();
+    }
+  }
+
+  [[nodiscard]] QF_INLINE uint32_t codeword(uint32_t symbol) const { return code_[symbol]; }
+
+ private:
+  QF_INLINE void assign(const Lengths<Symbols>& lengths, const Lengths<Symbols>& extraBits,
+                        size_t begin, size_t end) {
+    const CodedSymbols<Symbols> coded(Bytes(lengths).subspan(begin, end - begin));
+    std::array<uint32_t, kMaxCodeBits + 1> nextCode;
+    for (uint32_t bits = 1, code = 0; bits <= kMaxCodeBits; bits++) {
+      nextCode[bits] = code;
+      code = (code + coded.counts[bits]) << 1;
+    }
+    for (uint32_t i = 0; i < coded.size; i++) {
+      const size_t symbol = begin + coded.symbols[i];
+      const uint32_t bits = lengths[symbol];
+      code_[symbol] = reverseCode(nextCode[bits]++, bits);
+      extraScale_[symbol] = 1U << bits;
+      totalBits_[symbol] = bits + extraBits[symbol];
+    }
+  }
+
+  QF_INLINE void add(const Token& token, BitWriter& writer) const {
+    const size_t symbol = token.symbol;
+    QF_ASSERT(symbol < Symbols);
+    writer.add(code_[symbol] + token.extra * extraScale_[symbol], totalBits_[symbol]);
+  }
+
+  // Only the entries of symbols in use are set.
+  std::array<uint32_t, Symbols> code_;
+  std::array<uint32_t, Symbols> extraScale_;
+  std::array<uint32_t, Symbols> totalBits_;
+};
+
+template <template <size_t> class Coder>
+QF_INLINE void writeCodes(const BlockPlan& plan, BitWriter& writer) {
+  writer.add(plan.litLenCount - kFirstLengthSymbol, 5);
+  writer.add(plan.distanceCount - 1, 5);
+  writer.put(plan.precodeCount - 4, 4);
+  // Those that are not sent are zero.
+  uint64_t lengths = 0;
+  for (uint32_t i = 0; i < kPrecodeSymbols; i++)
+    lengths |= uint64_t{plan.precode[kPrecodeOrder[i]]} << (3 * i);
+  writer.put(lengths & 7, 3);
+  writer.put(lengths >> 3, 3 * (plan.precodeCount - 1));
+  const Coder<kPaddedPrecodeSymbols> coder(plan.precode, kPrecodeExtraBits);
+  coder.write({plan.spelling.data(), plan.spellingSize}, writer);
+}
+
+// Writes all that follows the three header bits: with the plan's codes, or the fixed ones if null.
+template <template <size_t> class Coder>
+QF_INLINE void writeBlock(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& target) {
+  QF_TIMED("encode: write bits");
+  // A local copy stays in registers, as the byte stores cannot alias it.
+  BitWriter writer = target;
+  if (plan != nullptr) {
+    const Coder<kTokenSymbols> coder(plan->lengths, kTokenExtraBits);
+    writeCodes<Coder>(*plan, writer);
+    coder.write(tokens, writer);
+    writer.put(coder.codeword(kEndOfBlock), plan->lengths[kEndOfBlock]);
+  } else {
+    static const Coder<kTokenSymbols> fixed(kFixedLengths, kTokenExtraBits);
+    fixed.write(tokens, writer);
+    writer.put(0, fixedLitLenBits(kEndOfBlock));
+  }
+  target = writer;
+}
+
+}  // namespace quickflate::fast

@@ -1,0 +1,79 @@
+// Cost estimates for the encoder's decisions. They are integers, so every CPU decides alike.
+#pragma once
+
+#include "fast/deflate/coding/tokens.h"
+
+namespace quickflate::fast {
+
+struct Estimate {
+  // The symbols under ideal codes, without their extra bits.
+  uint32_t symbolBits;
+  // What describing those codes would take.
+  uint32_t headerBits;
+  // The mean price of a literal, in sixteenths of a bit.
+  uint32_t literalCost;
+};
+
+namespace entropy {
+
+constexpr uint32_t kFractionBits = 10;
+// What a block's header is taken to cost. Higher values give fewer blocks, which are quicker to
+// write and follow changes in the data less closely.
+constexpr uint32_t kHeaderBaseBits = 100;
+constexpr uint32_t kHeaderBitsPerSymbol = 4;
+
+// log2 to within 0.01, for values from 1 to 2^24, all of which a float holds exactly.
+QF_INLINE uint32_t scaledLog2(uint32_t value) {
+  constexpr uint32_t kOne = 1U << kFractionBits;
+  const uint32_t linear =
+      (floatBits(static_cast<int32_t>(value)) >> (23 - kFractionBits)) - 127 * kOne;
+  // The logarithm lies above its chord by about this many 1024ths of f * (1 - f).
+  constexpr uint32_t kBulge = 355;
+  const uint32_t fraction = linear % kOne;
+  return linear + ((fraction * (kOne - fraction) * kBulge) >> (2 * kFractionBits));
+}
+
+struct Sums {
+  uint32_t total = 0;
+  uint32_t used = 0;
+  uint32_t countTimesLog = 0;
+
+  // The scaled bits that these symbols take as part of an alphabet with `all` occurrences.
+  [[nodiscard]] uint32_t costAmong(uint32_t all) const {
+    return total == 0 ? 0 : total * scaledLog2(all) - countTimesLog;
+  }
+};
+
+// The counts add up to less than 2^17, which keeps the sums within 32 bits.
+QF_INLINE Sums sum(const uint32_t* counts, size_t size) {
+  Sums sums;
+  for (size_t i = 0; i < size; i++) {
+    sums.total += counts[i];
+    sums.used += counts[i] != 0 ? 1 : 0;
+    sums.countTimesLog += counts[i] * scaledLog2(counts[i]);
+  }
+  return sums;
+}
+
+}  // namespace entropy
+
+QF_INLINE Estimate estimate(const SymbolCounts& counts) {
+  QF_TIMED("encode: estimate");
+  using namespace entropy;
+  const Sums literals = sum(counts.data(), kEndOfBlock);
+  const Sums lengths = sum(&counts[kEndOfBlock], kFixedLitLenSymbols - kEndOfBlock);
+  const Sums distances = sum(&counts[kFirstDistanceToken], kFixedDistanceSymbols);
+  const uint32_t tokens = literals.total + lengths.total;
+  QF_ASSERT(tokens + distances.total < 1U << 17);
+  const uint32_t literalBits = literals.costAmong(tokens);
+  const uint32_t matchBits = lengths.costAmong(tokens) + distances.costAmong(distances.total);
+  return {
+      .symbolBits = (literalBits + matchBits) >> kFractionBits,
+      .headerBits =
+          kHeaderBaseBits + kHeaderBitsPerSymbol * (literals.used + lengths.used + distances.used),
+      .literalCost =
+          literals.total == 0 ? 8 * 16 : (literalBits / literals.total) >> (kFractionBits - 4),
+  };
+}
+
+}  // namespace quickflate::fast

@@ -1,0 +1,67 @@
+// The parser's output: one word for each Huffman symbol, so that counting and writing never branch.
+#pragma once
+
+#include "common/checks.h"
+#include "common/profile.h"
+#include "fast/format.h"
+
+namespace quickflate::fast {
+
+// A literal is one token, which is simply its byte. A match is two: its length and its distance.
+struct Token {
+  uint16_t symbol;
+  // The value of the extra bits that follow the symbol's code.
+  uint16_t extra;
+};
+
+// Of `extra`, in a token as one word.
+constexpr uint32_t kTokenExtraShift = 16;
+
+// Distance symbols follow the literal/length ones, which makes one alphabet of the two.
+constexpr uint32_t kFirstDistanceToken = kFixedLitLenSymbols;
+constexpr uint32_t kTokenSymbols = kFirstDistanceToken + kFixedDistanceSymbols;
+
+// How far past the last token a list may be read or written.
+constexpr uint32_t kTokenOverread = 32;
+
+using SymbolCounts = std::array<uint32_t, kTokenSymbols>;
+
+constexpr Token tokenOf(uint32_t symbol, uint32_t extra) {
+  return {static_cast<uint16_t>(symbol), static_cast<uint16_t>(extra)};
+}
+
+inline constexpr auto kLengthTokens = tabulate<Token, kMaxMatch + 1>([](uint32_t length) {
+  if (length < 3) return Token{};
+  uint32_t symbol = kLitLenSymbols - 1;
+  while (lengthBase(symbol) > length) symbol--;
+  return tokenOf(symbol, length - lengthBase(symbol));
+});
+
+// The bits of a distance's token. `gap` is the distance minus one, and `log` is floorLog2(gap | 2).
+template <class Lanes>
+QF_INLINE Lanes distanceTokenBits(const Lanes& gap, const Lanes& log) {
+  const Lanes extraBits = log - 1;
+  const Lanes top = gap >> extraBits;
+  return (extraBits + extraBits + top + kFirstDistanceToken) |
+         ((gap - (top << extraBits)) << kTokenExtraShift);
+}
+
+// Writes the literals for `count` bytes. It may read and write 16 past them.
+template <class Cpu>
+QF_INLINE Token* appendLiterals(const uint8_t* bytes, size_t count, Token* tokens) {
+  Cpu::widenSixteen(bytes, tokens);
+  if (count > 16) [[unlikely]] {
+    for (size_t done = 16; done < count; done += 16) Cpu::widenSixteen(bytes + done, tokens + done);
+  }
+  return tokens + count;
+}
+
+QF_INLINE void countSymbols(std::span<const Token> tokens, uint32_t* counts) {
+  size_t i = 0;
+  for (; i + 4 <= tokens.size(); i += 4) {
+    for (size_t j = 0; j < 4; j++) counts[tokens[i + j].symbol]++;
+  }
+  for (; i < tokens.size(); i++) counts[tokens[i].symbol]++;
+}
+
+}  // namespace quickflate::fast

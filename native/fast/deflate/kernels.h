@@ -1,0 +1,21 @@
+// The encoder's loops that are compiled once for each CPU tier. fast/tiers/ fills the table in.
+#pragma once
+
+#include "fast/deflate/coding/bit_writer.h"
+#include "fast/deflate/coding/block_plan.h"
+#include "fast/deflate/coding/entropy.h"
+#include "fast/deflate/match/parse_job.h"
+
+namespace quickflate::fast {
+
+struct DeflateKernels {
+  void (*insertPositions)(const ParseJob& job);
+  void (*parse)(ParseJob& job);
+  Estimate (*estimate)(const SymbolCounts& counts);
+  void (*planBlock)(const SymbolCounts& counts, BlockPlan& plan);
+  void (*writeBlock)(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& writer);
+};
+
+const DeflateKernels& deflateKernels();
+
+}  // namespace quickflate::fast

@@ -1,0 +1,67 @@
+// Level 1's parser for repetitive data. Indexing a whole batch would cost more there than its few
+// matches do, so it hashes only around their ends. It uses one table, of 4-byte keys.
+#pragma once
+
+#include "fast/deflate/match/indexer.h"
+
+namespace quickflate::fast {
+
+// Goes on from `position` to the end of the batch or past it, and returns where it got to.
+template <class Cpu>
+QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t position,
+                                 Token*& result) {
+  QF_TIMED("encode: greedy parse");
+  QF_ASSERT(batch.history > 0);
+  const uint8_t* const bytes = batch.bytes;
+  const HashTable table = index.effort.tables[0];
+  Token* tokens = result;
+  // Returns a distance that is within reach, though it may match nothing.
+  const auto insert = [&](uint32_t at) QF_INLINE_LAMBDA {
+    const uint32_t hash = load<uint32_t>(bytes + at) * kHashMultipliers[0];
+    const uint32_t entry = (hash << 16) + batch.streamPosition + at;
+    const uint32_t distance =
+        entry - std::exchange(index.entries[hash >> (32 - table.hashBits)], entry);
+    return std::min(distance - 1, std::min(at + batch.history, batch.maxDistance) - 1) + 1;
+  };
+  const auto lengthAt = [&](uint32_t at, uint32_t distance) QF_INLINE_LAMBDA {
+    return static_cast<uint32_t>(
+        std::countr_one(Cpu::compare32(bytes + at, bytes + at - distance)));
+  };
+
+  for (uint32_t at = position; at + 1 < batch.size;) {
+    const uint32_t nearDistance = insert(at);
+    const uint32_t nextDistance = insert(at + 1);
+    const uint32_t nearLength = lengthAt(at, nearDistance);
+    const uint32_t nextLength = lengthAt(at + 1, nextDistance);
+    const bool takesNext = nextLength > nearLength;
+    const uint32_t distance = takesNext ? nextDistance : nearDistance;
+    const uint32_t found = at + (takesNext ? 1 : 0);
+    const uint32_t room = std::min(batch.dataEnd - found, kMaxMatch);
+    uint32_t length = std::min(takesNext ? nextLength : nearLength, room);
+    if (length < 4) {
+      at += 2;
+      continue;
+    }
+    const uint8_t* const here = bytes + found;
+    if (length == 32)
+      length = std::min(static_cast<uint32_t>(lengthAfter<Cpu>(here, here - distance, here + room)),
+                        room);
+    const auto before =
+        static_cast<uint32_t>(std::countl_one(Cpu::compare32(here - 32, here - 32 - distance)));
+    const uint32_t start = found - std::min({before, found - position,
+                                             found + batch.history - distance, kMaxMatch - length});
+
+    QF_ASSERT(distance <= std::min(start + batch.history, batch.maxDistance));
+    tokens = appendLiterals<Cpu>(bytes + position, start - position, tokens);
+    position = at = found + length;
+    *tokens++ = kLengthTokens[position - start];
+    store(tokens++, distanceTokenBits(distance - 1, floorLog2((distance - 1) | 2)));
+    // A run then goes on at the shortest distance.
+    insert(position - 1);
+  }
+  const uint32_t stop = std::max(position, batch.size);
+  result = appendLiterals<Cpu>(bytes + position, stop - position, tokens);
+  return stop;
+}
+
+}  // namespace quickflate::fast

@@ -1,0 +1,163 @@
+// What the parser is given, and the lists that its stages hand to each other.
+#pragma once
+
+#include <vector>
+
+#include "common/codec.h"
+#include "fast/deflate/coding/tokens.h"
+#include "fast/deflate/match/levels.h"
+#include "simd/comparison.h"
+#include "simd/halves.h"
+
+namespace quickflate::fast {
+
+// Input is parsed in batches of this size, each of which goes through all the stages. Larger ones
+// spread the cost of starting a stage, until their lists no longer fit the nearest cache.
+constexpr uint32_t kBatch = 4 * kKiB;
+// The most lanes that any tier has.
+constexpr uint32_t kMaxLanes = 16;
+// How far past `dataEnd` the parser may read. Those bytes must not depend on earlier jobs.
+constexpr uint32_t kParserOverread = 2 * kCompareWidth;
+// How far before the window it may read. Those bytes must always be the same.
+constexpr uint32_t kParserUnderread = kCompareWidth;
+// How far past `stop` a match may end.
+constexpr uint32_t kParserLookahead = kMaxMatch;
+
+// An entry is a position in the stream, plus the hash of its key times 2^16. Subtracting the entry
+// that it displaces thus gives a distance if the hashes agree, and nearly always a number too large
+// for one if not. Output must not depend on earlier jobs, so the tables start cleared.
+struct MatchIndex {
+  struct Change {
+    uint32_t slot;
+    uint32_t before;
+  };
+
+  static constexpr uint32_t kAllLiterals = 256;
+
+  Effort effort;
+  // How many tokens the last batch had for every 256 bytes.
+  uint32_t tokenRate;
+  // The stream position of the window's first byte.
+  uint32_t origin;
+  // If set, receives what it takes to undo the insertions. It must have the capacity.
+  std::vector<Change>* undoLog;
+  // Of one table after the other.
+  alignas(64) Fenced<std::array<uint32_t, kMaxSlots>> entries;
+
+  void reset(const Effort& newEffort) {
+    effort = newEffort;
+    tokenRate = kAllLiterals;
+    origin = 0;
+    undoLog = nullptr;
+    // Its position lies half the range of positions away from a stream's first ones.
+    constexpr int kEmptyEntryByte = 0x80;
+    std::memset(entries.data(), kEmptyEntryByte, effort.slots() * sizeof(uint32_t));
+  }
+};
+
+// A candidate is a position in the batch, and in the high half its source: the earlier position
+// that it may repeat, which is negative before the batch.
+namespace candidate {
+
+template <class Lanes>
+QF_INLINE Lanes of(const Lanes& positions, const Lanes& distances) {
+  return joinHalves(positions, positions - distances);
+}
+
+template <class Lanes>
+QF_INLINE Lanes positionOf(const Lanes& candidates) {
+  return lowHalves(candidates);
+}
+
+template <class Lanes>
+QF_INLINE Lanes distanceOf(const Lanes& candidates) {
+  return lowHalves(candidates - highHalves(candidates));
+}
+
+QF_INLINE int32_t sourceOf(uint32_t candidate) { return static_cast<int32_t>(candidate) >> 16; }
+
+}  // namespace candidate
+
+// Positions in these lists count from the start of the batch.
+struct ParseLists {
+  // Stages pad a list with up to two vectors, and a last one may be read past that.
+  using List = std::array<uint32_t, kBatch + 3 * kMaxLanes>;
+  // Indexing is skipped for whole cells: this many positions.
+  static constexpr uint32_t kCell = kMaxLanes;
+  using CellList = std::array<uint32_t, kBatch / kCell + 2 * kMaxLanes>;
+
+  // The furthest end of the long matches that start by each cell's start.
+  alignas(64) Fenced<CellList> reachByCell;
+  // The starts of the cells that no long match covers.
+  Fenced<CellList> openCells;
+  // The rank of the best match that starts at each position, or zero.
+  Fenced<List> bestByStart;
+  // For each long match: its first whole cell, and in the high half its end.
+  Fenced<List> longMatches;
+
+  // See candidate::.
+  Fenced<List> candidates;
+  // For each candidate, a bit for each equal byte around it.
+  Fenced<List> equalBytes;
+  // For each candidate, how many bytes are equal from its key on, and in the high half before it.
+  Fenced<List> extents;
+  // The indexes of the candidates that go on past their first comparison.
+  Fenced<List> unsettled;
+
+  // For each match. The stages drop matches from these in place.
+  Fenced<List> starts;
+  Fenced<List> ranks;
+  Fenced<List> ends;
+  // The match is taken if the parse comes to it before this position, which is zero if never.
+  Fenced<List> limits;
+  // Where the parse is when it comes to the match.
+  Fenced<List> arrivals;
+  Fenced<List> distanceTokens;
+};
+
+struct ParseJob {
+  // Positions are offsets into this.
+  const uint8_t* window;
+  uint32_t historyBegin;
+  uint32_t maxDistance;
+  MatchIndex* index;
+  ParseLists* lists;
+  // Positions from `begin` to `stop` are indexed, and no match passes `dataEnd`.
+  uint32_t begin;
+  uint32_t stop;
+  uint32_t dataEnd;
+  // In sixteenths of a bit.
+  uint32_t literalCost;
+  // Both advance. The position starts at `begin` or after it, and ends at `stop` or after it.
+  uint32_t position;
+  Token* tokens;
+};
+
+// One batch of a job.
+struct Batch {
+  QF_INLINE Batch(const ParseJob& job, uint32_t begin)
+      : bytes(job.window + begin),
+        streamPosition(job.index->origin + begin),
+        size(std::min(kBatch, job.stop - begin)),
+        dataEnd(std::min(job.dataEnd - begin, size + kParserLookahead)),
+        history(begin - job.historyBegin),
+        maxDistance(job.maxDistance),
+        literalCost(job.literalCost) {
+    QF_ASSERT(job.historyBegin <= begin && begin < job.stop && job.stop <= job.dataEnd);
+  }
+
+  [[nodiscard]] QF_INLINE uint32_t cellCount() const {
+    return (size + ParseLists::kCell - 1) / ParseLists::kCell;
+  }
+
+  const uint8_t* bytes;
+  uint32_t streamPosition;
+  uint32_t size;
+  uint32_t dataEnd;
+  // How many bytes before it a match may refer to, but for `maxDistance`.
+  uint32_t history;
+  uint32_t maxDistance;
+  uint32_t literalCost;
+};
+
+}  // namespace quickflate::fast

@@ -1,0 +1,26 @@
+#include "fast/checksums/arm.h"
+#include "fast/checksums/kernels.h"
+#include "fast/checksums/portable.h"
+#include "fast/checksums/x86.h"
+#include "simd/arm.h"
+#include "simd/tier.h"
+#include "simd/x86.h"
+
+namespace quickflate::fast {
+
+const ChecksumKernels& checksumKernels() {
+  static const ChecksumKernels chosen = []() -> ChecksumKernels {
+#if defined(QF_X86)
+    if (activeTier() == Tier::Avx512) return {updateCrcAvx512, updateAdlerAvx2};
+    if (activeTier() == Tier::Avx2) return {updateCrcPclmul, updateAdlerAvx2};
+#elif defined(QF_ARM64)
+    if (activeTier() == Tier::Neon) {
+      return {armHasCrc() ? updateCrcArm : updateCrcPortable, updateAdlerNeon};
+    }
+#endif
+    return {updateCrcPortable, updateAdlerPortable};
+  }();
+  return chosen;
+}
+
+}  // namespace quickflate::fast

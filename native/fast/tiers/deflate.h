@@ -1,0 +1,25 @@
+// The encoder's table for each tier. Each has a file of its own, so that they compile in parallel.
+#pragma once
+
+#include "fast/deflate/coding/block_writer.h"
+#include "fast/deflate/kernels.h"
+#include "fast/deflate/match/parser.h"
+
+namespace quickflate::fast {
+
+DeflateKernels avx2DeflateKernels();
+DeflateKernels avx512DeflateKernels();
+DeflateKernels neonDeflateKernels();
+
+template <class Cpu, template <size_t> class Coder = TokenCoder>
+constexpr DeflateKernels deflateKernelsOf() {
+  return {
+      .insertPositions = Cpu::template run<insertPositions<Cpu>>,
+      .parse = Cpu::template run<parse<Cpu>>,
+      .estimate = Cpu::template run<estimate>,
+      .planBlock = Cpu::template run<planBlock<Cpu>>,
+      .writeBlock = Cpu::template run<writeBlock<Coder>>,
+  };
+}
+
+}  // namespace quickflate::fast

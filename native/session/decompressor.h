@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+
+#include "fast/framing/gzip_header.h"
+#include "session/engines.h"
+
+namespace quickflate {
+
+// What decoding needs on top of either engine: telling the format, going on from one gzip member
+// to the next, and keeping the first one's header. After End, more input may begin a new member.
+class Decompressor final : public Codec {
+ public:
+  explicit Decompressor(Engines& engines) : engines_(engines) {}
+
+  void start(const Settings& settings) override;
+  Result run(Io& io, Flush flush) override;
+  void stop() noexcept override;
+  [[nodiscard]] size_t memoryUse() const override { return member_ ? member_->memoryUse() : 0; }
+
+  // Null until it is whole, and unless the settings ask for it.
+  [[nodiscard]] const fast::GzipHeader* header() const {
+    return headerIsWhole_ ? &header_ : nullptr;
+  }
+
+ private:
+  bool resolveFormat(Bytes& input);
+  Result runMember(Io& io, Flush flush);
+  Result step(Io& io, Flush flush);
+
+  Engines& engines_;
+  Settings settings_;
+  // Null before the first byte and after End. Members that follow at once share it.
+  CodecLease member_;
+  bool memberHasBegun_ = false;
+  bool memberHasEnded_ = false;
+  bool beganWithGzip_ = false;
+  bool detectsFormat_ = false;
+  // A member's first byte, if it came alone and the format depends on the second.
+  std::optional<uint8_t> heldByte_;
+  uint64_t produced_ = 0;
+  bool headerIsWhole_ = false;
+  fast::GzipHeaderParser headerParser_;
+  fast::GzipHeader header_;
+};
+
+}  // namespace quickflate

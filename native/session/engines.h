@@ -1,0 +1,44 @@
+#pragma once
+
+#include "common/codec.h"
+#include "common/pool.h"
+#include "fast/deflate/workspace.h"
+#include "session/output.h"
+#include "session/thread_pool.h"
+
+namespace quickflate {
+
+// Gives a codec back to its pool, or deletes it if it has none.
+struct ReturnCodec {
+  Pool<Codec>* pool = nullptr;
+  void operator()(Codec* codec) const noexcept;
+};
+
+using CodecLease = std::unique_ptr<Codec, ReturnCodec>;
+
+// Why the engine that `settings` names cannot take them, or null if it can.
+const char* refusalOf(const Settings& settings);
+
+// All that jobs share. It outlives them, and any thread may use it.
+class Engines {
+ public:
+  explicit Engines(unsigned maxThreads) : threads_(maxThreads) {}
+
+  // A started codec of the settings' engine and direction. The fast encoder writes only raw data.
+  CodecLease lease(const Settings& settings);
+
+  ThreadPool& threads() { return threads_; }
+  Output::ChunkPool& chunks() { return chunks_; }
+
+ private:
+  std::unique_ptr<Codec> create(const Settings& settings);
+
+  fast::WorkspacePool workspaces_;
+  // By engine, then direction.
+  std::array<std::array<Pool<Codec>, 2>, 2> idle_;
+  Output::ChunkPool chunks_;
+  // Last, so that its tasks end before anything that they use.
+  ThreadPool threads_;
+};
+
+}  // namespace quickflate

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "common/heap_bytes.h"
+#include "common/pool.h"
+
+namespace quickflate {
+
+// A queue of produced bytes. Codecs write into reused chunks, and JavaScript then gets a copy of
+// exactly what they produced: so no size is ever guessed, and no stale byte can reach it.
+class Output {
+ public:
+  static constexpr size_t kLead = 32 * kKiB;
+
+  struct Chunk {
+    // User-provided, so that making one does not zero it.
+    Chunk() {}  // NOLINT(modernize-use-equals-default)
+    // The lead, then the output.
+    std::array<uint8_t, kLead + kMiB> bytes;
+  };
+  using ChunkPool = Pool<Chunk>;
+
+  explicit Output(ChunkPool& pool) : pool_(pool) {}
+
+  // Never empty.
+  MutableBytes room();
+  // The scratch memory at the start of the piece that `room` is in.
+  [[nodiscard]] MutableBytes lead() const { return pieces_.back().memory.first(kLead); }
+  void commit(size_t size);
+  // Moves as much as fits into `target`.
+  size_t take(MutableBytes target);
+  // Swaps a mostly empty chunk for a copy, for output that may have to wait.
+  void compact() noexcept;
+  void clear() noexcept;
+
+  [[nodiscard]] size_t size() const { return size_; }
+
+ private:
+  struct Piece {
+    // One of the two owns the piece.
+    std::unique_ptr<Chunk> chunk;
+    HeapBytes heap;
+    // The lead and all the room. Empty once the piece takes no more.
+    MutableBytes memory;
+    MutableBytes unread;
+  };
+
+  ChunkPool& pool_;
+  std::vector<Piece> pieces_;
+  size_t firstUnread_ = 0;
+  size_t size_ = 0;
+};
+
+}  // namespace quickflate

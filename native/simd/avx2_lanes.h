@@ -1,0 +1,132 @@
+#pragma once
+
+#include "common/tabulate.h"
+#include "simd/x86.h"
+
+#ifdef QF_X86
+
+namespace quickflate::avx2 {
+
+QF_AVX2 inline __m256i load32(const void* source) {
+  return _mm256_loadu_si256(static_cast<const __m256i*>(source));
+}
+
+QF_AVX2 inline __m256i load16Twice(const void* source) {
+  return _mm256_broadcastsi128_si256(_mm_loadu_si128(static_cast<const __m128i*>(source)));
+}
+
+QF_AVX2 inline void store32(void* target, __m256i vector) {
+  _mm256_storeu_si256(static_cast<__m256i*>(target), vector);
+}
+
+// For each mask of 8 bits, the positions of its set bits, one in each byte.
+inline constexpr auto kSetBits = tabulate<uint64_t, 256>([](uint32_t mask) {
+  uint64_t positions = 0;
+  for (uint32_t bit = 8; bit-- > 0;) {
+    if (((mask >> bit) & 1) != 0) positions = (positions << 8) | bit;
+  }
+  return positions;
+});
+
+// See ScalarLanes for what each operation does, and Vector for the copy constructor.
+struct Lanes {
+  static constexpr uint32_t kLanes = 8;
+  using Mask = Lanes;
+
+  __m256i raw;
+
+  QF_AVX2 Lanes(__m256i bits) : raw(bits) {}
+  QF_AVX2 Lanes(uint32_t value) : raw(_mm256_set1_epi32(static_cast<int>(value))) {}
+  QF_AVX2 Lanes(const Lanes& other) : raw(other.raw) {}  // NOLINT(modernize-use-equals-default)
+  Lanes& operator=(const Lanes&) = default;
+
+  QF_AVX2 static Lanes load(const uint32_t* source) { return load32(source); }
+  QF_AVX2 void store(uint32_t* target) const { store32(target, raw); }
+
+  // The lanes are below 2^15.
+  QF_AVX2 void storeLowHalves(int16_t* target) const {
+    _mm_storeu_si128(
+        reinterpret_cast<__m128i*>(target),
+        _mm_packs_epi32(_mm256_castsi256_si128(raw), _mm256_extracti128_si256(raw, 1)));
+  }
+
+  // A bit for each lane of a mask.
+  [[nodiscard]] QF_AVX2 uint32_t bits() const {
+    return static_cast<uint32_t>(_mm256_movemask_ps(_mm256_castsi256_ps(raw)));
+  }
+
+  QF_AVX2 uint32_t storePacked(const Mask& mask, uint32_t* target) const {
+    const __m128i chosen =
+        _mm_loadl_epi64(reinterpret_cast<const __m128i*>(&kSetBits[mask.bits()]));
+    store32(target, _mm256_permutevar8x32_epi32(raw, _mm256_cvtepu8_epi32(chosen)));
+    return static_cast<uint32_t>(_mm_popcnt_u32(mask.bits()));
+  }
+
+  QF_AVX2 static Lanes indexes() { return _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7); }
+
+  QF_AVX2 static Lanes wordsAt(const uint8_t* bytes) {
+    static constexpr auto kWords = tabulate<uint8_t, 32>([](uint32_t i) { return i / 4 + i % 4; });
+    return _mm256_shuffle_epi8(load16Twice(bytes), load32(kWords.data()));
+  }
+
+  QF_AVX2 Lanes operator+(const Lanes& other) const { return _mm256_add_epi32(raw, other.raw); }
+  QF_AVX2 Lanes operator-(const Lanes& other) const { return _mm256_sub_epi32(raw, other.raw); }
+  QF_AVX2 Lanes operator*(const Lanes& other) const { return _mm256_mullo_epi32(raw, other.raw); }
+  QF_AVX2 Lanes operator&(const Lanes& other) const { return _mm256_and_si256(raw, other.raw); }
+  QF_AVX2 Lanes operator|(const Lanes& other) const { return _mm256_or_si256(raw, other.raw); }
+  QF_AVX2 Lanes operator^(const Lanes& other) const { return _mm256_xor_si256(raw, other.raw); }
+  QF_AVX2 Lanes operator<<(const Lanes& other) const { return _mm256_sllv_epi32(raw, other.raw); }
+  QF_AVX2 Lanes operator>>(const Lanes& other) const { return _mm256_srlv_epi32(raw, other.raw); }
+  QF_AVX2 Lanes operator<<(uint32_t count) const {
+    return _mm256_slli_epi32(raw, static_cast<int>(count));
+  }
+  QF_AVX2 Lanes operator>>(uint32_t count) const {
+    return _mm256_srli_epi32(raw, static_cast<int>(count));
+  }
+  QF_AVX2 Mask operator~() const { return *this ^ ~0U; }
+
+  [[nodiscard]] QF_AVX2 Mask equals(const Lanes& other) const {
+    return _mm256_cmpeq_epi32(raw, other.raw);
+  }
+  QF_AVX2 Mask operator<=(const Lanes& other) const { return equals(atMost(other)); }
+  QF_AVX2 Mask operator<(const Lanes& other) const { return ~(other <= *this); }
+
+  [[nodiscard]] QF_AVX2 Lanes atMost(const Lanes& other) const {
+    return _mm256_min_epu32(raw, other.raw);
+  }
+  [[nodiscard]] QF_AVX2 Lanes atLeast(const Lanes& other) const {
+    return _mm256_max_epu32(raw, other.raw);
+  }
+  [[nodiscard]] QF_AVX2 Lanes butWhere(const Mask& mask, const Lanes& other) const {
+    return _mm256_blendv_epi8(raw, other.raw, mask.raw);
+  }
+
+  [[nodiscard]] QF_AVX2 Lanes floatBits() const {
+    return _mm256_castps_si256(_mm256_cvtepi32_ps(raw));
+  }
+  [[nodiscard]] QF_AVX2 Lanes floorLog2() const { return (floatBits() >> 23) - 127; }
+
+  [[nodiscard]] QF_AVX2 Lanes reversed() const { return pick(indexes() ^ (kLanes - 1)); }
+
+  [[nodiscard]] QF_AVX2 Lanes before(const Lanes& earlier) const {
+    return _mm256_alignr_epi8(raw, _mm256_permute2x128_si256(earlier.raw, raw, 0x21), 12);
+  }
+
+  QF_AVX2 Lanes largestBefore(Lanes& running) const {
+    Lanes upTo = atLeast(_mm256_slli_si256(raw, 4));
+    upTo = upTo.atLeast(_mm256_slli_si256(upTo.raw, 8));
+    upTo = upTo.atLeast(upTo.pick(indexes().atMost(3)));
+    const Lanes result = upTo.before(running).atLeast(running);
+    running = running.atLeast(upTo.pick(kLanes - 1));
+    return result;
+  }
+
+ private:
+  [[nodiscard]] QF_AVX2 Lanes pick(const Lanes& lanes) const {
+    return _mm256_permutevar8x32_epi32(raw, lanes.raw);
+  }
+};
+
+}  // namespace quickflate::avx2
+
+#endif

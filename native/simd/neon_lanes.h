@@ -1,0 +1,95 @@
+#pragma once
+
+#include "common/tabulate.h"
+#include "simd/arm.h"
+
+#ifdef QF_ARM64
+
+namespace quickflate::neon {
+
+// See ScalarLanes for what each operation does.
+struct Lanes {
+  static constexpr uint32_t kLanes = 4;
+  using Mask = Lanes;
+
+  uint32x4_t raw;
+
+  Lanes(uint32x4_t bits) : raw(bits) {}
+  Lanes(uint32_t value) : raw(vdupq_n_u32(value)) {}
+
+  static Lanes load(const uint32_t* source) { return vld1q_u32(source); }
+  void store(uint32_t* target) const { vst1q_u32(target, raw); }
+  void storeLowHalves(int16_t* target) const {
+    vst1_s16(target, vreinterpret_s16_u16(vmovn_u32(raw)));
+  }
+
+  uint32_t storePacked(Mask mask, uint32_t* target) const {
+    // For each set of lanes, the bytes of its members.
+    static constexpr auto kShuffles = tabulate<uint8_t, size_t{16} * 16>([](uint32_t i) {
+      uint32_t lanes = i / 16;
+      for (uint32_t earlier = i % 16 / 4; earlier > 0; earlier--) lanes &= lanes - 1;
+      return 4 * static_cast<uint32_t>(std::countr_zero(lanes)) + i % 4;
+    });
+    // One sum gives both the set's place in that table and, below it, its size.
+    const uint32_t sum = vaddvq_u32((mask & ((Lanes(16) << indexes()) + 1)).raw);
+    pick(&kShuffles[sum & 0xF0]).store(target);
+    return sum & 0x0F;
+  }
+
+  static Lanes indexes() {
+    static constexpr std::array<uint32_t, kLanes> kIndexes = {0, 1, 2, 3};
+    return load(kIndexes.data());
+  }
+
+  static Lanes wordsAt(const uint8_t* bytes) {
+    static constexpr auto kWords = tabulate<uint8_t, 16>([](uint32_t i) { return i / 4 + i % 4; });
+    return Lanes(vreinterpretq_u32_u8(vld1q_u8(bytes))).pick(kWords.data());
+  }
+
+  Lanes operator+(Lanes other) const { return vaddq_u32(raw, other.raw); }
+  Lanes operator-(Lanes other) const { return vsubq_u32(raw, other.raw); }
+  Lanes operator*(Lanes other) const { return vmulq_u32(raw, other.raw); }
+  Lanes operator&(Lanes other) const { return vandq_u32(raw, other.raw); }
+  Lanes operator|(Lanes other) const { return vorrq_u32(raw, other.raw); }
+  Lanes operator^(Lanes other) const { return veorq_u32(raw, other.raw); }
+  Lanes operator<<(Lanes counts) const { return vshlq_u32(raw, vreinterpretq_s32_u32(counts.raw)); }
+  Lanes operator>>(Lanes counts) const { return *this << (Lanes(0U) - counts); }
+  Mask operator~() const { return vmvnq_u32(raw); }
+
+  [[nodiscard]] Mask equals(Lanes other) const { return vceqq_u32(raw, other.raw); }
+  Mask operator<(Lanes other) const { return vcltq_u32(raw, other.raw); }
+  Mask operator<=(Lanes other) const { return vcleq_u32(raw, other.raw); }
+
+  [[nodiscard]] Lanes atMost(Lanes other) const { return vminq_u32(raw, other.raw); }
+  [[nodiscard]] Lanes atLeast(Lanes other) const { return vmaxq_u32(raw, other.raw); }
+  [[nodiscard]] Lanes butWhere(Mask mask, Lanes other) const {
+    return vbslq_u32(mask.raw, other.raw, raw);
+  }
+
+  [[nodiscard]] Lanes floatBits() const { return vreinterpretq_u32_f32(vcvtq_f32_u32(raw)); }
+  [[nodiscard]] Lanes floorLog2() const { return Lanes(vclzq_u32(raw)) ^ 31; }
+
+  [[nodiscard]] Lanes reversed() const {
+    const uint32x4_t swapped = vrev64q_u32(raw);
+    return vextq_u32(swapped, swapped, 2);
+  }
+
+  [[nodiscard]] Lanes before(Lanes earlier) const { return vextq_u32(earlier.raw, raw, 3); }
+
+  Lanes largestBefore(Lanes& running) const {
+    Lanes upTo = atLeast(before(0U));
+    upTo = upTo.atLeast(vextq_u32(vdupq_n_u32(0), upTo.raw, 2));
+    const Lanes result = upTo.before(running).atLeast(running);
+    running = running.atLeast(vdupq_laneq_u32(upTo.raw, 3));
+    return result;
+  }
+
+ private:
+  [[nodiscard]] Lanes pick(const uint8_t* bytes) const {
+    return vreinterpretq_u32_u8(vqtbl1q_u8(vreinterpretq_u8_u32(raw), vld1q_u8(bytes)));
+  }
+};
+
+}  // namespace quickflate::neon
+
+#endif

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "common/bytes.h"
+
+namespace quickflate {
+
+// Defines the vector of unsigned 32-bit lanes in which hot loops are written, with a single lane.
+// Each tier has its own, as wide as it can. A number stands for a vector with it in every lane.
+struct ScalarLanes {
+  static constexpr uint32_t kLanes = 1;
+  // All ones for yes. Masks combine with &, | and ~.
+  using Mask = uint32_t;
+
+  uint32_t raw;
+
+  ScalarLanes(uint32_t value) : raw(value) {}
+
+  static ScalarLanes load(const uint32_t* source) { return *source; }
+  void store(uint32_t* target) const { *target = raw; }
+  void storeLowHalves(int16_t* target) const { *target = static_cast<int16_t>(raw); }
+  // Stores the lanes of `mask` side by side, and returns how many. It may write a whole vector.
+  uint32_t storePacked(Mask mask, uint32_t* target) const {
+    *target = raw;
+    return mask & 1;
+  }
+
+  // Lane `i` holds `i`.
+  static ScalarLanes indexes() { return 0; }
+  // Lane `i` holds the four bytes from `i` on. It may read 32 bytes.
+  static ScalarLanes wordsAt(const uint8_t* bytes) { return quickflate::load<uint32_t>(bytes); }
+
+  ScalarLanes operator+(ScalarLanes other) const { return raw + other.raw; }
+  ScalarLanes operator-(ScalarLanes other) const { return raw - other.raw; }
+  ScalarLanes operator*(ScalarLanes other) const { return raw * other.raw; }
+  ScalarLanes operator&(ScalarLanes other) const { return raw & other.raw; }
+  ScalarLanes operator|(ScalarLanes other) const { return raw | other.raw; }
+  ScalarLanes operator^(ScalarLanes other) const { return raw ^ other.raw; }
+  ScalarLanes operator<<(ScalarLanes counts) const { return raw << counts.raw; }
+  ScalarLanes operator>>(ScalarLanes counts) const { return raw >> counts.raw; }
+
+  [[nodiscard]] Mask equals(ScalarLanes other) const { return raw == other.raw ? ~0U : 0; }
+  Mask operator<(ScalarLanes other) const { return raw < other.raw ? ~0U : 0; }
+  Mask operator<=(ScalarLanes other) const { return raw <= other.raw ? ~0U : 0; }
+
+  [[nodiscard]] ScalarLanes atMost(ScalarLanes other) const { return std::min(raw, other.raw); }
+  [[nodiscard]] ScalarLanes atLeast(ScalarLanes other) const { return std::max(raw, other.raw); }
+  // `other` in the lanes of `mask`, and this in the rest.
+  [[nodiscard]] ScalarLanes butWhere(Mask mask, ScalarLanes other) const {
+    return (raw & ~mask) | (other.raw & mask);
+  }
+
+  [[nodiscard]] ScalarLanes floatBits() const {
+    return quickflate::floatBits(static_cast<int32_t>(raw));
+  }
+  // For values from 1 to 2^24. That of zero is anything.
+  [[nodiscard]] ScalarLanes floorLog2() const { return quickflate::floorLog2(raw | 1); }
+
+  [[nodiscard]] ScalarLanes reversed() const { return *this; }
+  // For each lane, the one before it. That of the first is the last of `earlier`.
+  [[nodiscard]] ScalarLanes before(ScalarLanes earlier) const { return earlier; }
+
+  // The largest of `running` and the lanes before each. Raises `running`, whose lanes are all the
+  // same, to the largest of all.
+  ScalarLanes largestBefore(ScalarLanes& running) const {
+    return std::exchange(running, atLeast(running));
+  }
+};
+
+}  // namespace quickflate

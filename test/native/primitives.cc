@@ -1,0 +1,246 @@
+// Each primitive of the active tier, alone, against ScalarLanes and PortableTier.
+#include <utility>
+#include <vector>
+
+#include "native/support/check.h"
+#include "native/support/data.h"
+#include "native/support/skip.h"
+#include "simd/avx512_tier.h"
+#include "simd/neon_tier.h"
+#include "simd/portable_tier.h"
+
+namespace quickflate::test {
+namespace {
+
+constexpr size_t kCount = 4096;
+// For what may be read or written past the last.
+constexpr size_t kSlack = 128;
+using Words = std::vector<uint32_t>;
+
+// From `least` to `most`: often at an end, and often equal to a word of another seed.
+Words wordsBetween(uint32_t least, uint32_t most, uint64_t seed) {
+  Random random(seed);
+  Words words(kCount + kSlack);
+  for (uint32_t& word : words) {
+    const uint64_t offset = std::min<uint64_t>(random.ofAnyMagnitude(32), most - least);
+    word = static_cast<uint32_t>(random.below(2) == 0 ? least + offset : most - offset);
+  }
+  return words;
+}
+
+// `step(left, right, state, target)` stores its results and returns how many.
+template <class Lanes, class Step>
+Words applied(const Words& left, const Words& right, Step step) {
+  Words results(kCount + kSlack);
+  Lanes state = 7U;
+  size_t size = 0;
+  for (size_t i = 0; i < kCount; i += Lanes::kLanes) {
+    size += step(Lanes::load(&left[i]), Lanes::load(&right[i]), state, &results[size]);
+  }
+  results.resize(size);
+  return results;
+}
+
+// `a` and `b` are the operands, and `state` is kept from one vector to the next.
+#define SAME_STORES(left, right, ...)                                                       \
+  {                                                                                         \
+    const auto step = []<class L>([[maybe_unused]] const L& a, [[maybe_unused]] const L& b, \
+                                  [[maybe_unused]] L& state,                                \
+                                  uint32_t* target) -> size_t { return __VA_ARGS__; };      \
+    check(applied<Lanes>(left, right, step) == applied<ScalarLanes>(left, right, step),     \
+          #__VA_ARGS__, __FILE__, __LINE__);                                                \
+  }
+#define SAME(left, right, ...) SAME_STORES(left, right, ((__VA_ARGS__).store(target), L::kLanes))
+
+template <class Lanes>
+void testArithmetic() {
+  const Words any = wordsBetween(0, UINT32_MAX, 1);
+  const Words other = wordsBetween(0, UINT32_MAX, 2);
+  const Words shifts = wordsBetween(0, 31, 3);
+  const Words exact = wordsBetween(1, 1U << 24, 4);
+  SAME(any, other, a + b);
+  SAME(any, other, a - b);
+  SAME(any, other, a * b);
+  SAME(any, other, a & b);
+  SAME(any, other, a | b);
+  SAME(any, other, a ^ b);
+  SAME(any, shifts, a << b);
+  SAME(any, shifts, a >> b);
+  SAME(any, other, a << 9U);
+  SAME(any, other, a >> 31U);
+  SAME(any, other, a.atMost(b));
+  SAME(any, other, a.atLeast(b));
+  SAME(any, other, state.butWhere(a.equals(b), a));
+  SAME(any, other, state.butWhere(a < b, a));
+  SAME(any, other, state.butWhere(a <= b, a));
+  SAME(any, other, state.butWhere(((a <= b) & ~a.equals(b)) | b.equals(0U), a));
+  SAME(exact, other, a.floatBits());
+  SAME(exact, other, a.floorLog2());
+  SAME(any, other, a.before(std::exchange(state, a)));
+  SAME_STORES(any, other, a.storePacked(a < b, target));
+
+  // It must rise often, and so is given values that climb.
+  Words climbing = wordsBetween(0, 40, 5);
+  for (size_t i = 0; i < climbing.size(); i++) climbing[i] += static_cast<uint32_t>(i) << 20;
+  for (size_t i = 0; i < climbing.size(); i++) climbing[i] >>= shifts[i] % 2;
+  SAME(climbing, other, a.largestBefore(state));
+}
+
+template <class Lanes>
+void testPlaces() {
+  constexpr size_t kLanes = Lanes::kLanes;
+  const Words words = wordsBetween(0, INT16_MAX, 6);
+  const auto* bytes = reinterpret_cast<const uint8_t*>(words.data());
+  for (size_t first = 0; first < kCount; first++) {
+    std::array<uint32_t, kLanes> indexes;
+    std::array<uint32_t, kLanes> reversed;
+    std::array<uint32_t, kLanes> overlapping;
+    std::array<int16_t, kLanes> halves;
+    Lanes::indexes().store(indexes.data());
+    Lanes::load(&words[first]).reversed().store(reversed.data());
+    Lanes::wordsAt(bytes + first).store(overlapping.data());
+    Lanes::load(&words[first]).storeLowHalves(halves.data());
+    for (size_t lane = 0; lane < kLanes; lane++) {
+      CHECK(indexes[lane] == lane);
+      CHECK(reversed[lane] == words[first + kLanes - 1 - lane]);
+      CHECK(overlapping[lane] == ScalarLanes::wordsAt(bytes + first + lane).raw);
+      CHECK(halves[lane] == static_cast<int16_t>(words[first + lane]));
+    }
+  }
+}
+
+template <class Cpu>
+void testBytes(Random& random) {
+  std::array<uint8_t, 512> bytes;
+  for (uint8_t& byte : bytes) byte = static_cast<uint8_t>(random.byte() << random.below(9));
+  const uint8_t* const left = &bytes[random.below(200)];
+  const uint8_t* const right = &bytes[random.below(200)];
+  uint64_t equal = 0;
+  for (size_t i = 0; i < 64; i++) equal |= uint64_t{left[i] == right[i] ? 1U : 0U} << i;
+  CHECK(Cpu::compare64(left, right) == equal);
+  CHECK(Cpu::compare32(left, right) == static_cast<uint32_t>(equal));
+
+  std::array<uint32_t, 16> widened;
+  Cpu::widenSixteen(left, widened.data());
+  CHECK(std::equal(widened.begin(), widened.end(), left));
+
+  const size_t period = 1 + random.below(31);
+  std::array<uint8_t, 512> changed = bytes;
+  Cpu::copy32(&changed[period], changed.data());
+  CHECK(std::equal(bytes.begin(), &bytes[32], &changed[period]));
+
+  const size_t length = 1 + random.below(258);
+  changed = bytes;
+  Cpu::repeatPattern(&changed[period], period, 32 - 32 % period, length);
+  for (size_t i = 0; i < period + length; i++) CHECK(changed[i] == bytes[i % period]);
+}
+
+template <class Cpu>
+void testCountSmaller(Random& random, size_t count) {
+  std::vector<int16_t> keys(count + kSlack);
+  for (int16_t& key : keys) key = static_cast<int16_t>(random.ofAnyMagnitude(15));
+  std::vector<uint16_t> places(count + kSlack);
+  Cpu::countSmaller(keys.data(), count, places.data());
+  for (size_t i = 0; i < count; i++) {
+    CHECK(places[i] ==
+          std::count_if(keys.data(), &keys[count], [&](int16_t key) { return key < keys[i]; }));
+  }
+}
+
+template <class Cpu>
+void testTier() {
+  testArithmetic<typename Cpu::Lanes>();
+  testPlaces<typename Cpu::Lanes>();
+  Random random(7);
+  for (int round = 0; round < 3000; round++) testBytes<Cpu>(random);
+  for (size_t count = 1; count <= 288; count++) testCountSmaller<Cpu>(random, count);
+}
+
+#ifdef QF_X86
+
+// AVX-512's other lane widths have no counterpart but plain numbers: `x` and `y` in lane `i`.
+#define EACH_LANE(vector, ...)                                                       \
+  for (uint32_t i = 0; i < Wide::kLanes; i++) {                                      \
+    std::array<Lane, Wide::kLanes> result;                                           \
+    (vector).store(result.data());                                                   \
+    [[maybe_unused]] const uint64_t x = left[i], y = right[i];                       \
+    check(result[i] == static_cast<Lane>(__VA_ARGS__), #vector, __FILE__, __LINE__); \
+  }
+
+template <class Lane>
+QF_AVX512 void testWidth(Random& random) {
+  using Wide = Vector<Lane>;
+  constexpr size_t kBits = 8 * sizeof(Lane);
+  std::array<Lane, Wide::kLanes> left;
+  std::array<Lane, Wide::kLanes> right;
+  for (Lane& lane : left) lane = static_cast<Lane>(random.ofAnyMagnitude(32) * 0x100000001);
+  for (Lane& lane : right) lane = static_cast<Lane>(random.ofAnyMagnitude(32));
+  const Wide a = Wide::load(left.data());
+  const Wide b = Wide::load(right.data());
+  const auto count = static_cast<uint32_t>(random.below(80));
+  EACH_LANE(a + b, x + y);
+  EACH_LANE(a - b, x - y);
+  EACH_LANE(a[b], left[y % Wide::kLanes]);
+  EACH_LANE(Wide(a.first()), left[0]);
+  EACH_LANE(a.reversed(), left[Wide::kLanes - 1 - i]);
+  EACH_LANE(Wide(9).butWhere(a > b, a), x > y ? x : 9);
+  EACH_LANE(Wide(9).butWhere(a >= b, a), x >= y ? x : 9);
+  EACH_LANE(a.butWhere(Wide::firstLanes(count), b), i < count ? y : x);
+  EACH_LANE(a.butWhere(Wide::lanesWithBit(1), b), (i & 2) != 0 ? y : x);
+  if constexpr (!Wide::kBytes) {
+    EACH_LANE(a << b, y < kBits ? x << y : 0);
+    EACH_LANE(a >> b, y < kBits ? x >> y : 0);
+  }
+  if constexpr (!Wide::kQuads) {
+    EACH_LANE(a.atMost(b), std::min(x, y));
+    EACH_LANE(a.atLeast(b), std::max(x, y));
+    EACH_LANE(a.plusWhere(a.hasAnyOf(b), b), (x & y) != 0 ? x + y : x);
+    EACH_LANE(a.packed(Wide::lanesWithBit(0)), i < Wide::kLanes / 2 ? left[2 * i + 1] : x);
+    EACH_LANE((VectorPair<Lane>{a, b}[b]),
+              ((y & Wide::kLanes) != 0 ? right : left)[y % Wide::kLanes]);
+  }
+  if constexpr (Wide::kBytes) {
+    constexpr auto kTable = tabulate<uint8_t, 256>([](uint32_t i) { return 255 - i; });
+    EACH_LANE(lookUp256(kTable.data(), a), 255 - x);
+    EACH_LANE((Table128{a, a}.where(topBits(a), b)), x >= 128 ? left[y % Wide::kLanes] : y);
+  }
+  if constexpr (Wide::kWords) {
+    std::array<uint8_t, Wide::kLanes> lowBytes;
+    storeLowBytes(lowBytes.data(), a);
+    EACH_LANE(loadWidened(lowBytes.data()), x % 256);
+    EACH_LANE(a * b, x * y);
+    EACH_LANE(reversedBits(Wide(1) << (b & 15)), 0x8000U >> y % 16);
+  }
+}
+
+void testWidths() {
+  Random random(8);
+  for (int round = 0; round < 200; round++) {
+    testWidth<uint8_t>(random);
+    testWidth<uint16_t>(random);
+    testWidth<uint32_t>(random);
+    testWidth<uint64_t>(random);
+  }
+}
+
+#endif
+
+}  // namespace
+}  // namespace quickflate::test
+
+int main() {
+  using namespace quickflate;
+  using namespace quickflate::test;
+  skipWithoutRequestedTier();
+#if defined(QF_X86)
+  if (activeTier() == Tier::Avx2) testTier<avx2::Avx2Tier>();
+  if (activeTier() == Tier::Avx512) {
+    testTier<Avx512Tier>();
+    testWidths();
+  }
+#elif defined(QF_ARM64)
+  if (activeTier() == Tier::Neon) testTier<neon::NeonTier>();
+#endif
+  if (activeTier() == Tier::Portable) testTier<PortableTier>();
+  std::printf("%s: its primitives hold\n", nameOf(activeTier()));
+}
