@@ -1,7 +1,7 @@
 #include "session/thread_pool.h"
 
 #include <algorithm>
-#include <thread>
+#include <utility>
 
 namespace quickflate {
 
@@ -11,13 +11,13 @@ bool ThreadPool::enqueue(Task task, Clock::duration delay) {
     const std::lock_guard lock(mutex_);
     if (stopping_) return false;
     try {
-      if (isDelayed ? threads_ == 0 : ready_.size() >= idle_ && threads_ < maxThreads_) {
-        std::thread([this] { work(); }).detach();
-        threads_++;
+      if (threads_.size() < (isDelayed ? 1 : maxThreads_) &&
+          (isDelayed || ready_.size() >= idle_)) {
+        startThread();
       }
     } catch (const std::exception&) {
       // The threads that exist can still do it.
-      if (threads_ == 0) return false;
+      if (threads_.empty()) return false;
     }
     if (isDelayed) {
       delayed_.emplace(Clock::now() + delay, std::move(task));
@@ -38,12 +38,19 @@ void ThreadPool::shutDown() {
   std::unique_lock lock(mutex_);
   stopping_ = true;
   wake_.notify_all();
-  threadEnded_.wait(lock, [this] { return threads_ == 0; });
+  threadEnded_.wait(lock, [this] { return threads_.empty(); });
+  if (lastEnded_.joinable()) lastEnded_.join();
   ready_.clear();
   delayed_.clear();
 }
 
-void ThreadPool::work() {
+void ThreadPool::startThread() {
+  std::list<std::thread> fresh(1);
+  fresh.front() = std::thread([this, self = fresh.begin()] { work(self); });
+  threads_.splice(threads_.end(), fresh);
+}
+
+void ThreadPool::work(std::list<std::thread>::iterator self) {
   std::unique_lock lock(mutex_);
   while (Task task = awaitTask(lock)) {
     lock.unlock();
@@ -51,8 +58,11 @@ void ThreadPool::work() {
     task = nullptr;
     lock.lock();
   }
-  threads_--;
+  std::thread earlier = std::exchange(lastEnded_, std::move(*self));
+  threads_.erase(self);
   threadEnded_.notify_all();
+  lock.unlock();
+  if (earlier.joinable()) earlier.join();
 }
 
 // Empty if the thread is to end.
@@ -69,7 +79,7 @@ ThreadPool::Task ThreadPool::awaitTask(std::unique_lock<std::mutex>& lock) {
       ready_.pop_front();
       return task;
     }
-    const bool mustStay = !delayed_.empty() && threads_ == 1;
+    const bool mustStay = !delayed_.empty() && threads_.size() == 1;
     if (now >= endOfLife && !mustStay) break;
     Clock::time_point until = delayed_.empty() ? endOfLife : next->first;
     if (!mustStay) until = std::min(until, endOfLife);

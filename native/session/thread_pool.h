@@ -4,9 +4,11 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
+#include <list>
 #include <map>
 #include <mutex>
 #include <new>
+#include <thread>
 
 namespace quickflate {
 
@@ -42,7 +44,8 @@ class ThreadPool {
   using Task = std::function<void()>;
 
   bool enqueue(Task task, Clock::duration delay);
-  void work();
+  void startThread();
+  void work(std::list<std::thread>::iterator self);
   Task awaitTask(std::unique_lock<std::mutex>& lock);
 
   const unsigned maxThreads_;
@@ -51,7 +54,9 @@ class ThreadPool {
   std::condition_variable threadEnded_;
   std::deque<Task> ready_;
   std::multimap<Clock::time_point, Task> delayed_;
-  size_t threads_ = 0;
+  std::list<std::thread> threads_;
+  // Whichever thread ends next joins it, or else `shutDown` does.
+  std::thread lastEnded_;
   size_t idle_ = 0;
   bool stopping_ = false;
 };
