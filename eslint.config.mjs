@@ -3,6 +3,30 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+/** The folders of lib/. Each may import only from those after it, and none from an entry point. */
+const LAYERS = [
+  'cli',
+  'web',
+  'api',
+  'fallback',
+  'streams',
+  'async',
+  'session',
+  'options',
+  'binding',
+  'base',
+];
+
+const oneWayImports = LAYERS.map((layer, index) => {
+  const below = LAYERS.slice(index + 1).map((name) => `${name}/`);
+  const regex = `^(quickflate|\\.\\.${below.length > 0 ? `(?!/(${below.join('|')}))` : ''})`;
+  const message = `lib/${layer}/ may import from ${below.join(' ') || 'no other folder'}.`;
+  return {
+    files: [`lib/${layer}/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
+  };
+});
+
 export default defineConfig(
   { ignores: ['dist/', 'build/', 'build-*/'] },
   js.configs.recommended,
@@ -13,4 +37,5 @@ export default defineConfig(
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
   },
+  oneWayImports,
 );

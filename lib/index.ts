@@ -1,5 +1,5 @@
 // The package's main entry. Whatever node:zlib has and this does not define passes through.
-import { mirrorCore } from './mirror';
+import { mirrorCore } from './api/mirror';
 
 export * from 'node:zlib';
 export {
@@ -35,12 +35,12 @@ export {
   createDecompress,
   decompress,
   decompressSync,
-} from './formats';
-export { adler32, adler32Combine, crc32, crc32Combine } from './checksums';
-export { type BoundOptions, compressBound } from './bound';
-export { Deflater, type DeflaterOptions, Inflater, type InflaterOptions } from './contexts';
-export type { InfoResult } from './family';
-export { readGzipHeader } from './gzip-header';
+} from './api/formats';
+export { adler32, adler32Combine, crc32, crc32Combine } from './api/checksums';
+export { type BoundOptions, compressBound } from './api/bound';
+export { Deflater, type DeflaterOptions, Inflater, type InflaterOptions } from './api/contexts';
+export type { InfoResult } from './streams/family-types';
+export { readGzipHeader } from './options/gzip-header';
 export type { ZlibStream } from './streams/zlib-stream';
 export type {
   BinaryInput,
@@ -53,7 +53,7 @@ export type {
   StreamOptions,
   SyncOptions,
   ZlibOptions,
-} from './types';
-export { type Versions, versions } from './versions';
+} from './base/types';
+export { type Versions, versions } from './api/versions';
 
 module.exports = mirrorCore(exports as object);

@@ -1,14 +1,14 @@
 // The API of the retired npm package `deflate`.
 import { finished, type Readable } from 'node:stream';
-import { DEFAULT_LEVEL, KiB } from './constants';
-import { Deflater, Inflater } from './contexts';
-import { invalidState, invalidType } from './errors';
-import * as formats from './formats';
-import { levelOr, MIN_CHUNK_SIZE } from './settings';
-import { slab } from './slab';
-import type { InputType, Result } from './types';
-import { inputBytes, numberOr, oneOf } from './validate';
-import { versions } from './versions';
+import { DEFAULT_LEVEL, KiB } from './base/constants';
+import { Deflater, Inflater } from './api/contexts';
+import { invalidState, invalidType } from './base/errors';
+import * as formats from './api/formats';
+import { levelOr, MIN_CHUNK_SIZE } from './options/settings';
+import { slab } from './base/slab';
+import type { InputType, Result } from './base/types';
+import { inputBytes, numberOr, oneOf } from './base/validate';
+import { versions } from './api/versions';
 
 /** `'deflate'` is raw data. */
 export type Format = 'gzip' | 'zlib' | 'deflate';

@@ -1,8 +1,8 @@
 // Every callback function, returning a promise.
 import { promisify } from 'node:util';
 import core from 'node:zlib';
-import * as formats from './formats';
-import type { InputType, Result } from './types';
+import * as formats from './api/formats';
+import type { InputType, Result } from './base/types';
 
 export const gzip = promisify(formats.gzip);
 export const gunzip = promisify(formats.gunzip);

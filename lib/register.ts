@@ -1,11 +1,12 @@
 // Makes node:zlib's functions, factories and classes use this package.
 import { syncBuiltinESMExports } from 'node:module';
 import core from 'node:zlib';
-import { defineFamily, type StreamClass } from './family';
+import { defineFamily } from './api/family';
+import type { StreamClass } from './streams/family-types';
 import * as quickflate from './index';
-import { coreRejectsGarbage } from './runtime';
-import { NativeFormat } from './settings';
-import { REGISTERED } from './versions';
+import { coreRejectsGarbage } from './base/runtime';
+import { NativeFormat } from './options/settings';
+import { REGISTERED } from './api/versions';
 
 type Callable = (...args: unknown[]) => unknown;
 

@@ -1,8 +1,8 @@
 // CompressionStream and DecompressionStream of the WHATWG Compression standard.
 import type { ReadableStream, WritableStream } from 'node:stream/web';
 import * as zlib from './index';
-import { oneOf } from './validate';
-import { WebBridge } from './web-bridge';
+import { oneOf } from './base/validate';
+import { WebBridge } from './web/bridge';
 
 export type CompressionFormat = 'gzip' | 'deflate' | 'deflate-raw';
 export type BufferSource = ArrayBufferView | ArrayBuffer;

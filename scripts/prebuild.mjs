@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import prebuildify from 'prebuildify';
 import { inGypFolder, preferInstalledHeaders, ROOT } from './gyp-folder.mjs';
 
-const { libcFamily } = createRequire(import.meta.url)('../dist/platform.js');
+const { libcFamily } = createRequire(import.meta.url)('../dist/binding/platform.js');
 
 const TRIPLES = { x64: 'x86_64-linux-gnu', arm64: 'aarch64-linux-gnu' };
 const LINUX_LINK_FLAGS = [

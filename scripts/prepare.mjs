@@ -16,12 +16,12 @@ const isBuilt = [BINARY, 'dist/cli/main.js'].every(existsSync);
 const isGitInstall = _PACOTE_NO_PREPARE_ !== undefined;
 
 if (command === 'pack' || command === 'publish') {
-  run('tsc');
+  run('node scripts/build-dist.mjs');
 } else if (!(isRepeat && isBuilt)) {
   run('node-gyp rebuild --jobs max');
-  run('tsc');
+  run('node scripts/build-dist.mjs');
   // What gets installed is the packed clone, which has prebuilds/ and no build/.
   if (isGitInstall) {
-    cpSync(BINARY, createRequire(import.meta.url)('../dist/platform.js').prebuildPath());
+    cpSync(BINARY, createRequire(import.meta.url)('../dist/binding/platform.js').prebuildPath());
   }
 }

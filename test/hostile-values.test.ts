@@ -146,7 +146,7 @@ test('shared memory may change under a call, and the checksum is still right', a
 test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', async (seed) => {
   const { returned, threw } = await inChild(
     async ({ load, data, turn }) => {
-      const addon = load('./dist/addon.js').loadAddon().exports;
+      const addon = load('./dist/binding/addon.js').loadAddon().exports;
       const codecs = addon.createCodecs(2);
       codecs.connect(() => {});
       let state = data;
@@ -220,7 +220,7 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
 test.each([0, 1])('the binding refuses input while engine %i ends its stream', async (engine) => {
   const message = await inChild(
     ({ load, data }) => {
-      const codecs = load('./dist/addon.js').loadAddon().exports.createCodecs(1);
+      const codecs = load('./dist/binding/addon.js').loadAddon().exports.createCodecs(1);
       // A raw encoder at level 6, with the default window and memory, on one thread.
       const word = 1 | (data << 4) | (6 << 5) | (15 << 9) | (8 << 13) | (1 << 22);
       const handle = codecs.open(1e9, word);

@@ -1,11 +1,12 @@
 // Feeds an input to a session in steps that are short enough to share the threads fairly.
 import { AsyncResource } from 'node:async_hooks';
-import { Flush, KiB, NO_BYTES, UNLIMITED } from '../constants';
-import { NativeEngine } from '../engine';
-import { invalidState } from '../errors';
-import { addon, Status } from '../native';
-import { Session } from '../session';
-import type { Settings } from '../settings';
+import { Flush, KiB, NO_BYTES, UNLIMITED } from '../base/constants';
+import { NativeEngine } from '../options/engine';
+import { invalidState } from '../base/errors';
+import { Status } from '../base/status';
+import { addon } from '../binding/native';
+import { Session } from '../session/session';
+import type { Settings } from '../options/settings';
 import { MAX_INLINE_COST, scheduler, type Task } from './scheduler';
 
 /** About how long a step holds a pool thread, in microseconds. */

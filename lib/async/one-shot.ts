@@ -1,9 +1,9 @@
 // A callback or promise job: one input, one result.
-import { Flush, KiB, MiB } from '../constants';
-import { aborted } from '../errors';
-import { Status } from '../native';
-import type { Settings } from '../settings';
-import type { Result } from '../types';
+import { Flush, KiB, MiB } from '../base/constants';
+import { aborted } from '../base/errors';
+import { Status } from '../base/status';
+import type { Settings } from '../options/settings';
+import type { Result } from '../base/types';
 import { type Abortable, unwatch, watch } from './abort';
 import { Job, POOL_ONLY } from './job';
 import { nextTick } from './next-tick';

@@ -1,8 +1,8 @@
 // Decides where each step runs: on this thread while the turn's budget lasts, or on the pool.
 // Costs are estimates in microseconds. The binding measures the budget, and calls `drain` from the
 // event loop, so no JavaScript timer is involved.
-import { type Codecs, codecs } from '../native';
-import { collect } from '../session';
+import { type Codecs, codecs } from '../binding/native';
+import { collect } from '../session/session';
 import { Queue } from './queue';
 
 export interface Task {

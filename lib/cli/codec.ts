@@ -1,10 +1,10 @@
 // Takes a source through a session into a sink. The public streams would drop the output just
 // before an error, and an Inflater would give a bomb's output all at once.
-import { Flush, KiB, UNLIMITED } from '../constants';
-import { unexpectedEnd } from '../errors';
-import { Status } from '../native';
-import { Session } from '../session';
-import { formatOf, Settings } from '../settings';
+import { Flush, KiB, UNLIMITED } from '../base/constants';
+import { unexpectedEnd } from '../base/errors';
+import { Status } from '../base/status';
+import { Session } from '../session/session';
+import { formatOf, Settings } from '../options/settings';
 import type { Options } from './options';
 import type { Sink } from './sink';
 import type { Source } from './source';

@@ -1,8 +1,8 @@
 // Takes one input to its output.
 import { unlinkSync } from 'node:fs';
 import path from 'node:path';
-import { crc32 } from '../checksums';
-import type { RawGzipHeader } from '../native';
+import { crc32 } from '../api/checksums';
+import type { RawGzipHeader } from '../binding/native';
 import { compress, decompress, type Origin, type Tail } from './codec';
 import { hasChanged, type Input } from './inputs';
 import { bytesOf, type Name, nameOf } from './names';

@@ -2,8 +2,8 @@
 // The command `quickflate`.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { needsAddon } from '../fallback/absent-addon';
-import { loadFailure } from '../native';
+import { needsAddon } from '../binding/absent-addon';
+import { loadFailure } from '../binding/native';
 import { Conversion } from './convert';
 import { HELP } from './help';
 import { inputsOf } from './inputs';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
-import type { Format } from '../types';
+import type { Format } from '../base/types';
 import { bytesOf, type Name, shown } from './names';
 import { concerning, Problem, Severity } from './problems';
 

@@ -1,6 +1,6 @@
 // Collects output in one buffer while the other is being written.
-import { KiB } from '../constants';
-import type { Session } from '../session';
+import { KiB } from '../base/constants';
+import type { Session } from '../session/session';
 
 const BUFFER_SIZE = 1024 * KiB;
 

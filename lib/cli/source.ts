@@ -1,6 +1,6 @@
 // An input, read in large pieces into one buffer.
-import { KiB, NO_BYTES } from '../constants';
-import { addon, type RawGzipHeader } from '../native';
+import { KiB, NO_BYTES } from '../base/constants';
+import { addon, type RawGzipHeader } from '../binding/native';
 import { readSome } from './descriptors';
 
 /** Shared, as inputs are read one after another. */

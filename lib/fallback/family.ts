@@ -1,14 +1,14 @@
 // One direction of one format on node:zlib, for where no binary loads.
 import type { Transform } from 'node:stream';
 import core from 'node:zlib';
-import { NO_BYTES } from '../constants';
-import { bufferTooLarge } from '../errors';
-import type { Family, StreamClass } from '../family';
-import { loadFailure } from '../native';
-import { type Mode, NativeFormat, Settings } from '../settings';
-import type { StreamOptions, SyncOptions, ZlibOptions } from '../types';
-import { inputBytes } from '../validate';
-import { needsAddon } from './absent-addon';
+import { NO_BYTES } from '../base/constants';
+import { bufferTooLarge } from '../base/errors';
+import type { Family, StreamClass } from '../streams/family-types';
+import { loadFailure } from '../binding/native';
+import { type Mode, NativeFormat, Settings } from '../options/settings';
+import type { StreamOptions, SyncOptions, ZlibOptions } from '../base/types';
+import { inputBytes } from '../base/validate';
+import { needsAddon } from '../binding/absent-addon';
 import { coreOptions } from './options';
 
 type CoreStream = Transform & core.ZlibReset;

@@ -1,9 +1,9 @@
 // Turns our options into core's, and refuses those that core would ignore.
-import { loadFailure } from '../native';
-import { coreRejectsGarbage } from '../runtime';
-import type { Settings } from '../settings';
-import type { StreamOptions } from '../types';
-import { needsAddon } from './absent-addon';
+import { loadFailure } from '../binding/native';
+import { coreRejectsGarbage } from '../base/runtime';
+import type { Settings } from '../options/settings';
+import type { StreamOptions } from '../base/types';
+import { needsAddon } from '../binding/absent-addon';
 
 function unsupported(settings: Settings): string | undefined {
   if (settings.wantedEngine === 'fast') return "The engine 'fast'";

@@ -2,7 +2,7 @@
 // over too, but it holds every callback to the end of the batch, and a flush's callback must come
 // before the output of later writes.
 import type { Writable } from 'node:stream';
-import { type Flush, KiB } from '../constants';
+import { type Flush, KiB } from '../base/constants';
 
 const MAX_JOINED = 64 * KiB;
 const FLUSH_KIND = Symbol('flush');

@@ -1,13 +1,20 @@
 // Runs the writes of one stream and pushes their output.
 import type { Transform, TransformCallback } from 'node:stream';
 import { Job, speedOf } from '../async/job';
-import { DEFAULT_CHUNK_SIZE, Flush, KiB, MAX_WINDOW_BITS, NO_BYTES, UNLIMITED } from '../constants';
-import { chooseEngine } from '../engine';
-import { statusError, zlibError } from '../errors';
-import { Status } from '../native';
-import { coreResetError } from '../runtime';
-import { NativeFormat, type Settings } from '../settings';
-import type { Result } from '../types';
+import {
+  DEFAULT_CHUNK_SIZE,
+  Flush,
+  KiB,
+  MAX_WINDOW_BITS,
+  NO_BYTES,
+  UNLIMITED,
+} from '../base/constants';
+import { chooseEngine } from '../options/engine';
+import { statusError, zlibError } from '../base/errors';
+import { Status } from '../base/status';
+import { coreResetError } from '../base/runtime';
+import { NativeFormat, type Settings } from '../options/settings';
+import type { Result } from '../base/types';
 import { backlogLength, flushKindOf, queuedFlush, withBacklog } from './backlog';
 
 /** The most that one decoding step pushes, and so the most that waits for a slow reader. */

@@ -1,11 +1,11 @@
 // A stream's `_handle`: its driver, with the members of core's binding that packages are known to
 // use. pngjs drives `writeSync`, and ssh2 builds a codec of its own from `constructor`.
-import { Flush, NO_BYTES } from '../constants';
-import { bindingClosed } from '../errors';
-import { Status } from '../native';
-import { coreBindingClass } from '../runtime';
-import { flushOr } from '../settings';
-import { binary } from '../validate';
+import { Flush, NO_BYTES } from '../base/constants';
+import { bindingClosed } from '../base/errors';
+import { Status } from '../base/status';
+import { coreBindingClass } from '../base/runtime';
+import { flushOr } from '../options/settings';
+import { binary } from '../base/validate';
 import { StreamDriver } from './driver';
 
 function rangeOf(bytes: unknown, name: string, offset: number, length: number): Uint8Array {

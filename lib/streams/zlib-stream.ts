@@ -2,12 +2,12 @@
 import { finished, Transform, type TransformCallback, type TransformOptions } from 'node:stream';
 import core from 'node:zlib';
 import { nextTick } from '../async/next-tick';
-import { DEFAULT_CHUNK_SIZE, Flush } from '../constants';
-import { chooseEngine } from '../engine';
-import { bindingClosed } from '../errors';
-import { flushOr, levelOr, type Settings, strategyOr } from '../settings';
-import type { GzipHeader, Result, StreamOptions } from '../types';
-import { checkFunction, inputBytes } from '../validate';
+import { DEFAULT_CHUNK_SIZE, Flush } from '../base/constants';
+import { chooseEngine } from '../options/engine';
+import { bindingClosed } from '../base/errors';
+import { flushOr, levelOr, type Settings, strategyOr } from '../options/settings';
+import type { GzipHeader, Result, StreamOptions } from '../base/types';
+import { checkFunction, inputBytes } from '../base/validate';
 import { FLUSH_MARKERS } from './backlog';
 import { StreamHandle } from './handle';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
 import { describe, expect, inject, test } from 'vitest';
-import { prebuildPath } from '../../lib/platform';
+import { prebuildPath } from '../../lib/binding/platform';
 import { fetchRuntime, isGlibcX64, npm, run } from './tools';
 
 const { project } = inject('places');

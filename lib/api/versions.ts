@@ -1,5 +1,5 @@
 import core from 'node:zlib';
-import { addon, loadFailure } from './native';
+import { addon, loadFailure } from '../binding/native';
 
 /** Marks node:zlib. It is the same for every copy of the package, so only the first one acts. */
 export const REGISTERED = Symbol.for('quickflate.registered');

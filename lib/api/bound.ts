@@ -1,7 +1,7 @@
-import { DEFAULT_MEM_LEVEL, DEFAULT_STRATEGY, KiB, MAX_WINDOW_BITS } from './constants';
-import { formatOf, NativeFormat, Settings } from './settings';
-import type { Format, ZlibOptions } from './types';
-import { integer } from './validate';
+import { DEFAULT_MEM_LEVEL, DEFAULT_STRATEGY, KiB, MAX_WINDOW_BITS } from '../base/constants';
+import { formatOf, NativeFormat, Settings } from '../options/settings';
+import type { Format, ZlibOptions } from '../base/types';
+import { integer } from '../base/validate';
 
 export interface BoundOptions extends ZlibOptions {
   /** The default is `'gzip'`, whose bound also holds for the other two. */

@@ -1,62 +1,21 @@
 // The ways to call one direction of one format: class, factory, sync and callback.
-import { OneShot, type Settle } from './async/one-shot';
-import { NO_BYTES } from './constants';
-import { missingNewWarning } from './runtime';
-import { Session } from './session';
-import { type Mode, NativeFormat, Settings } from './settings';
-import { MAX_SLAB_RESULT } from './slab';
-import { closeHandle, initialize, ZlibStream } from './streams/zlib-stream';
-import { runSync } from './sync';
+import { OneShot, type Settle } from '../async/one-shot';
+import { NO_BYTES } from '../base/constants';
+import { missingNewWarning } from '../base/runtime';
+import { Session } from '../session/session';
+import { type Mode, NativeFormat, Settings } from '../options/settings';
+import { MAX_SLAB_RESULT } from '../base/slab';
+import { closeHandle, initialize, ZlibStream } from '../streams/zlib-stream';
+import { runSync } from '../session/sync';
+import type { InputType, Result, StreamOptions, SyncOptions, ZlibOptions } from '../base/types';
 import type {
-  CompressCallback,
-  InputType,
-  Result,
-  StreamOptions,
-  SyncOptions,
-  ZlibOptions,
-} from './types';
-import { checkFunction, inputBytes } from './validate';
-
-/** What the option `info` gives. */
-export interface InfoResult {
-  buffer: Result;
-  engine: ZlibStream;
-}
-
-export interface StreamClass {
-  new (options?: StreamOptions): ZlibStream;
-  (options?: StreamOptions): ZlibStream;
-  readonly prototype: ZlibStream;
-}
-
-export interface SyncFunction {
-  (buffer: InputType, options: SyncOptions & { info: true }): InfoResult;
-  (buffer: InputType, options?: SyncOptions): Result;
-}
-
-export interface PromiseFunction {
-  (buffer: InputType, options: ZlibOptions & { info: true }): Promise<InfoResult>;
-  (buffer: InputType, options?: ZlibOptions): Promise<Result>;
-}
-
-export interface CallbackFunction {
-  (buffer: InputType, callback: CompressCallback): void;
-  (
-    buffer: InputType,
-    options: ZlibOptions & { info: true },
-    callback: CompressCallback<InfoResult>,
-  ): void;
-  (buffer: InputType, options: ZlibOptions | undefined, callback: CompressCallback): void;
-  /** Only a type, by which `util.promisify` finds the signature. */
-  __promisify__: PromiseFunction;
-}
-
-export interface Family {
-  Class: StreamClass;
-  create: (options?: StreamOptions) => ZlibStream;
-  sync: SyncFunction;
-  callback: CallbackFunction;
-}
+  CallbackFunction,
+  Family,
+  InfoResult,
+  StreamClass,
+  SyncFunction,
+} from '../streams/family-types';
+import { checkFunction, inputBytes } from '../base/validate';
 
 const CHUNK_TYPES = 'an instance of Buffer, TypedArray, or DataView';
 

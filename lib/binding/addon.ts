@@ -26,7 +26,7 @@ function whyRefused(error: unknown): string {
 
 export function loadAddon(): Loaded {
   try {
-    const inPackage = (name: string): string => path.join(__dirname, '..', name);
+    const inPackage = (name: string): string => path.join(__dirname, '../..', name);
     const name = LOCAL_BUILDS.find((name) => existsSync(inPackage(name))) ?? prebuildPath();
     if (!existsSync(inPackage(name))) return { failure: whyAbsent(name) };
     const addon = { exports: {} };

@@ -8,9 +8,9 @@ import {
   type WritableStreamDefaultController,
 } from 'node:stream/web';
 import { types } from 'node:util';
-import { MiB, NO_BYTES } from './constants';
-import { invalidType } from './errors';
-import { binary } from './validate';
+import { MiB, NO_BYTES } from '../base/constants';
+import { invalidType } from '../base/errors';
+import { binary } from '../base/validate';
 
 type Output = Uint8Array<ArrayBuffer>;
 

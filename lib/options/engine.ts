@@ -1,7 +1,7 @@
 // The choice of engine.
-import { DEFAULT_STRATEGY } from './constants';
-import { invalidValue } from './errors';
-import type { Engine } from './types';
+import { DEFAULT_STRATEGY } from '../base/constants';
+import { invalidValue } from '../base/errors';
+import type { Engine } from '../base/types';
 
 export const ENGINES: readonly Engine[] = ['auto', 'zlib', 'fast'];
 

@@ -1,10 +1,11 @@
 // Writes and reads the fields of a gzip header (RFC 1952, section 2.3).
 import { isUtf8 } from 'node:buffer';
 import { types } from 'node:util';
-import { invalidType, invalidValue, outOfRange, statusError, unexpectedEnd } from './errors';
-import { addon, type RawGzipHeader, Status } from './native';
-import type { BinaryInput, GzipHeader, GzipHeaderOptions } from './types';
-import { binary, integer } from './validate';
+import { invalidType, invalidValue, outOfRange, statusError, unexpectedEnd } from '../base/errors';
+import { Status } from '../base/status';
+import { addon, type RawGzipHeader } from '../binding/native';
+import type { BinaryInput, GzipHeader, GzipHeaderOptions } from '../base/types';
+import { binary, integer } from '../base/validate';
 
 const MAX_FIELD_LENGTH = 65535;
 const HAS_EXTRA = 0x04;

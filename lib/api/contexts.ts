@@ -1,12 +1,12 @@
 // Synchronous, incremental compression and decompression.
-import { Flush, NO_BYTES, UNLIMITED } from './constants';
-import { chooseEngine } from './engine';
-import { invalidState, trailingJunk } from './errors';
-import { Status } from './native';
-import { Session } from './session';
-import { flushOr, formatOf, levelOr, type Mode, Settings, strategyOr } from './settings';
-import type { Format, GzipHeader, InputType, Result, ZlibOptions } from './types';
-import { inputBytes } from './validate';
+import { Flush, NO_BYTES, UNLIMITED } from '../base/constants';
+import { chooseEngine } from '../options/engine';
+import { invalidState, trailingJunk } from '../base/errors';
+import { Status } from '../base/status';
+import { Session } from '../session/session';
+import { flushOr, formatOf, levelOr, type Mode, Settings, strategyOr } from '../options/settings';
+import type { Format, GzipHeader, InputType, Result, ZlibOptions } from '../base/types';
+import { inputBytes } from '../base/validate';
 
 type ContextOptions = Omit<ZlibOptions, 'chunkSize' | 'defaultEncoding' | 'info' | 'signal'>;
 

@@ -1,13 +1,14 @@
 // A native session, which is opened by its first step, and the outcome of its last step.
-import { Flush, UNLIMITED } from './constants';
-import { chooseEngine } from './engine';
-import { bufferTooLarge, statusError, trailingJunk, unexpectedEnd } from './errors';
-import { decodeGzipHeader } from './gzip-header';
-import { codecs, type Message, NO_HANDLE, Report, Status } from './native';
-import { SessionOutput } from './session-output';
-import { effectiveLevel, MAX_BUFFER_LENGTH, type Settings } from './settings';
-import { slab } from './slab';
-import type { GzipHeader, Result } from './types';
+import { Flush, UNLIMITED } from '../base/constants';
+import { chooseEngine } from '../options/engine';
+import { bufferTooLarge, statusError, trailingJunk, unexpectedEnd } from '../base/errors';
+import { decodeGzipHeader } from '../options/gzip-header';
+import { type Message, Status } from '../base/status';
+import { codecs, NO_HANDLE, Report } from '../binding/native';
+import { SessionOutput } from './output';
+import { effectiveLevel, MAX_BUFFER_LENGTH, type Settings } from '../options/settings';
+import { slab } from '../base/slab';
+import type { GzipHeader, Result } from '../base/types';
 
 const report = new Float64Array(new ArrayBuffer(Report.Size * 8));
 const reported = (field: Report): number => report[field] ?? 0;

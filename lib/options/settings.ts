@@ -8,14 +8,14 @@ import {
   Flush,
   MAX_STRATEGY,
   MAX_WINDOW_BITS,
-} from './constants';
+} from '../base/constants';
 import { chooseEngine, DEFAULT_ENGINE, ENGINES, type NativeEngine } from './engine';
-import { invalidType, invalidValue } from './errors';
+import { invalidType, invalidValue } from '../base/errors';
 import { encodeGzipHeader } from './gzip-header';
-import { MAX_THREADS } from './native';
-import { coreRejectsGarbage } from './runtime';
-import type { Engine, SyncOptions } from './types';
-import { binary, integer, numberOr, oneOf } from './validate';
+import { MAX_THREADS } from '../binding/native';
+import { coreRejectsGarbage } from '../base/runtime';
+import type { Engine, SyncOptions } from '../base/types';
+import { binary, integer, numberOr, oneOf } from '../base/validate';
 
 /** The values of native/codec/codec.h. */
 export const enum NativeFormat {

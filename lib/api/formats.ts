@@ -1,9 +1,9 @@
 // The DEFLATE family of node:zlib, and `decompress`, which also detects raw data.
-import { defineFamilyOnCore, warnOfFallback } from './fallback/family';
+import { defineFamilyOnCore, warnOfFallback } from '../fallback/family';
 import { defineFamily as defineFamilyOnAddon } from './family';
-import { loadFailure } from './native';
-import { NativeFormat } from './settings';
-import type { ZlibStream } from './streams/zlib-stream';
+import { loadFailure } from '../binding/native';
+import { NativeFormat } from '../options/settings';
+import type { ZlibStream } from '../streams/zlib-stream';
 
 const defineFamily = loadFailure === undefined ? defineFamilyOnAddon : defineFamilyOnCore;
 if (loadFailure !== undefined) warnOfFallback(loadFailure);

@@ -1,7 +1,7 @@
-import { UNLIMITED } from './constants';
-import { invalidType } from './errors';
-import { addon } from './native';
-import { asBytes, integer } from './validate';
+import { UNLIMITED } from '../base/constants';
+import { invalidType } from '../base/errors';
+import { addon } from '../binding/native';
+import { asBytes, integer } from '../base/validate';
 
 type ChecksumInput = string | NodeJS.ArrayBufferView;
 

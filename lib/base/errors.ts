@@ -1,6 +1,6 @@
 // Errors with the classes, codes and messages of node:zlib's.
 import { inspect } from 'node:util';
-import { type Message, Status } from './native';
+import { type Message, Status } from './status';
 
 function withCode<Kind extends Error>(error: Kind, code: string): Kind {
   // As in core, the code shows in the stack and in toString, but not in the name.

@@ -1,8 +1,8 @@
 // The output of a session that has not been handed out: first what its steps put in the slab, then
 // what still waits on the native side.
-import { codecs } from './native';
-import { slab } from './slab';
-import type { Result } from './types';
+import { codecs } from '../binding/native';
+import { slab } from '../base/slab';
+import type { Result } from '../base/types';
 
 export class SessionOutput {
   length = 0;

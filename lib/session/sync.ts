@@ -1,12 +1,12 @@
 // One-shot calls on the caller's thread.
 import { types } from 'node:util';
-import { Flush, KiB } from './constants';
-import { invalidType, outputTooSmall } from './errors';
-import { Status } from './native';
+import { Flush, KiB } from '../base/constants';
+import { invalidType, outputTooSmall } from '../base/errors';
+import { Status } from '../base/status';
 import type { Session } from './session';
-import { NativeFormat, type Settings } from './settings';
-import { MAX_SLAB_RESULT } from './slab';
-import type { Result } from './types';
+import { NativeFormat, type Settings } from '../options/settings';
+import { MAX_SLAB_RESULT } from '../base/slab';
+import type { Result } from '../base/types';
 
 /** Small enough to still be in cache when it is copied out. */
 const STEP_OUTPUT = 256 * KiB;

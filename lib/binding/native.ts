@@ -1,20 +1,7 @@
 // The binding's interface. native/binding/ implements it.
+import type { Message } from '../base/status';
 import { loadAddon } from './addon';
-import { absentAddon } from './fallback/absent-addon';
-
-export const enum Status {
-  NeedInput,
-  OutputFull,
-  WouldWait,
-  BlockEnd,
-  End,
-  DataError,
-  MissingDictionary,
-  BadDictionary,
-  UsageError,
-  OutOfMemory,
-  OutputLimit,
-}
+import { absentAddon } from './absent-addon';
 
 /** The fields of the array in which the binding reports on a step. */
 export const enum Report {
@@ -50,8 +37,6 @@ type Step = [
   mayWait: boolean,
 ];
 type Destination = [slab: Uint8Array, slabOffset: number, report: Float64Array];
-/** The engine's words for an error, if it has any. */
-export type Message = string | undefined;
 
 export interface Codecs {
   /** The most threads that the process's pool may have. */
