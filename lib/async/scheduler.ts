@@ -2,7 +2,7 @@
 // Costs are estimates in microseconds. The binding measures the budget, and calls `drain` from the
 // event loop, so no JavaScript timer is involved.
 import { type Codecs, codecs } from '../binding/native';
-import { collect } from '../session/session';
+import { collect } from '../session/on-pool';
 import { Queue } from './queue';
 
 export interface Task {
@@ -45,7 +45,11 @@ class Scheduler {
   /** Set from when a drain is asked for until it ends. */
   private isAwake = false;
 
-  constructor(private readonly codecs: Codecs) {
+  constructor(private readonly codecs: Codecs) {}
+
+  /** Call it once, at load: what the binding creates here must belong to no job's context. */
+  connect(): void {
+    const { codecs } = this;
     const drain = (): void => this.drain();
     // The binding holds it only weakly.
     codecs.scheduler = drain;

@@ -5,27 +5,13 @@ import { bufferTooLarge, statusError, trailingJunk, unexpectedEnd } from '../bas
 import { decodeGzipHeader } from '../options/gzip-header';
 import { type Message, Status } from '../base/status';
 import { codecs, NO_HANDLE, Report } from '../binding/native';
+import { abandoned } from './abandoned';
+import { holdUntilCollected } from './on-pool';
 import { SessionOutput } from './output';
+import { report, reported } from './report';
 import { effectiveLevel, MAX_BUFFER_LENGTH, type Settings } from '../options/settings';
 import { slab } from '../base/slab';
 import type { GzipHeader, Result } from '../base/types';
-
-const report = new Float64Array(new ArrayBuffer(Report.Size * 8));
-const reported = (field: Report): number => report[field] ?? 0;
-
-const abandoned = new FinalizationRegistry<number>((handle) => {
-  codecs.close(handle);
-});
-/** The sessions whose step is on the pool. This keeps them from being collected. */
-const onPool = new Map<number, Session>();
-
-/** Takes the outcome of the next step that the pool has done, and gives its session. */
-export function collect(): Session | undefined {
-  const message = codecs.collect(slab.bytes, slab.offset, report);
-  const session = onPool.get(reported(Report.Handle));
-  session?.returnFromPool(message);
-  return session;
-}
 
 export class Session<Owner = unknown> {
   status = Status.NeedInput;
@@ -85,12 +71,11 @@ export class Session<Owner = unknown> {
   submit(input: Uint8Array, offset: number, length: number, flush: Flush, budget: number): void {
     this.open();
     codecs.submit(input, offset, length, flush, budget, true, this.handle);
-    onPool.set(this.handle, this);
+    holdUntilCollected(this);
     this.isOnPool = true;
   }
 
   returnFromPool(message: Message): void {
-    onPool.delete(this.handle);
     this.isOnPool = false;
     this.readReport(message);
   }
