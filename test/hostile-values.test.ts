@@ -166,13 +166,20 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
       const handle = () => below(6);
       const range = (input) => [input, 0, pick([input.length, below(input.length + 1)])];
       const step = () => [...range(bytes()), below(6), pick([0, 1, 999, 1e9]), below(2) === 0];
-      // Direction, format, engine, level, window, memory, strategy, flags and threads.
-      const fields = () => [
-        ...[below(2), below(5) << 1, below(2) << 4, below(10) << 5, (8 + below(8)) << 9],
-        ...[(1 + below(9)) << 13, pick([0, 0, below(5)]) << 17, below(4) << 20],
-        (1 + below(2)) << 22,
-      ];
-      const word = () => (below(9) ? fields().reduce((a, b) => a | b) : below(2 ** 31));
+      const { packSettings } = load('./dist/binding/settings-word.js');
+      const fields = () => ({
+        compress: below(2),
+        format: below(5),
+        engine: below(2),
+        level: below(10),
+        windowBits: 8 + below(8),
+        memLevel: 1 + below(9),
+        strategy: pick([0, 0, below(5)]),
+        allMembers: below(2),
+        keepHeader: below(2),
+        threads: 1 + below(2),
+      });
+      const word = () => (below(9) ? packSettings(fields()) : below(2 ** 31));
       const job = () => [pick([0, 9, 1e9, 1e9]), word(), bytes(), pick([undefined, bytes()])];
       const destination = () => [slab, below(slab.length), report];
       const calls = [
@@ -221,8 +228,18 @@ test.each([0, 1])('the binding refuses input while engine %i ends its stream', a
   const message = await inChild(
     ({ load, data }) => {
       const codecs = load('./dist/binding/addon.js').loadAddon().exports.createCodecs(1);
-      // A raw encoder at level 6, with the default window and memory, on one thread.
-      const word = 1 | (data << 4) | (6 << 5) | (15 << 9) | (8 << 13) | (1 << 22);
+      const word = load('./dist/binding/settings-word.js').packSettings({
+        compress: 1,
+        format: 0,
+        engine: data,
+        level: 6,
+        windowBits: 15,
+        memLevel: 8,
+        strategy: 0,
+        allMembers: 0,
+        keepHeader: 0,
+        threads: 1,
+      });
       const handle = codecs.open(1e9, word);
       const input = Buffer.from('some input');
       const destination = [new Uint8Array(999), 0, new Float64Array(6)];

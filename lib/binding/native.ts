@@ -2,6 +2,7 @@
 import type { Message } from '../base/status';
 import { loadAddon } from './addon';
 import { absentAddon } from './absent-addon';
+import { MAX_THREADS, type SettingsFields } from './settings-word';
 
 /** The fields of the array in which the binding reports on a step. */
 export const enum Report {
@@ -77,11 +78,10 @@ interface Addon {
   parseGzipHeader(data: Uint8Array): RawGzipHeader | Message;
   /** Emits 'uncaughtException' at once, and so in the current asynchronous context. */
   raiseUncaught(error: unknown): void;
+  /** How the native side reads a settings word, for the test that both sides agree. */
+  unpackSettings(word: number): SettingsFields;
   describe(): { cpu?: string; zlib?: string; zlibSource?: 'system' | 'runtime' };
 }
-
-/** As many as the settings word can name. */
-export const MAX_THREADS = 255;
 
 function threadLimitFromEnvironment(): number {
   const text = process.env.QUICKFLATE_THREADS ?? '';

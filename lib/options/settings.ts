@@ -12,7 +12,7 @@ import {
 import { chooseEngine, DEFAULT_ENGINE, ENGINES, type NativeEngine } from './engine';
 import { invalidType, invalidValue } from '../base/errors';
 import { encodeGzipHeader } from './gzip-header';
-import { MAX_THREADS } from '../binding/native';
+import { MAX_THREADS, packSettings } from '../binding/settings-word';
 import { coreRejectsGarbage } from '../base/runtime';
 import type { Engine, SyncOptions } from '../base/types';
 import { binary, integer, numberOr, oneOf } from '../base/validate';
@@ -121,7 +121,7 @@ export class Settings {
   readonly gzipHeader: Uint8Array | undefined;
   readonly signal: AbortSignal | undefined;
   readonly output: unknown;
-  /** What native/binding/settings_reader.cc unpacks. */
+  /** What the binding is given of all this. */
   readonly word: number;
 
   constructor(mode: Mode, given?: SyncOptions | null) {
@@ -172,17 +172,18 @@ export class Settings {
     const refusesMembers =
       this.rejectGarbage && (!standsInForCore || coreRejectsGarbage() === 'always');
     const allMembers = !refusesMembers && mode.firstMemberOnly !== true;
-    this.word =
-      (compress ? 1 : 0) |
-      (format << 1) |
-      (this.engine << 4) |
-      (effectiveLevel(this.level) << 5) |
-      (this.windowBits << 9) |
-      (this.memLevel << 13) |
-      (this.strategy << 17) |
-      ((allMembers ? 1 : 0) << 20) |
-      ((mode.keepHeader === true ? 1 : 0) << 21) |
-      (Math.min(this.threads, MAX_THREADS) << 22);
+    this.word = packSettings({
+      compress: compress ? 1 : 0,
+      format,
+      engine: this.engine,
+      level: effectiveLevel(this.level),
+      windowBits: this.windowBits,
+      memLevel: this.memLevel,
+      strategy: this.strategy,
+      allMembers: allMembers ? 1 : 0,
+      keepHeader: mode.keepHeader === true ? 1 : 0,
+      threads: Math.min(this.threads, MAX_THREADS),
+    });
   }
 
   /** The limit for a call that gives all its output as one Buffer. */
