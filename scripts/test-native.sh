@@ -62,7 +62,8 @@ addon() {
   (cd "$copy" && ASAN_OPTIONS=detect_leaks=0 \
     LD_PRELOAD=$(clang++ -print-file-name="libclang_rt.asan-$(uname -m).so") \
     node node_modules/vitest/vitest.mjs run \
-    test/{contexts,gzip-header,hostile-values,results,signal,teardown}.test.ts)
+    test/api/{contexts,gzip-header,results,signal}.test.ts \
+    test/process/{hostile-values,teardown}.test.ts)
 }
 
 fuzz() {

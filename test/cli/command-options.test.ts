@@ -1,0 +1,122 @@
+// What the command has beyond gzip.
+import fs from 'node:fs';
+import path from 'node:path';
+import core from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import { ROOT } from '../support/child';
+import { contentOf, folderWith, hasGnuTools, namesIn, shell } from '../support/command';
+import { digest, MiB, noise, text } from '../support/data';
+
+const plain = text(100_000);
+
+describe.runIf(hasGnuTools)('the command', () => {
+  test.each([
+    ['zlib', 'a.zz', core.inflateSync],
+    ['raw', 'a.deflate', core.inflateRawSync],
+  ])('writes and reads %s with a dictionary and a small window', async (format, name, inflate) => {
+    const dictionary = plain.subarray(0, 500);
+    const folder = folderWith({ a: plain, dictionary });
+    const flags = `--format ${format} --dictionary dictionary --window-bits 10`;
+    expect((await shell(folder, `z ${flags} a`)).code).toBe(0);
+    const packed = contentOf(folder, name);
+    expect(digest(inflate(packed, { dictionary, windowBits: 10, chunkSize: 64 }))).toBe(
+      digest(plain),
+    );
+    const stderr = expect.stringMatching(/needs a --dictionary|invalid distance/);
+    expect(await shell(folder, `z -d --format ${format} a`)).toMatchObject({ code: 1, stderr });
+    expect((await shell(folder, `z -d ${flags} ${name}`)).code).toBe(0);
+    expect(digest(contentOf(folder, 'a'))).toBe(digest(plain));
+  });
+
+  test('takes a strategy', async () => {
+    const folder = folderWith({ a: Buffer.alloc(80_000) });
+    const { stdout } = await shell(folder, 'z -c --strategy huffman-only a');
+    expect(stdout.length).toBeGreaterThan(80_000 / 8);
+    expect(digest(core.gunzipSync(stdout))).toBe(digest(Buffer.alloc(80_000)));
+  });
+
+  test.each([1, 3])('streams a large input with -p %i', async (threads) => {
+    const large = Buffer.concat([noise(3 * MiB), text(2 * MiB), Buffer.alloc(4 * MiB)]);
+    const folder = folderWith({ a: large });
+    const { stdout } = await shell(folder, `z -p ${threads} a && cat a.gz | z -d`);
+    expect(digest(stdout)).toBe(digest(large));
+    expect(digest(core.gunzipSync(contentOf(folder, 'a.gz')))).toBe(digest(large));
+  });
+
+  test('finds a member that starts on either side of the end of a read', async () => {
+    const overhead = core.gzipSync(Buffer.alloc(MiB - 500), { level: 0 }).length - (MiB - 500);
+    const files = [-2, -1, 0, 1].map((shift) => {
+      const first = core.gzipSync(Buffer.alloc(MiB - overhead + shift), { level: 0 });
+      expect(first.length).toBe(MiB + shift);
+      return [`${shift + 2}.gz`, Buffer.concat([first, core.gzipSync('!')])];
+    });
+    const folder = folderWith(Object.fromEntries(files));
+    const { code, stdout } = await shell(folder, `z -dc *.gz | tr -d '\\0'`);
+    expect([code, String(stdout)]).toEqual([0, '!!!!']);
+  });
+
+  test('waits on pipes that are not blocking', async () => {
+    const large = noise(MiB);
+    const folder = folderWith({ a: large, 'unblock.cjs': 'process.stdin, process.stdout' });
+    const script = `export NODE_OPTIONS='-r ./unblock.cjs'; cat a | z | z -d | z | cat`;
+    expect(digest(core.gunzipSync((await shell(folder, script)).stdout))).toBe(digest(large));
+  });
+
+  test('keeps the input with -o, and writes through a link or into a FIFO', async () => {
+    const folder = folderWith({ a: plain, real: 'old' });
+    const script = 'ln -s real link; mkfifo f; z -fo link a; z -d -o f real & cat f; wait $!';
+    const { code, stdout } = await shell(folder, script);
+    expect([code, digest(stdout)]).toEqual([0, digest(plain)]);
+    expect(namesIn(folder)).toEqual(['a', 'f', 'link', 'real']);
+    expect(fs.lstatSync(path.join(folder, 'f')).isFIFO()).toBe(true);
+  });
+
+  test('prints JSON, apart from the data', async () => {
+    const folder = folderWith({ a: plain, e: '' });
+    const { stdout, stderr } = await shell(folder, 'z --json -c a > c; z --json a e');
+    const [compressed, empty] = ['a.gz', 'e.gz'].map((name) => contentOf(folder, name).length);
+    const sizes = { compressed, uncompressed: 100_000, ratio: expect.closeTo(compressed / 1e5, 3) };
+    expect(JSON.parse(stderr)).toEqual({ input: 'a', output: null, ...sizes });
+    expect(JSON.parse(`[${String(stdout).trim().replace('\n', ',')}]`)).toEqual([
+      { input: 'a', output: 'a.gz', ...sizes },
+      { input: 'e', output: 'e.gz', compressed: empty, uncompressed: 0, ratio: null },
+    ]);
+  });
+
+  test.each([
+    ['--dictionary a a', 'the gzip format has no dictionaries'],
+    ['--format raw --dictionary missing a', 'missing: no such file'],
+    ['--format zip a', "--format must be one of gzip, zlib, raw, not 'zip'"],
+    ['-p 0 a', '--threads must be from 1 to 1024'],
+    ['a -o', '-o needs a value'],
+    ['--keep=no a', '--keep takes no value'],
+    ['--constructor a', 'unknown or ambiguous option'],
+    ['-S /x a', 'invalid suffix'],
+    ['-o out a a', '--output takes a single input'],
+    ['-c --format zlib a a', 'zlib streams cannot be joined'],
+  ])('refuses %s', async (args, message) => {
+    const folder = folderWith({ a: 'data' });
+    const { code, stderr } = await shell(folder, `z ${args}`);
+    expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
+    expect(namesIn(folder)).toEqual(['a']);
+  });
+
+  test('has every option of its help in docs/command.md', async () => {
+    const flags = String((await shell(ROOT, 'z --help')).stdout).match(/--[a-z-]+/g);
+    const page = String(contentOf(ROOT, 'docs/command.md'));
+    expect(flags.length).toBeGreaterThan(20);
+    expect(flags.filter((flag) => !page.includes(flag))).toEqual([]);
+  });
+
+  test('runs through npx in a checkout, without building again', async () => {
+    const manifest = contentOf(ROOT, 'package.json');
+    // A checkout without sources, where any build would fail.
+    const folder = folderWith({ 'package.json': manifest });
+    for (const name of ['dist', 'scripts', 'build/Release/quickflate.node']) {
+      fs.cpSync(path.join(ROOT, name), path.join(folder, name), { recursive: true });
+    }
+    const npx = `HOME="${folderWith()}" npx --offline --update-notifier=false`;
+    const { code, stdout } = await shell(folder, `${npx} quickflate --version`);
+    expect([code, String(stdout)]).toEqual([0, `quickflate ${JSON.parse(manifest).version}\n`]);
+  });
+});

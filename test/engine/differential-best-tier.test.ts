@@ -1,0 +1,4 @@
+import zlib from 'quickflate';
+import { testAgainstZlib } from '../support/differential';
+
+testAgainstZlib(zlib);

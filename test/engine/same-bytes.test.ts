@@ -1,0 +1,99 @@
+// The fast engine's output depends on the input, the options and the flush points alone.
+import zlib from 'quickflate';
+import * as promises from 'quickflate/promises';
+import { expect, test } from 'vitest';
+import { inChild } from '../support/child';
+import { cut, digest, KINDS, Random, text } from '../support/data';
+import { FORMATS } from '../support/formats';
+import { flushed, through, trickle } from '../support/outcome';
+
+const { Z_SYNC_FLUSH } = zlib.constants;
+const dictionary = text(20_000, 9);
+
+const jobs = Object.keys(KINDS).flatMap((kind, seed) => {
+  const random = new Random(seed);
+  return [random.size(300), random.between(2000, 40_000), random.between(310_000, 900_000)].map(
+    (size, index) => ({
+      ...FORMATS[(seed + index) % 3],
+      kind,
+      size,
+      data: KINDS[kind](random, size),
+      options: {
+        engine: 'fast',
+        level: random.between(1, 9),
+        dictionary: seed % 2 ? undefined : dictionary,
+      },
+    }),
+  );
+});
+const packSync = ({ pack, data, options }) => digest(zlib[`${pack}Sync`](data, options));
+
+test.each(jobs)('whatever the API and the cuts: $size bytes of $kind', async (job) => {
+  const { data, options, format, pack, Pack } = job;
+  const random = new Random(data.length);
+  const output = Buffer.alloc(zlib.compressBound(data.length, options));
+  const results = [
+    zlib[`${pack}Sync`](data, { ...options, output }),
+    await promises[pack](data, options),
+    await through(new zlib[Pack](options), [data]),
+    await through(new zlib[Pack]({ ...options, chunkSize: 999 }), cut(random, data)),
+    await trickle(new zlib[Pack](options), cut(random, data)),
+    new zlib.Deflater({ ...options, format }).end(data),
+  ];
+  expect(results.map(digest)).toEqual(results.map(() => packSync(job)));
+});
+
+test.each(jobs)('whatever the cuts between flushes: $size bytes of $kind', async (job) => {
+  const { data, options, format, Pack } = job;
+  const random = new Random(data.length);
+  const deflater = new zlib.Deflater({ ...options, format });
+  const stream = new zlib[Pack](options);
+  const streamed = stream.toArray();
+  const expected = [];
+  const at = random.below(data.length);
+  for (const message of [data.subarray(0, at), data.subarray(at)]) {
+    expected.push(deflater.push(message, Z_SYNC_FLUSH));
+    for (const piece of cut(random, message)) stream.write(piece);
+    await flushed(stream, Z_SYNC_FLUSH);
+  }
+  stream.end();
+  expected.push(deflater.end());
+  expect(digest(Buffer.concat(await streamed))).toBe(digest(Buffer.concat(expected)));
+});
+
+test('whatever jobs came before, finished or not', () => {
+  const expected = jobs.map(packSync);
+  const random = new Random(5);
+  for (let round = 0; round < 150; round++) {
+    const earlier = random.pick(jobs);
+    const abandoned = new zlib.Deflater({ ...earlier.options, format: earlier.format });
+    abandoned.push(earlier.data.subarray(0, random.size(100_000)), random.below(4));
+    abandoned.close();
+    const index = random.below(jobs.length);
+    expect(packSync(jobs[index])).toBe(expected[index]);
+  }
+});
+
+test.each(['portable', 'avx2'])('whatever the CPU tier, and in a new process: %s', async (tier) => {
+  const results = await inChild(
+    ({ zlib, data }) =>
+      data.jobs.map(({ pack, input, options }) => {
+        options.dictionary &&= Buffer.from(data.dictionary);
+        return zlib[`${pack}Sync`](Buffer.from(input, 'base64'), options).toString('base64');
+      }),
+    {
+      env: { QUICKFLATE_CPU: tier },
+      data: {
+        dictionary: String(dictionary),
+        jobs: jobs.map(({ pack, data, options }) => ({
+          pack,
+          input: data.toString('base64'),
+          options: { ...options, dictionary: options.dictionary && true },
+        })),
+      },
+    },
+  );
+  expect(results.map((result) => digest(Buffer.from(result, 'base64')))).toEqual(
+    jobs.map(packSync),
+  );
+});
