@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
-import { describe, expect, test } from 'vitest';
-import { folderWith, hasGnuTools, QUICKFLATE, shell } from '../support/command';
+import { expect, test } from 'vitest';
+import { describeWithGnuTools, folderWith, QUICKFLATE, shell } from '../support/command';
 import { digest, text } from '../support/data';
 
 const plain = text(70_000);
@@ -108,7 +108,7 @@ const SCRIPTS: [title: string, code: number, script: string][] = [
   ['tar -I', 0, 'tar -I "$Z" -cf t a b; gzip -t t; rm a b; tar -I "$Z" -xf t; rm t'],
 ];
 
-describe.runIf(hasGnuTools)('as GNU gzip', () => {
+describeWithGnuTools('as GNU gzip', () => {
   test.each(SCRIPTS)('%s gives %i', async (_, code, script) => {
     const [ours, theirs] = await Promise.all(
       [QUICKFLATE, 'gzip'].map((program) => effectsOf(script, program)),

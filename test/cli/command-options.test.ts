@@ -2,14 +2,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { ROOT } from '../support/child';
-import { contentOf, folderWith, hasGnuTools, namesIn, shell } from '../support/command';
+import { contentOf, describeWithGnuTools, folderWith, namesIn, shell } from '../support/command';
 import { digest, MiB, noise, text } from '../support/data';
 
 const plain = text(100_000);
 
-describe.runIf(hasGnuTools)('the command', () => {
+describeWithGnuTools('the command', () => {
   test.each([
     ['zlib', 'a.zz', core.inflateSync],
     ['raw', 'a.deflate', core.inflateRawSync],

@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
 import { gzipSync } from 'quickflate';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import {
   contentOf,
+  describeWithGnuTools,
   folderWith,
-  hasGnuTools,
   namesIn,
   QUICKFLATE,
   shell,
@@ -32,7 +32,7 @@ function runAfter(folder: string, code: string, args: string) {
   return shell(folder, `NODE_OPTIONS='-r "${file}"' exec ${QUICKFLATE} ${args}`);
 }
 
-describe.runIf(hasGnuTools)('the command loses nothing', () => {
+describeWithGnuTools('the command loses nothing', () => {
   test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('to %s while it waits for input', async (signal) => {
     const folder = folderWith({ out: 'old' });
     const hasStarted = temporaryFileIn(folder);
@@ -131,7 +131,7 @@ describe.runIf(hasGnuTools)('the command loses nothing', () => {
   });
 });
 
-describe.runIf(hasGnuTools)('the command keeps to its place', () => {
+describeWithGnuTools('the command keeps to its place', () => {
   test('whatever name a header holds', async () => {
     const outside = folderWith();
     const names = ['../up', `${outside}/absolute`, '..', 'x/', '', 'taken'];

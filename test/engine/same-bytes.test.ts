@@ -6,6 +6,7 @@ import { inChild } from '../support/child';
 import { cut, digest, KINDS, Random, text } from '../support/data';
 import { FORMATS } from '../support/formats';
 import { flushed, through, trickle } from '../support/outcome';
+import { hasTier, type Tier, TIERS } from '../support/tiers';
 
 const { Z_SYNC_FLUSH } = zlib.constants;
 const dictionary = text(20_000, 9);
@@ -74,13 +75,15 @@ test('whatever jobs came before, finished or not', () => {
   }
 });
 
-test.each(['portable', 'avx2'])('whatever the CPU tier, and in a new process: %s', async (tier) => {
-  const results = await inChild(
-    ({ zlib, data }) =>
-      data.jobs.map(({ pack, input, options }) => {
+async function digestsOn(tier: Tier): Promise<string[]> {
+  const { cpu, results } = await inChild(
+    ({ zlib, data }) => ({
+      cpu: zlib.versions.cpu,
+      results: data.jobs.map(({ pack, input, options }) => {
         options.dictionary &&= Buffer.from(data.dictionary);
         return zlib[`${pack}Sync`](Buffer.from(input, 'base64'), options).toString('base64');
       }),
+    }),
     {
       env: { QUICKFLATE_CPU: tier },
       data: {
@@ -93,7 +96,16 @@ test.each(['portable', 'avx2'])('whatever the CPU tier, and in a new process: %s
       },
     },
   );
-  expect(results.map((result) => digest(Buffer.from(result, 'base64')))).toEqual(
-    jobs.map(packSync),
-  );
+  expect(cpu).toBe(tier);
+  return results.map((result) => digest(Buffer.from(result, 'base64')));
+}
+
+test('in a new process', async () => {
+  expect(await digestsOn(zlib.versions.cpu as Tier)).toEqual(jobs.map(packSync));
 });
+
+for (const tier of TIERS.filter((tier) => tier !== 'portable')) {
+  test.runIf(hasTier(tier))(`on the ${tier} tier as on the portable one`, async () => {
+    expect(await digestsOn(tier)).toEqual(await digestsOn('portable'));
+  });
+}

@@ -3,12 +3,12 @@ import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import core from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import {
   contentOf,
+  describeWithGnuTools,
   example,
   folderWith,
-  hasGnuTools,
   namesIn,
   serve,
   shell,
@@ -31,7 +31,7 @@ function addHugeFile(folder: string, name: string): void {
   fs.truncateSync(path.join(folder, name), 50_000 * MiB);
 }
 
-describe.runIf(hasGnuTools)('http-server.mjs', () => {
+describeWithGnuTools('http-server.mjs', () => {
   async function poster() {
     const { url } = await serve(folderWith(), `${example('http-server.mjs')} 0`);
     return (headers, body) => ask(url, { method: 'POST', headers }, body);
@@ -72,7 +72,7 @@ describe.runIf(hasGnuTools)('http-server.mjs', () => {
   });
 });
 
-describe.runIf(hasGnuTools)('rotate-log.mjs', () => {
+describeWithGnuTools('rotate-log.mjs', () => {
   const ROTATE = `${example('rotate-log.mjs')} app.log`;
   const MOVED_ASIDE = [expect.stringMatching(/^app\.log\..*Z$/)];
 
@@ -104,7 +104,7 @@ describe.runIf(hasGnuTools)('rotate-log.mjs', () => {
   });
 });
 
-describe.runIf(hasGnuTools)('file-service.mjs', () => {
+describeWithGnuTools('file-service.mjs', () => {
   async function service(folder: string, setUp = ':', limit = MiB) {
     const server = await serve(folder, `${setUp}; ${example('file-service.mjs')} . 0 ${limit}`);
     const call = async (route: string, options = {}) => {

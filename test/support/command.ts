@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
-import { onTestFinished } from 'vitest';
+import { beforeAll, describe, onTestFinished } from 'vitest';
 import { ROOT } from './child';
 
 const MAIN = path.join(ROOT, 'dist/cli/main.js');
@@ -14,10 +14,22 @@ export const QUICKFLATE = `${quoted(process.execPath)} ${quoted(MAIN)}`;
 
 const printed = (program: string) => String(spawnSync(program, ['--version']).stdout);
 /** The scripts use GNU tools. Before 1.12, gzip listed sizes without decompressing. */
-export const hasGnuTools =
+const hasGnuTools =
   process.platform === 'linux' &&
   /^gzip 1\.(1[2-9]|[2-9]\d)/.test(printed('gzip')) &&
   printed('script').includes('util-linux');
+const mustHaveGnuTools =
+  process.env.CI === 'true' && Boolean(process.report.getReport().header.glibcVersionRuntime);
+
+/** Skipped without the tools, except in CI on Linux with glibc, where that would hide a gap. */
+export function describeWithGnuTools(name: string, body: () => void): void {
+  describe.runIf(hasGnuTools || mustHaveGnuTools)(name, () => {
+    beforeAll(() => {
+      if (!hasGnuTools) throw new Error("CI needs GNU gzip 1.12 or later and util-linux's script");
+    });
+    body();
+  });
+}
 
 const FILE_TIME = 1_600_000_000;
 

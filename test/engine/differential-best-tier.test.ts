@@ -1,4 +1,0 @@
-import zlib from 'quickflate';
-import { testAgainstZlib } from '../support/differential';
-
-testAgainstZlib(zlib);

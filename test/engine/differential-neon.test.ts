@@ -1,0 +1,3 @@
+import { testTierAgainstZlib } from '../support/tiers';
+
+await testTierAgainstZlib('neon');
