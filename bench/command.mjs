@@ -1,11 +1,10 @@
 // Times the command beside gzip and pigz, as whole processes that take turns.
-// Usage: node bench/command.mjs [FILE] [--rounds N]
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { parseArgs } from 'node:util';
+import { readArguments } from './arguments.mjs';
 
 const SAMPLE_SIZE = 100_000_000;
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -98,11 +97,47 @@ function measureMemory(plain, packed) {
   console.table(rows);
 }
 
-const options = { rounds: { type: 'string', default: '5' } };
-const { values, positionals } = parseArgs({ options, allowPositionals: true });
-const rounds = Number(values.rounds);
-if (!Number.isInteger(rounds) || rounds < 1) throw new Error('--rounds must be 1 or more');
-const sample = positionals[0] ? fs.readFileSync(positionals[0]) : buildSample();
+const ROWS = [
+  {
+    name: 'Compress at level 6',
+    run: (name) => measure(name, { flags: ['-6'], input: sample, from: plain, to: packed, decode }),
+  },
+  {
+    name: 'Decompress the output of gzip -6',
+    run: (name) =>
+      measure(name, {
+        flags: ['-d'],
+        input: gzip(['-6'], sample),
+        from: packed,
+        to: plain,
+        decode: fs.readFileSync,
+      }),
+  },
+  {
+    name: 'Start-up: compress 1 KB',
+    run(name) {
+      const input = sample.subarray(0, 1000);
+      measure(name, { flags: [], input, from: plain, to: packed, decode, expected: input });
+    },
+  },
+  ...(process.platform === 'linux'
+    ? [{ name: 'Memory', run: () => measureMemory(plain, packed) }]
+    : []),
+];
+
+const {
+  flags: { file, rounds },
+  pick,
+} = readArguments(
+  'bench:command',
+  'Times the command beside gzip and pigz, in rows such as "Compress at level 6".',
+  {
+    file: { value: 'FILE', help: 'use this in place of 100 MB of node_modules' },
+    rounds: { value: 'N', default: '5', least: 1, help: 'turns for each contender' },
+  },
+);
+const chosen = pick(ROWS);
+const sample = file ? fs.readFileSync(file) : buildSample();
 const contenders = CONTENDERS.filter(isInstalled);
 const gzip = (args, input) => spawnSync('gzip', args, { input, maxBuffer: Infinity }).stdout;
 if (contenders[0].name !== 'gzip') throw new Error('gzip is needed to check the results');
@@ -110,26 +145,10 @@ if (contenders[0].name !== 'gzip') throw new Error('gzip is needed to check the 
 console.log(`${sample.length} bytes, median of ${rounds} rounds, Node ${process.version}`);
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}`);
 const scratch = fs.mkdtempSync(path.join(tmpdir(), 'quickflate-bench-'));
+const [plain, packed] = [path.join(scratch, 'sample'), path.join(scratch, 'sample.gz')];
+const decode = (file) => gzip(['-dc', file]);
 try {
-  const [plain, packed] = [path.join(scratch, 'sample'), path.join(scratch, 'sample.gz')];
-  const decode = (file) => gzip(['-dc', file]);
-  measure('Compress at level 6', { flags: ['-6'], input: sample, from: plain, to: packed, decode });
-  measure('Decompress the output of gzip -6', {
-    flags: ['-d'],
-    input: gzip(['-6'], sample),
-    from: packed,
-    to: plain,
-    decode: fs.readFileSync,
-  });
-  measure('Start-up: compress 1 KB', {
-    flags: [],
-    input: sample.subarray(0, 1000),
-    from: plain,
-    to: packed,
-    decode,
-    expected: sample.subarray(0, 1000),
-  });
-  if (process.platform === 'linux') measureMemory(plain, packed);
+  for (const row of chosen) row.run(row.name);
 } finally {
   fs.rmSync(scratch, { recursive: true });
 }

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { parseArgs } from 'node:util';
+import { readArguments } from './arguments.mjs';
 import { allCases, isMemoryCase } from './compare/cases.mjs';
 import { drawCharts } from './compare/charts.mjs';
 import { contenders, PEER_NAMES } from './compare/contenders.mjs';
@@ -10,39 +10,25 @@ import { loadCorpus } from './compare/corpus.mjs';
 import { measure } from './compare/measure.mjs';
 import { compare, geometricMean } from './compare/statistics.mjs';
 
-const DEFAULTS = {
-  rounds: '8',
-  ms: '50',
-  engines: 'auto,zlib',
-  peers: '',
-  against: '',
-  out: 'bench-results',
+const ABOUT = `Compares quickflate with node:zlib, in rows such as "sync gzip-6 mix 1 KiB".
+The peers libdeflate and isal need the packages libdeflate-dev and libisal-dev.`;
+
+const FLAGS = {
+  list: { help: 'print the names of the rows' },
+  corpus: { value: 'DIR', help: 'use the files in DIR in place of the built-in data' },
+  rounds: { value: 'N', default: '8', least: 2, help: 'turns for each contender' },
+  ms: { value: 'N', default: '50', least: 1, help: 'length of a turn' },
+  engines: { value: 'LIST', default: 'auto,zlib', help: "quickflate's engines" },
+  peers: { value: 'LIST', default: '', help: `all, or some of ${PEER_NAMES.join(',')}` },
+  against: { value: 'DIR', default: '', help: 'another built checkout to compare with this one' },
+  out: { value: 'DIR', default: 'bench-results', help: 'folder for results.csv and the charts' },
 };
 
-const HELP = `Usage: npm run bench -- [--corpus DIR] [--list] [FILTER...] [key=value...]
-
-A case runs if its name, such as "sync gzip-6 mix 1 KiB", matches every FILTER (a regular
-expression). --list prints the names. --corpus uses the files in DIR in place of the built-in data.
-
-  rounds=${DEFAULTS.rounds}            turns for each contender, at least 2
-  ms=${DEFAULTS.ms}               length of a turn
-  engines=${DEFAULTS.engines}   quickflate's engines
-  peers=              all, or some of ${PEER_NAMES.join(',')}
-                      (libdeflate and isal need the packages libdeflate-dev and libisal-dev)
-  against=DIR         another built checkout, which is also compared with this one
-  out=${DEFAULTS.out}   folder for results.csv and the charts`;
-
-function readSettings(pairs) {
-  const given = Object.fromEntries(pairs.map((pair) => pair.split(/=(.*)/s, 2)));
-  const unknown = Object.keys(given).find((key) => !Object.hasOwn(DEFAULTS, key));
-  if (unknown !== undefined) throw new Error(`there is no setting "${unknown}"`);
-  const { rounds, ms, engines, peers, against, out } = { ...DEFAULTS, ...given };
-  if (!(Number(rounds) >= 2 && Number(ms) > 0))
-    throw new Error('rounds must be at least 2, and ms above 0');
+function settingsOf({ rounds, ms, engines, peers, against, out }) {
   const list = (text) => text.split(',').filter(Boolean);
   return {
-    rounds: Number(rounds),
-    ms: Number(ms),
+    rounds,
+    ms,
     engines: list(engines),
     peers: peers === 'all' ? PEER_NAMES : list(peers),
     against,
@@ -102,19 +88,10 @@ function showProgress(text) {
 }
 
 async function main() {
-  const { values: flags, positionals } = parseArgs({
-    allowPositionals: true,
-    options: { corpus: { type: 'string' }, list: { type: 'boolean' }, help: { type: 'boolean' } },
-  });
-  if (flags.help) return console.log(HELP);
-  const isSetting = (word) => /^\w+=/.test(word);
-  const settings = readSettings(positionals.filter(isSetting));
-  const filters = positionals.filter((word) => !isSetting(word)).map((word) => new RegExp(word));
+  const { flags, pick } = readArguments('bench', ABOUT, FLAGS);
+  const settings = settingsOf(flags);
   const corpus = loadCorpus(flags.corpus);
-  const jobs = allCases(corpus.kinds).filter(({ name }) =>
-    filters.every((filter) => filter.test(name)),
-  );
-  if (jobs.length === 0) throw new Error('no case matches; --list prints them all');
+  const jobs = pick(allCases(corpus.kinds));
   if (flags.list) return console.log(jobs.map(({ name }) => name).join('\n'));
 
   const everyone = contenders(settings);

@@ -1,5 +1,5 @@
 // What a saturating mix of compression jobs does to the rest of a server, under node:zlib and
-// under quickflate. Each round runs each in a new process. Usage: node bench/event-loop.mjs
+// under quickflate. Each round runs each in a new process.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
@@ -10,9 +10,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import core from 'node:zlib';
+import { readArguments } from './arguments.mjs';
 
 const KiB = 1024;
-const ROUNDS = 5;
 const WARM_UP_MS = 500;
 const MEASURE_MS = 2500;
 const ALLOWED_EXTRA_DELAY_MS = 2;
@@ -92,12 +92,13 @@ async function measure(zlib) {
 
 function compare() {
   const runs = Object.fromEntries(CONTENDERS.map((id) => [id, []]));
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < flags.rounds; round++) {
     for (const id of round % 2 ? CONTENDERS.toReversed() : CONTENDERS) {
-      runs[id].push(JSON.parse(execFileSync(process.execPath, [thisFile, id])));
+      runs[id].push(JSON.parse(execFileSync(process.execPath, [thisFile, '--contender', id])));
     }
   }
-  const rows = Object.keys(runs.quickflate[0]).map((figure) => [
+  const figures = pick(Object.keys(runs.quickflate[0]).map((name) => ({ name })));
+  const rows = figures.map(({ name: figure }) => [
     figure,
     ...CONTENDERS.map((id) =>
       percentile(
@@ -110,7 +111,7 @@ function compare() {
   const print = (name, ...cells) =>
     console.log(name.padEnd(28) + cells.map((cell) => cell.padStart(12)).join(''));
   console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}`);
-  print(`median of ${ROUNDS} rounds`, ...CONTENDERS, 'ratio');
+  print(`median of ${flags.rounds} rounds`, ...CONTENDERS, 'ratio');
   for (const [figure, theirs, ours] of rows) {
     print(figure, ...[theirs, ours, ours / theirs].map((value) => value.toFixed(2)));
   }
@@ -125,6 +126,13 @@ function compare() {
   }
 }
 
-const [contender] = process.argv.slice(2);
-if (contender) console.log(JSON.stringify(await measure(require(contender))));
+const { flags, pick } = readArguments(
+  'bench:event-loop',
+  'Measures a saturated process, in rows such as "event-loop delay". The whole load always runs.',
+  {
+    rounds: { value: 'N', default: '5', least: 1, help: 'turns for each contender' },
+    contender: { value: 'MODULE', help: 'measure only this, once, and print JSON' },
+  },
+);
+if (flags.contender) console.log(JSON.stringify(await measure(require(flags.contender))));
 else compare();

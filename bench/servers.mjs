@@ -1,14 +1,13 @@
 // Real servers with and without quickflate/register, loaded over loopback from another process.
-// Usage: node bench/servers.mjs [a pattern for the names of the rows]
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import os from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { readArguments } from './arguments.mjs';
 import { loadHttp } from './servers/http-load.mjs';
 import { loadWebSockets } from './servers/ws-load.mjs';
 
-const ROUNDS = 3;
 const WARM_UP_SECONDS = 2;
 const SECONDS = 3;
 const FLAGS = [[], ['-r', createRequire(import.meta.url).resolve('quickflate/register')]];
@@ -54,18 +53,23 @@ async function measure({ kind, size, connections }, execArgv) {
 const median = (runs, figure) =>
   runs.map((run) => run[figure]).sort((a, b) => a - b)[runs.length >> 1];
 
-const pattern = new RegExp(process.argv[2] ?? '');
-const rows = ROWS.filter(({ name }) => pattern.test(name));
-if (rows.length === 0) throw new Error(`No row matches ${pattern}`);
+const { flags, pick } = readArguments(
+  'bench:servers',
+  'Loads servers with and without quickflate/register, in rows such as "express, 30 KB".',
+  {
+    rounds: { value: 'N', default: '3', least: 1, help: 'turns for each contender' },
+  },
+);
+const rows = pick(ROWS);
 
 console.log(
   `Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}`,
 );
-console.log(`Medians of ${ROUNDS} rounds, as core / with register\n`);
+console.log(`Medians of ${flags.rounds} rounds, as core / with register\n`);
 console.log('| Load | Per second | Ratio | p99 (ms) | Peak RSS (MiB) |\n|---|---|---|---|---|');
 for (const row of rows) {
   const runs = [[], []];
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < flags.rounds; round++) {
     for (const side of round % 2 ? [1, 0] : [0, 1])
       runs[side].push(await measure(row, FLAGS[side]));
   }

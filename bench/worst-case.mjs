@@ -1,10 +1,9 @@
 // Times hostile inputs beside node:zlib at two sizes. Fails if one takes over twice core's time,
 // or if its time for each byte more than doubles with the size.
-// Usage: node bench/worst-case.mjs [--rounds N] [--only PATTERN] [--engine NAME]
 import { cpus } from 'node:os';
-import { parseArgs } from 'node:util';
 import core from 'node:zlib';
 import zlib from 'quickflate';
+import { readArguments } from './arguments.mjs';
 import { FLOODS } from './worst-case/floods.mjs';
 import { HARD_TO_MATCH } from './worst-case/hard-to-match.mjs';
 
@@ -14,16 +13,15 @@ const SCALE = 4;
 const FLOOD_SIZE = 2 ** 19;
 const PLAIN_SIZE = 2 ** 17;
 
-const { values } = parseArgs({
-  options: {
-    rounds: { type: 'string', default: '11' },
-    only: { type: 'string', default: '' },
-    engine: { type: 'string', default: 'fast' },
+const { flags, pick } = readArguments(
+  'bench:worst-case',
+  'Times hostile inputs beside node:zlib.',
+  {
+    rounds: { value: 'N', default: '11', least: 1, help: 'turns for each contender' },
+    engine: { value: 'NAME', default: 'fast', help: "quickflate's engine" },
   },
-});
-const { engine } = values;
-const rounds = Number(values.rounds);
-if (!Number.isInteger(rounds) || rounds < 1) throw new Error('--rounds must be 1 or more');
+);
+const { engine, rounds } = flags;
 
 const decoding = Object.entries(FLOODS).map(([name, { method, make }]) => ({
   name,
@@ -73,8 +71,7 @@ function measure({ name, size, make, run, isRight }) {
   }));
 }
 
-const cases = [...decoding, ...encoding].filter(({ name }) => new RegExp(values.only).test(name));
-if (cases.length === 0) throw new Error('--only matches no input');
+const cases = pick([...decoding, ...encoding]);
 const rounded = (number) => Number(number.toPrecision(2));
 const rows = {};
 const failures = [];

@@ -1,4 +1,4 @@
-// Inputs that fill a match finder's chains with candidates that fail late, or that defeat it.
+// Inputs that offer a match finder many candidates that fail late, or that defeat it.
 import { createHash } from 'node:crypto';
 
 const noise = (size) => createHash('shake256', { outputLength: size }).update('seed').digest();

@@ -25,7 +25,7 @@ test("a run on a user's files against another build writes the CSV and both char
   const corpus = path.join(folder, 'corpus');
   fs.mkdirSync(corpus);
   fs.copyFileSync('README.md', path.join(corpus, 'a, "b".md'));
-  const settings = ['rounds=2', 'ms=1', 'engines=auto', 'against=.', `out=${folder}`];
+  const settings = [...'--rounds 2 --ms 1 --engines auto --against .'.split(' '), '--out', folder];
   const run = bench('--corpus', corpus, 'sync gzip-6 (mix 256 K|.*whole)', ...settings);
   expect(run.stderr).toBe('');
   expect(run.stdout).toContain('this build against the other');
@@ -40,7 +40,7 @@ test("a run on a user's files against another build writes the CSV and both char
 test('a build that gives wrong bytes is not timed', () => {
   const wrong = path.join(folder, 'wrong.cjs');
   fs.writeFileSync(wrong, "exports.gzipSync = () => require('node:zlib').gzipSync('other');");
-  const run = bench('sync gzip-6 mix 256 B', `against=${wrong}`, `out=${folder}`, 'ms=1');
+  const run = bench('sync gzip-6 mix 256 B', '--against', wrong, '--out', folder, '--ms', '1');
   expect(run.stderr).toContain('other build gave wrong bytes');
   expect(run.status).toBe(1);
 });
