@@ -1,0 +1,105 @@
+// The ways to call one direction of one format: class, factory, sync and callback.
+import { OneShot, type Settle } from '../async/one-shot';
+import { NO_BYTES } from '../base/constants';
+import { missingNewWarning } from '../base/runtime';
+import { Session } from '../session/session';
+import { type Mode, NativeFormat, Settings } from '../options/settings';
+import { MAX_SLAB_RESULT } from '../base/slab';
+import { closeHandle, initialize, ZlibStream } from '../streams/zlib-stream';
+import { runSync } from '../session/sync';
+import type { InputType, Result, StreamOptions, SyncOptions, ZlibOptions } from '../base/types';
+import type {
+  CallbackFunction,
+  Family,
+  InfoResult,
+  StreamClass,
+  SyncFunction,
+} from '../streams/family-types';
+import { checkFunction, inputBytes } from '../base/validate';
+
+const CHUNK_TYPES = 'an instance of Buffer, TypedArray, or DataView';
+
+function named<Value extends object>(name: string, value: Value): Value {
+  return Object.defineProperty(value, 'name', { value: name });
+}
+
+/** Without options, every call shares one Settings. */
+function settingsReader(mode: Mode): (options?: SyncOptions | null) => Settings {
+  const defaults = new Settings(mode);
+  return (options) => (options ? new Settings(mode, options) : defaults);
+}
+
+/** Under `register`, a one-shot result can be transferred to another thread, as a slab cannot. */
+function withOwnBuffer(result: Result): Result {
+  if (result.length > MAX_SLAB_RESULT || result.length === result.buffer.byteLength) return result;
+  const copy = Buffer.allocUnsafeSlow(result.length);
+  copy.set(result);
+  return copy;
+}
+
+function defineClass(name: string, mode: Mode): StreamClass {
+  const mayBeGzip = !mode.compress && mode.format >= NativeFormat.Gzip;
+  const settingsOf = settingsReader({ ...mode, keepHeader: mayBeGzip });
+  const warnOfMissingNew = missingNewWarning(name);
+  const Class = named(name, function (this: unknown, options?: StreamOptions) {
+    if (!(this instanceof Class)) {
+      warnOfMissingNew();
+      return new Class(options);
+    }
+    initialize(this, settingsOf(options).refuseOutput(), options);
+    return this;
+  }) as StreamClass;
+  Object.setPrototypeOf(Class.prototype, ZlibStream.prototype);
+  Object.setPrototypeOf(Class, ZlibStream);
+  return Class;
+}
+
+/** @internal */
+export function defineFamily(className: string, functionName: string, mode: Mode): Family {
+  const Class = defineClass(className, mode);
+  const settingsOf = settingsReader(mode);
+
+  function present(result: Result, settings: Settings, consumed: number): Result | InfoResult {
+    const buffer = settings.standsInForCore ? withOwnBuffer(result) : result;
+    if (!settings.info) return buffer;
+    const engine = new Class({ level: settings.level, strategy: settings.strategy });
+    engine.bytesWritten = consumed;
+    closeHandle(engine);
+    return { buffer, engine };
+  }
+
+  function sync(buffer: InputType, options?: SyncOptions): Result | InfoResult {
+    const settings = settingsOf(options);
+    const session = new Session(settings, settings.resultLimit);
+    const result = runSync(session, inputBytes(buffer, 'buffer'));
+    return present(result, settings, session.consumed);
+  }
+
+  function callback(buffer: unknown, optionsOrCallback?: unknown, maybeCallback?: unknown): void {
+    const hasNoOptions = typeof optionsOrCallback === 'function';
+    const settings = settingsOf(hasNoOptions ? undefined : (optionsOrCallback as ZlibOptions));
+    const given = hasNoOptions ? optionsOrCallback : maybeCallback;
+    checkFunction(given, 'callback');
+    const done = given as (error: Error | null, result?: Result | InfoResult) => void;
+    // Core passes the input to `end`, for which nothing is an empty stream.
+    const input =
+      typeof buffer === 'string'
+        ? Buffer.from(buffer, settings.encoding)
+        : inputBytes(buffer ?? NO_BYTES, 'chunk', CHUNK_TYPES);
+    const settle: Settle = (error, result, consumed = 0) => {
+      if (result === undefined) done(error);
+      else done(null, present(result, settings, consumed));
+    };
+    new OneShot(settings.refuseOutput(), input, settle).start();
+  }
+
+  return {
+    Class,
+    // Not an arrow, as core's factories can be called with `new`.
+    create: named(`create${className}`, function (options?: StreamOptions) {
+      return new Class(options);
+    }),
+    sync: named(`${functionName}Sync`, sync) as SyncFunction,
+    callback: named(functionName, callback) as CallbackFunction,
+  };
+}

@@ -1,0 +1,102 @@
+// The binding's interface. native/binding/ implements it.
+import type { Message } from '../base/status';
+import { loadAddon } from './addon';
+import { absentAddon } from './absent-addon';
+import { MAX_THREADS, type SettingsFields } from './settings-word';
+
+/** The fields of the array in which the binding reports on a step. */
+export const enum Report {
+  Status,
+  /** Bytes of input taken. */
+  Consumed,
+  /** Bytes of output put in the slab. */
+  Placed,
+  /** Bytes of output that wait for `take`. */
+  Waiting,
+  Handle,
+  HasHeader,
+  Size,
+}
+
+export const NO_HANDLE = -1;
+
+export interface RawGzipHeader {
+  mtime: number;
+  os: number;
+  extra?: Buffer;
+  name?: Buffer;
+  comment?: Buffer;
+}
+
+type Job = [maxOutput: number, word: number, dictionary?: Uint8Array, gzipHeader?: Uint8Array];
+type Step = [
+  input: Uint8Array,
+  offset: number,
+  length: number,
+  flush: number,
+  outputBudget: number,
+  mayWait: boolean,
+];
+type Destination = [slab: Uint8Array, slabOffset: number, report: Float64Array];
+
+export interface Codecs {
+  /** The most threads that the process's pool may have. */
+  readonly threads: number;
+  /** Keeps alive what was given to `connect`. */
+  scheduler?: () => void;
+  open(...job: Job): number;
+  run(...args: [...Step, ...Destination, handle: number]): Message;
+  /** Opens and runs, and closes too if that ended the stream and left no output waiting. */
+  runOnce(...args: [...Step, ...Destination, ...Job]): Message;
+  /** Decodes into `target` in place of the slab, as a session's first step. */
+  runInto(input: Uint8Array, target: Uint8Array, report: Float64Array, handle: number): Message;
+  take(handle: number, target: Uint8Array, offset: number, length: number): number;
+  setParams(handle: number, level: number, strategy: number, engine: number): void;
+  header(handle: number): RawGzipHeader | undefined;
+  reset(handle: number): void;
+  close(handle: number): void;
+  /** `scheduler` is called from the event loop: after `wake`, and when the pool has done a batch. */
+  connect(scheduler: () => void): void;
+  wake(): void;
+  /** False once the budget is spent. */
+  hasTime(): boolean;
+  /** Copies the input and adds the step to the batch that `dispatch` sends to the pool. */
+  submit(...args: [...Step, handle: number]): void;
+  dispatch(): void;
+  /** Reports on the next step that the pool has done, or on NO_HANDLE. */
+  collect(...destination: Destination): Message;
+}
+
+interface Addon {
+  /** The first call in a process sizes the pool: by the processors, if the limit is zero. */
+  createCodecs(threadLimit: number): Codecs;
+  crc32(data: Uint8Array, value: number): number;
+  adler32(data: Uint8Array, value: number): number;
+  crc32Combine(first: number, second: number, secondLength: number): number;
+  adler32Combine(first: number, second: number, secondLength: number): number;
+  /** The header, the reason why it is invalid, or nothing if it is cut short. */
+  parseGzipHeader(data: Uint8Array): RawGzipHeader | Message;
+  /** Emits 'uncaughtException' at once, and so in the current asynchronous context. */
+  raiseUncaught(error: unknown): void;
+  /** How the native side reads a settings word, for the test that both sides agree. */
+  unpackSettings(word: number): SettingsFields;
+  describe(): { cpu?: string; zlib?: string; zlibSource?: 'system' | 'runtime' };
+}
+
+function threadLimitFromEnvironment(): number {
+  const text = process.env.QUICKFLATE_THREADS ?? '';
+  if (/^0*[1-9]\d*$/.test(text)) return Math.min(Number(text), MAX_THREADS);
+  if (text !== '') {
+    const shown = JSON.stringify(text);
+    process.emitWarning(`QUICKFLATE_THREADS=${shown} is ignored: use a whole number above zero`);
+  }
+  return 0;
+}
+
+const loaded = loadAddon();
+/** Why no binary is loaded and what to do about it, or undefined if one is. */
+export const loadFailure = loaded.failure;
+export const addon = (
+  loadFailure === undefined ? loaded.exports : absentAddon(loadFailure)
+) as Addon;
+export const codecs = addon.createCodecs(threadLimitFromEnvironment());

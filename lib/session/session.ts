@@ -1,0 +1,154 @@
+// A native session, which is opened by its first step, and the outcome of its last step.
+import { Flush, UNLIMITED } from '../base/constants';
+import { chooseEngine } from '../options/engine';
+import { bufferTooLarge, statusError, trailingJunk, unexpectedEnd } from '../base/errors';
+import { decodeGzipHeader } from '../options/gzip-header';
+import { type Message, Status } from '../base/status';
+import { codecs, NO_HANDLE, Report } from '../binding/native';
+import { abandoned } from './abandoned';
+import { holdUntilCollected } from './on-pool';
+import { SessionOutput } from './output';
+import { report, reported } from './report';
+import { effectiveLevel, MAX_BUFFER_LENGTH, type Settings } from '../options/settings';
+import { slab } from '../base/slab';
+import type { GzipHeader, Result } from '../base/types';
+
+export class Session<Owner = unknown> {
+  status = Status.NeedInput;
+  consumed = 0;
+  hasHeader = false;
+  isOnPool = false;
+  handle = NO_HANDLE;
+  readonly output = new SessionOutput(this);
+  private message: Message = undefined;
+  private isWatched = false;
+
+  constructor(
+    readonly settings: Settings,
+    readonly maxOutput: number,
+    readonly owner?: Owner,
+  ) {}
+
+  /** Opens now, which copies the dictionary before its owner can change it. */
+  open(): void {
+    if (this.handle !== NO_HANDLE) return;
+    const { word, dictionary, gzipHeader } = this.settings;
+    this.handle = codecs.open(this.maxOutput, word, dictionary, gzipHeader);
+  }
+
+  /** Opens for an owner that may sit idle, or be dropped without closing. */
+  openForLong(): void {
+    if (this.isWatched) return;
+    this.open();
+    abandoned.register(this, this.handle, this);
+    this.isWatched = true;
+  }
+
+  /** If this opens the session and also finishes it, it is closed again in the same call. */
+  run(
+    input: Uint8Array,
+    offset: number,
+    length: number,
+    flush: Flush,
+    budget: number,
+    mayWait: boolean,
+  ): void {
+    const { bytes, offset: at } = slab;
+    const { word, dictionary, gzipHeader } = this.settings;
+    // prettier-ignore
+    this.readReport(this.handle === NO_HANDLE
+      ? codecs.runOnce(input, offset, length, flush, budget, mayWait, bytes, at, report, this.maxOutput, word, dictionary, gzipHeader)
+      : codecs.run(input, offset, length, flush, budget, mayWait, bytes, at, report, this.handle));
+  }
+
+  /** A decoder's first step. Gives how much of `target` is output; the rest may hold anything. */
+  runInto(input: Uint8Array, target: Uint8Array): number {
+    this.open();
+    this.readOutcome(codecs.runInto(input, target, report, this.handle));
+    return reported(Report.Placed);
+  }
+
+  submit(input: Uint8Array, offset: number, length: number, flush: Flush, budget: number): void {
+    this.open();
+    codecs.submit(input, offset, length, flush, budget, true, this.handle);
+    holdUntilCollected(this);
+    this.isOnPool = true;
+  }
+
+  returnFromPool(message: Message): void {
+    this.isOnPool = false;
+    this.readReport(message);
+  }
+
+  /** Runs a whole input on this thread, and leaves the output to be taken, or throws. */
+  runWhole(input: Uint8Array, flush: Flush, limit = MAX_BUFFER_LENGTH): void {
+    const { length } = input;
+    this.run(input, 0, length, flush, Math.min(limit + 1, UNLIMITED), true);
+    if (this.output.length > limit) throw bufferTooLarge(limit);
+    const error = this.errorAfter(flush, length - this.consumed);
+    if (error) throw error;
+  }
+
+  runToResult(input: Uint8Array, flush: Flush, limit?: number): Result {
+    this.runWhole(input, flush, limit);
+    return this.output.take();
+  }
+
+  /** What is wrong, now that a step with this flush has left `unread` bytes of all its input. */
+  errorAfter(flush: Flush, unread: number): Error | undefined {
+    const { status } = this;
+    if (status > Status.End) return statusError(status, this.message, this.maxOutput);
+    if (status >= Status.BlockEnd) {
+      return unread > 0 && this.settings.rejectGarbage ? trailingJunk() : undefined;
+    }
+    const isTruncated = status === Status.NeedInput && flush === Flush.Finish && unread === 0;
+    return isTruncated ? unexpectedEnd() : undefined;
+  }
+
+  header(): GzipHeader | undefined {
+    const raw = this.hasHeader ? codecs.header(this.handle) : undefined;
+    return raw && decodeGzipHeader(raw);
+  }
+
+  /** Directly after a sync flush. */
+  setParams(level: number, strategy: number): void {
+    const { wantedEngine, compress } = this.settings;
+    const engine = chooseEngine(wantedEngine, compress, level, strategy);
+    this.openForLong();
+    codecs.setParams(this.handle, effectiveLevel(level), strategy, engine);
+  }
+
+  reset(): void {
+    if (this.handle !== NO_HANDLE) codecs.reset(this.handle);
+    this.status = Status.NeedInput;
+    this.hasHeader = false;
+    this.output.clear();
+  }
+
+  /** With its output taken. Nothing else would free a session that is dropped while unwatched. */
+  closeIfSpent(): void {
+    if (!this.isWatched && this.status === Status.End) this.close();
+  }
+
+  /** Not while on the pool. */
+  close(): void {
+    if (this.handle !== NO_HANDLE) codecs.close(this.handle);
+    if (this.isWatched) abandoned.unregister(this);
+    this.handle = NO_HANDLE;
+    this.isWatched = false;
+    this.output.clear();
+  }
+
+  private readOutcome(message: Message): void {
+    this.message = message;
+    this.status = reported(Report.Status);
+    this.consumed = reported(Report.Consumed);
+    this.handle = reported(Report.Handle);
+    this.hasHeader = reported(Report.HasHeader) !== 0;
+  }
+
+  private readReport(message: Message): void {
+    this.readOutcome(message);
+    this.output.add(reported(Report.Placed), reported(Report.Waiting));
+  }
+}

@@ -1,0 +1,102 @@
+// One-shot calls on the caller's thread.
+import { types } from 'node:util';
+import { Flush, KiB } from '../base/constants';
+import { invalidType, outputTooSmall } from '../base/errors';
+import { Status } from '../base/status';
+import type { Session } from './session';
+import { NativeFormat, type Settings } from '../options/settings';
+import { MAX_SLAB_RESULT } from '../base/slab';
+import type { Result } from '../base/types';
+
+/** Small enough to still be in cache when it is copied out. */
+const STEP_OUTPUT = 256 * KiB;
+
+/** Bounds the address space that a false trailer can reserve, of which little becomes resident. */
+const MAX_LIKELY_RATIO = 64;
+
+function overlaps(a: Uint8Array, b: Uint8Array): boolean {
+  // Two SharedArrayBuffer objects can stand for the same memory.
+  const mayShare =
+    a.buffer === b.buffer ||
+    (types.isSharedArrayBuffer(a.buffer) && types.isSharedArrayBuffer(b.buffer));
+  return (
+    mayShare && a.byteOffset < b.byteOffset + b.length && b.byteOffset < a.byteOffset + a.length
+  );
+}
+
+/** Afterwards `session.consumed` covers the whole call. */
+function runIntoOutput(session: Session, given: Uint8Array, output: unknown): Result {
+  if (!types.isUint8Array(output)) {
+    throw invalidType('options.output', 'an instance of Buffer or Uint8Array', output);
+  }
+  const input = overlaps(given, output) ? new Uint8Array(given) : given;
+  const { finishFlush } = session.settings;
+  let read = 0;
+  let filled = 0;
+  do {
+    const budget = Math.min(STEP_OUTPUT, output.length - filled + 1);
+    session.run(input, read, input.length - read, finishFlush, budget, true);
+    read += session.consumed;
+    const error = session.errorAfter(finishFlush, input.length - read);
+    if (error) throw error;
+    if (filled + session.output.length > output.length) throw outputTooSmall(output.length);
+    filled = session.output.takeInto(output, filled);
+  } while (session.status === Status.OutputFull);
+  session.consumed = read;
+  return Buffer.from(output.buffer as ArrayBuffer, output.byteOffset, filled);
+}
+
+/** What the input's gzip trailer says, if that is large and the input's own size makes it likely. */
+function likelySize(
+  { compress, format, finishFlush, resultLimit }: Settings,
+  input: Uint8Array,
+): number {
+  const { length } = input;
+  if (compress || format < NativeFormat.Gzip || length * MAX_LIKELY_RATIO <= MAX_SLAB_RESULT)
+    return 0;
+  if (input[0] !== 0x1f || input[1] !== 0x8b || finishFlush === Flush.Block) return 0;
+  let size = 0;
+  for (let i = length - 1; i >= length - 4; i--) size = size * 256 + (input[i] ?? 0);
+  // A size far below the input's is that of the last of many members.
+  const isLikely = size > length / 2 && size <= length * MAX_LIKELY_RATIO;
+  return isLikely && size > MAX_SLAB_RESULT && size <= resultLimit ? size : 0;
+}
+
+/** Saves a copy, and half the memory, if the output has exactly this size. */
+function runWithLikelySize(session: Session, input: Uint8Array, size: number): Result {
+  const { finishFlush } = session.settings;
+  let target: Result;
+  try {
+    target = Buffer.allocUnsafeSlow(size);
+  } catch {
+    // The real size may yet fit.
+    return session.runToResult(input, finishFlush);
+  }
+  const filled = session.runInto(input, target);
+  const read = session.consumed;
+  if (session.status === Status.OutputFull) {
+    session.runWhole(input.subarray(read), finishFlush);
+    session.consumed += read;
+  } else {
+    const error = session.errorAfter(finishFlush, input.length - read);
+    if (error) throw error;
+  }
+  if (filled === size && session.output.length === 0) return target;
+  const result = Buffer.allocUnsafeSlow(filled + session.output.length);
+  result.set(target.subarray(0, filled));
+  session.output.takeInto(result, filled);
+  return result;
+}
+
+export function runSync(session: Session, input: Uint8Array): Result {
+  const { settings } = session;
+  try {
+    if (settings.output !== undefined) return runIntoOutput(session, input, settings.output);
+    const size = likelySize(settings, input);
+    return size > 0
+      ? runWithLikelySize(session, input, size)
+      : session.runToResult(input, settings.finishFlush);
+  } finally {
+    session.close();
+  }
+}
