@@ -1,4 +1,5 @@
 // The ways to call one direction of one format: class, factory, sync and callback.
+import core from 'node:zlib';
 import { OneShot, type Settle } from '../async/one-shot';
 import { NO_BYTES } from '../base/constants';
 import { missingNewWarning } from '../base/runtime';
@@ -41,7 +42,12 @@ function defineClass(name: string, mode: Mode): StreamClass {
   const mayBeGzip = !mode.compress && mode.format >= NativeFormat.Gzip;
   const settingsOf = settingsReader({ ...mode, keepHeader: mayBeGzip });
   const warnOfMissingNew = missingNewWarning(name);
+  const Replaced = mode.standsInForCore ? (Reflect.get(core, name) as StreamClass) : undefined;
   const Class = named(name, function (this: unknown, options?: StreamOptions) {
+    // A subclass from before `register` has core's methods, which need core's members.
+    if (Replaced && Object.prototype.isPrototypeOf.call(Replaced.prototype, this as object)) {
+      return Reflect.apply(Replaced, this, [options]);
+    }
     if (!(this instanceof Class)) {
       warnOfMissingNew();
       return new Class(options);

@@ -56,7 +56,7 @@ function defineClass(name: string, mode: Mode): StreamClass {
   return Object.assign(Class, Core && { prototype: Core.prototype as unknown });
 }
 
-/** By the rule of native/codec/decompressor.cc. */
+/** By the rule of native/session/decompressor.cc. */
 function detect([first = 0, second = 0]: Uint8Array): string {
   if (first === 0x1f && second === 0x8b) return 'gunzip';
   const isZlib = (first & 0x8f) === 8 && (first * 256 + second) % 31 === 0;

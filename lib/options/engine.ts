@@ -5,7 +5,7 @@ import type { Engine } from '../base/types';
 
 export const ENGINES: readonly Engine[] = ['auto', 'zlib', 'fast'];
 
-/** The values of native/codec/codec.h. */
+/** The values of native/common/codec.h. */
 export const enum NativeEngine {
   Zlib,
   Fast,

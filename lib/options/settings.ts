@@ -17,7 +17,7 @@ import { coreRejectsGarbage } from '../base/runtime';
 import type { Engine, SyncOptions } from '../base/types';
 import { binary, integer, numberOr, oneOf } from '../base/validate';
 
-/** The values of native/codec/codec.h. */
+/** The values of native/common/codec.h. */
 export const enum NativeFormat {
   Raw,
   Zlib,

@@ -9,7 +9,7 @@
 namespace quickflate::binding {
 namespace {
 
-// lib/native.ts mirrors this layout.
+// lib/binding/native.ts mirrors this layout.
 enum ReportField : uint8_t {
   kStatus,
   kConsumed,

@@ -1,4 +1,4 @@
-// The functions of lib/native.ts that need no state.
+// The functions of lib/binding/native.ts that need no state.
 #pragma once
 
 #include "binding/call.h"

@@ -16,7 +16,7 @@ enum class Engine : uint8_t { Zlib, Fast };
 // The values are zlib's.
 enum class Flush : uint8_t { None, Partial, Sync, Full, Finish, Block };
 
-// lib/native.ts mirrors these values.
+// lib/base/status.ts mirrors these values.
 enum class Status : uint8_t {
   NeedInput,   // All input is taken and the flush is complete.
   OutputFull,  // Call again with more room, the rest of the input and the same flush.

@@ -114,3 +114,19 @@ test('a class that is called without new warns as it does in core', async () => 
   };
   expect(await warningsOf('quickflate')).toBe(await warningsOf('node:zlib'));
 });
+
+test('a subclass from before it still works, as pngjs has one', async () => {
+  const found = await inChild(async ({ load }) => {
+    const core = load('node:zlib');
+    const { PNG } = load('pngjs');
+    function Early() {
+      core.Gunzip.call(this);
+    }
+    load('node:util').inherits(Early, core.Gunzip);
+    load('quickflate/register');
+    const { width } = PNG.sync.read(PNG.sync.write(new PNG({ width: 9, height: 9 })));
+    const chunks = await new Early().end(core.gzipSync(Buffer.alloc(3e6))).toArray();
+    return [width, Buffer.concat(chunks).length];
+  });
+  expect(found).toEqual([9, 3e6]);
+});
