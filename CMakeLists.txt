@@ -19,7 +19,7 @@ else()
 endif()
 
 set(QUICKFLATE_SANITIZE "" CACHE STRING "What to pass to -fsanitize, such as address,undefined")
-option(QUICKFLATE_FUZZ "Build the fuzz targets, which needs Clang" OFF)
+set(QUICKFLATE_FUZZ OFF CACHE STRING "Build the fuzz targets: ON needs Clang, BLIND has no coverage")
 option(QUICKFLATE_PROFILE "Build the stage benchmark, and time the stages" OFF)
 if(QUICKFLATE_SANITIZE OR QUICKFLATE_FUZZ)
   add_compile_definitions(QF_CHECKED _GLIBCXX_ASSERTIONS)

@@ -21,10 +21,11 @@ const FLAGS = {
   engines: { value: 'LIST', default: 'auto,zlib', help: "quickflate's engines" },
   peers: { value: 'LIST', default: '', help: `all, or some of ${PEER_NAMES.join(',')}` },
   against: { value: 'DIR', default: '', help: 'another built checkout to compare with this one' },
+  shipped: { help: 'run the binary in prebuilds/, which users get, and not the local build' },
   out: { value: 'DIR', default: 'bench-results', help: 'folder for results.csv and the charts' },
 };
 
-function settingsOf({ rounds, ms, engines, peers, against, out }) {
+function settingsOf({ rounds, ms, engines, peers, against, shipped, out }) {
   const list = (text) => text.split(',').filter(Boolean);
   return {
     rounds,
@@ -32,6 +33,7 @@ function settingsOf({ rounds, ms, engines, peers, against, out }) {
     engines: list(engines),
     peers: peers === 'all' ? PEER_NAMES : list(peers),
     against,
+    shipped,
     out,
   };
 }

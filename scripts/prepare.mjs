@@ -1,27 +1,28 @@
-// npm's `prepare`, which builds a checkout. Unlike `install`, it never runs for a published package.
-import { execSync } from 'node:child_process';
-import { cpSync, existsSync } from 'node:fs';
+// The `prepare` script, which never runs for a published package. Every package manager runs it in
+// a checkout, before packing, and on the clone of a git dependency. It cannot tell which, so it
+// always leaves what a tarball needs: dist/, and this machine's binary in prebuilds/.
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import path from 'node:path';
+import { ROOT } from './gyp-folder.mjs';
+import { digestOfSources, isFresh, recordSources, TARGETS } from './prebuild/targets.mjs';
 
-const BINARY = 'build/Release/quickflate.node';
-const { npm_command: command, npm_package_resolved, _PACOTE_NO_PREPARE_ } = process.env;
+const digest = digestOfSources();
+// To stderr, as `npm pack` prints the tarball's name, or JSON, on stdout.
+execFileSync(process.execPath, [path.join(ROOT, 'scripts/rebuild-stale.mjs')], {
+  stdio: ['ignore', 2, 2],
+});
 
-/** @param {string} line */
-const run = (line) => execSync(line, { stdio: 'inherit' });
+for (const { file } of TARGETS) {
+  if (!existsSync(file) || isFresh(file)) continue;
+  console.error(`Removing ${path.relative(ROOT, file)}, which was built from other sources.`);
+  rmSync(file);
+}
 
-// npm prepares again for every `npx quickflate` in a checkout, and when it packs a git dependency.
-const isRepeat = command === 'exec' || npm_package_resolved !== undefined;
-const isBuilt = [BINARY, 'dist/cli/main.js'].every(existsSync);
-// npm sets this while it builds the clone of a git dependency.
-const isGitInstall = _PACOTE_NO_PREPARE_ !== undefined;
-
-if (command === 'pack' || command === 'publish') {
-  run('node scripts/build-dist.mjs');
-} else if (!(isRepeat && isBuilt)) {
-  run('node-gyp rebuild --jobs max');
-  run('node scripts/build-dist.mjs');
-  // What gets installed is the packed clone, which has prebuilds/ and no build/.
-  if (isGitInstall) {
-    cpSync(BINARY, createRequire(import.meta.url)('../dist/binding/platform.js').prebuildPath());
-  }
+const { prebuildName } = createRequire(import.meta.url)('../dist/binding/platform.js');
+const own = path.join(ROOT, 'prebuilds', prebuildName());
+if (!isFresh(own)) {
+  cpSync(path.join(ROOT, 'build/Release/quickflate.node'), own);
+  recordSources(own, digest);
 }

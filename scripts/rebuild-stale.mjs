@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { preferInstalledHeaders, ROOT } from './gyp-folder.mjs';
+import { isFresh } from './prebuild/targets.mjs';
 
 const BINARY = 'build/Release/quickflate.node';
 
@@ -41,7 +42,13 @@ function run(program, ...args) {
 process.chdir(ROOT);
 if (isStale('dist', ['lib', 'tsconfig.json'])) run(process.execPath, 'scripts/build-dist.mjs');
 
-if (existsSync('build/CMakeCache.txt')) {
+if (process.env.QUICKFLATE_TEST_PREBUILD) {
+  const { prebuildName } = createRequire(import.meta.url)('../dist/binding/platform.js');
+  if (existsSync('build'))
+    throw new Error('Remove build/, which would be loaded in place of the prebuild');
+  if (!isFresh(path.join('prebuilds', prebuildName())))
+    throw new Error('The prebuild is missing or stale');
+} else if (existsSync('build/CMakeCache.txt')) {
   if (isStale(BINARY, ['native', 'CMakeLists.txt'])) {
     run(
       'cmake',

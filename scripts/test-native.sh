@@ -39,12 +39,17 @@ memory() {
   ctest --test-dir build-asan --output-on-failure --parallel 2
 }
 
-# The arm64 tier's primitives, under emulation.
+# The arm64 tier under emulation: its primitives, and the fuzz targets without coverage.
 neon() {
-  mkdir -p build-neon
-  aarch64-linux-gnu-g++ -std=c++20 -O2 -static -Inative -Itest -o build-neon/primitives \
-    test/native/primitives.cc native/simd/*.cc
-  QUICKFLATE_CPU=neon qemu-aarch64 build-neon/primitives
+  local folder=build-neon target
+  cmake -S . -B $folder -G Ninja -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_SYSTEM_NAME=Linux \
+    -DCMAKE_CXX_FLAGS_RELEASE=-O1 -DQUICKFLATE_FUZZ=BLIND --log-level=WARNING
+  cmake --build $folder --target primitives fuzz_decoder fuzz_encoder -- --quiet
+  python3 test/fuzz/seeds.py $folder/seeds
+  QUICKFLATE_CPU=neon qemu-aarch64 $folder/test/native/primitives
+  for target in decoder encoder; do
+    QUICKFLATE_CPU=neon qemu-aarch64 $folder/test/fuzz/fuzz_$target "$fuzz_seconds" $folder/seeds/$target/*
+  done
 }
 
 races() {

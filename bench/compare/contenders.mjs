@@ -53,11 +53,22 @@ const PEERS = {
 
 export const PEER_NAMES = Object.keys(PEERS);
 
+/** A copy of the package that can load only a prebuild. */
+function withoutLocalBuild() {
+  const copy = path.join(CACHE, 'shipped');
+  fs.rmSync(copy, { recursive: true, force: true });
+  for (const name of ['package.json', 'dist', 'prebuilds']) {
+    fs.cpSync(path.join(ROOT, name), path.join(copy, name), { recursive: true });
+  }
+  return copy;
+}
+
 /** Core comes first, as the base of every ratio. */
-export function contenders({ engines, peers, against }) {
+export function contenders({ engines, peers, against, shipped }) {
+  const subject = shipped ? withoutLocalBuild() : ROOT;
   const ours = {
-    auto: { name: 'quickflate', command: worker(process.execPath, ROOT) },
-    zlib: { name: 'zlib engine', command: worker(process.execPath, ROOT, 'zlib') },
+    auto: { name: 'quickflate', command: worker(process.execPath, subject) },
+    zlib: { name: 'zlib engine', command: worker(process.execPath, subject, 'zlib') },
   };
   const pick = (table, name) => {
     if (Object.hasOwn(table, name)) return table[name];

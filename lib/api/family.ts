@@ -2,7 +2,8 @@
 import core from 'node:zlib';
 import { OneShot, type Settle } from '../async/one-shot';
 import { NO_BYTES } from '../base/constants';
-import { missingNewWarning } from '../base/runtime';
+import { missingNewWarning, once } from '../base/runtime';
+import { defineFamilyOnCore } from '../fallback/family';
 import { Session } from '../session/session';
 import { type Mode, NativeFormat, Settings } from '../options/settings';
 import { MAX_SLAB_RESULT } from '../base/slab';
@@ -38,7 +39,7 @@ function withOwnBuffer(result: Result): Result {
   return copy;
 }
 
-function defineClass(name: string, mode: Mode): StreamClass {
+function defineClass(name: string, mode: Mode, onCore: () => Family): StreamClass {
   const mayBeGzip = !mode.compress && mode.format >= NativeFormat.Gzip;
   const settingsOf = settingsReader({ ...mode, keepHeader: mayBeGzip });
   const warnOfMissingNew = missingNewWarning(name);
@@ -52,7 +53,9 @@ function defineClass(name: string, mode: Mode): StreamClass {
       warnOfMissingNew();
       return new Class(options);
     }
-    initialize(this, settingsOf(options).refuseOutput(), options);
+    const settings = settingsOf(options).refuseOutput();
+    if (settings.belongsToCore && new.target === Class) return onCore().create(options);
+    initialize(this, settings, options);
     return this;
   }) as StreamClass;
   Object.setPrototypeOf(Class.prototype, ZlibStream.prototype);
@@ -62,7 +65,8 @@ function defineClass(name: string, mode: Mode): StreamClass {
 
 /** @internal */
 export function defineFamily(className: string, functionName: string, mode: Mode): Family {
-  const Class = defineClass(className, mode);
+  const onCore = once(() => defineFamilyOnCore(className, functionName, mode));
+  const Class = defineClass(className, mode, onCore);
   const settingsOf = settingsReader(mode);
 
   function present(result: Result, settings: Settings, consumed: number): Result | InfoResult {
@@ -76,6 +80,7 @@ export function defineFamily(className: string, functionName: string, mode: Mode
 
   function sync(buffer: InputType, options?: SyncOptions): Result | InfoResult {
     const settings = settingsOf(options);
+    if (settings.belongsToCore) return onCore().sync(buffer, options);
     const session = new Session(settings, settings.resultLimit);
     const result = runSync(session, inputBytes(buffer, 'buffer'));
     return present(result, settings, session.consumed);
@@ -83,10 +88,15 @@ export function defineFamily(className: string, functionName: string, mode: Mode
 
   function callback(buffer: unknown, optionsOrCallback?: unknown, maybeCallback?: unknown): void {
     const hasNoOptions = typeof optionsOrCallback === 'function';
-    const settings = settingsOf(hasNoOptions ? undefined : (optionsOrCallback as ZlibOptions));
+    const options = hasNoOptions ? undefined : (optionsOrCallback as ZlibOptions);
+    const settings = settingsOf(options);
     const given = hasNoOptions ? optionsOrCallback : maybeCallback;
     checkFunction(given, 'callback');
     const done = given as (error: Error | null, result?: Result | InfoResult) => void;
+    if (settings.belongsToCore) {
+      onCore().callback(buffer as InputType, options, done);
+      return;
+    }
     // Core passes the input to `end`, for which nothing is an empty stream.
     const input =
       typeof buffer === 'string'

@@ -1,5 +1,5 @@
 import core from 'node:zlib';
-import { addon, loadFailure } from '../binding/native';
+import { facts, loadFailure } from '../binding/native';
 
 /** Marks node:zlib. It is the same for every copy of the package, so only the first one acts. */
 export const REGISTERED = Symbol.for('quickflate.registered');
@@ -17,7 +17,7 @@ export interface Versions {
   readonly registered: boolean;
 }
 
-const { zlib, zlibSource, cpu } = addon.describe();
+const { zlib, zlibSource, cpu } = facts;
 
 export const versions: Versions = Object.freeze({
   zlib,

@@ -14,7 +14,7 @@ type CoreClass = ((options?: object) => CoreStream) & (new (options?: object) =>
 const { gzipSync, gunzipSync } = core;
 const Gzip = Reflect.get(core, 'Gzip') as unknown as CoreClass;
 
-function once<Value>(find: () => Value): () => Value {
+export function once<Value>(find: () => Value): () => Value {
   let found: { value: Value } | undefined;
   return () => (found ??= { value: find() }).value;
 }

@@ -1,5 +1,6 @@
 // The binding's interface. native/binding/ implements it.
 import type { Message } from '../base/status';
+import { environmentVariable } from '../base/environment';
 import { loadAddon } from './addon';
 import { absentAddon } from './absent-addon';
 import { MAX_THREADS, type SettingsFields } from './settings-word';
@@ -84,7 +85,7 @@ interface Addon {
 }
 
 function threadLimitFromEnvironment(): number {
-  const text = process.env.QUICKFLATE_THREADS ?? '';
+  const text = environmentVariable('QUICKFLATE_THREADS');
   if (/^0*[1-9]\d*$/.test(text)) return Math.min(Number(text), MAX_THREADS);
   if (text !== '') {
     const shown = JSON.stringify(text);
@@ -100,3 +101,4 @@ export const addon = (
   loadFailure === undefined ? loaded.exports : absentAddon(loadFailure)
 ) as Addon;
 export const codecs = addon.createCodecs(threadLimitFromEnvironment());
+export const facts = addon.describe();

@@ -1,7 +1,9 @@
 // Names the prebuild that fits this process.
 import { readFileSync } from 'node:fs';
+import { deno } from '../base/environment';
 
 function usesGlibc(): boolean {
+  if (deno) return deno.build.env !== 'musl';
   try {
     // What is loaded, and not what is installed: a system can have both libraries.
     return /\/libc(\.so\.6|-2\.[\d.]+\.so)\b/.test(readFileSync('/proc/self/maps', 'latin1'));
@@ -13,13 +15,13 @@ function usesGlibc(): boolean {
 }
 
 /** Undefined where the system has only one. */
-export function libcFamily(): 'glibc' | 'musl' | undefined {
+function libcFamily(): 'glibc' | 'musl' | undefined {
   if (process.platform !== 'linux') return undefined;
   return usesGlibc() ? 'glibc' : 'musl';
 }
 
-/** From the package's root, as prebuildify names it. */
-export function prebuildPath(): string {
+/** Within prebuilds/, as prebuildify names it. */
+export function prebuildName(): string {
   const libc = libcFamily();
-  return `prebuilds/${process.platform}-${process.arch}/quickflate${libc ? `.${libc}` : ''}.node`;
+  return `${process.platform}-${process.arch}/quickflate${libc ? `.${libc}` : ''}.node`;
 }

@@ -9,7 +9,7 @@ import {
   MAX_STRATEGY,
   MAX_WINDOW_BITS,
 } from '../base/constants';
-import { chooseEngine, DEFAULT_ENGINE, ENGINES, type NativeEngine } from './engine';
+import { chooseEngine, DEFAULT_ENGINE, ENGINES, HAS_ZLIB, type NativeEngine } from './engine';
 import { invalidType, invalidValue } from '../base/errors';
 import { encodeGzipHeader } from './gzip-header';
 import { MAX_THREADS, packSettings } from '../binding/settings-word';
@@ -184,6 +184,14 @@ export class Settings {
       keepHeader: mode.keepHeader === true ? 1 : 0,
       threads: Math.min(this.threads, MAX_THREADS),
     });
+  }
+
+  /** Whether the job asks for a zlib that the addon lacks, and for nothing that core's lacks. */
+  get belongsToCore(): boolean {
+    if (HAS_ZLIB || this.wantedEngine !== 'zlib' || this.standsInForCore) return false;
+    const usesOurOptions =
+      this.gzipHeader !== undefined || this.output !== undefined || this.rejectGarbage;
+    return !usesOurOptions && this.format !== NativeFormat.Any;
   }
 
   /** The limit for a call that gives all its output as one Buffer. */

@@ -8,6 +8,11 @@
 #ifdef __linux__
 #include <sys/mman.h>
 #include <unistd.h>
+
+// Older headers lack it. Kernels before 5.14 refuse it, which does no harm.
+#ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_WRITE 23
+#endif
 #endif
 
 namespace quickflate {

@@ -3,6 +3,7 @@ import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { prebuildName } from '../../lib/binding/platform';
 import { inChild, ROOT, runNode } from '../support/child';
 import { folderWith } from '../support/command';
 
@@ -189,7 +190,12 @@ describe('without addons', () => {
 });
 
 describe('the loader', () => {
-  const binary = path.join(ROOT, 'build/Release/quickflate.node');
+  const binary = path.join(
+    ROOT,
+    process.env.QUICKFLATE_TEST_PREBUILD
+      ? `prebuilds/${prebuildName()}`
+      : 'build/Release/quickflate.node',
+  );
   const hasGlibc = process.report.getReport().header.glibcVersionRuntime !== undefined;
   const tags = hasGlibc ? ['.glibc', '.musl'] : ['.musl', '.glibc'];
   const [fitting, foreign] = (process.platform === 'linux' ? tags : ['', '.glibc']).map(

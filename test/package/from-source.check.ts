@@ -35,7 +35,7 @@ test.each([
   expect(existsSync(path.join(installed, 'binding.gyp'))).toBe(false);
 });
 
-test('an install from a git URL builds', async () => {
+async function snapshotOfCheckout(): Promise<string> {
   const repository = mkdtempSync(path.join(scratch, 'repository-'));
   const { stdout } = await run(ROOT, ['git', 'ls-files', '-z', '-co', '--exclude-standard']);
   for (const name of stdout.split('\0')) {
@@ -46,7 +46,30 @@ test('an install from a git URL builds', async () => {
   for (const args of [['init'], ['add', '.'], ['commit', '--no-gpg-sign', '-m', 'Snapshot']]) {
     await run(repository, [...git, ...args]);
   }
+  return repository;
+}
+
+test('a tarball that is packed from a fresh clone has a binary', async () => {
+  const clone = await snapshotOfCheckout();
+  await npm(clone, ['ci', '--prefer-offline'], UNOPTIMISED);
+  const { stdout } = await npm(clone, ['pack', '--silent']);
   const cwd = newProject(scratch);
-  await npm(cwd, ['install', '--prefer-offline', `git+${pathToFileURL(repository)}`], UNOPTIMISED);
+  await npm(cwd, ['install', path.join(clone, stdout.trim())]);
+  expect(await runsNatively(cwd)).toBe(true);
+});
+
+test.each([
+  { manager: 'npm', command: ['install', '--prefer-offline'] },
+  {
+    manager: 'pnpm',
+    command: ['exec', '--yes', '--', 'pnpm@10.34.10', 'add', '--allow-build=quickflate'],
+  },
+  { manager: 'yarn', command: ['exec', '--yes', '--', 'yarn@1.22.22', 'add'] },
+])('$manager builds it from a git URL', async ({ command }) => {
+  const url = `git+${pathToFileURL(await snapshotOfCheckout())}`;
+  const cwd = newProject(scratch);
+  // Yarn would not take the registry from npm's settings.
+  const YARN_REGISTRY = (await npm(cwd, ['config', 'get', 'registry'])).stdout.trim();
+  await npm(cwd, [...command, url], { ...UNOPTIMISED, YARN_REGISTRY });
   expect(await runsNatively(cwd)).toBe(true);
 });

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
-import { copyFileSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import path from 'node:path';
 import { json } from 'node:stream/consumers';
+import { nodeFileTrace } from '@vercel/nft';
 import { build } from 'esbuild';
 import { expect, inject, onTestFinished, test } from 'vitest';
-import { newProject, npm, ROOT, run } from './tools';
+import { isGlibcX64, newProject, npm, ROOT, run } from './tools';
 
 const { scratch, tarball, project } = inject('places');
 const installed = path.join(project, 'node_modules/quickflate');
@@ -14,11 +15,23 @@ const tool = (name, ...args) => npm(ROOT, ['exec', '--offline', '--', name, ...a
 
 test('holds what users need and no more', () => {
   expect(readdirSync(installed).sort().join(' ')).toBe(
-    'CMakeLists.txt LICENSE README.md dist docs native package.json prebuilds scripts',
+    'CMakeLists.txt LICENSE README.md SECURITY.md dist docs examples native package.json prebuilds scripts',
   );
   const prebuilds = readdirSync(path.join(installed, 'prebuilds'), { recursive: true });
   const count = prebuilds.filter((name) => name.endsWith('.node')).length;
-  expect(statSync(tarball).size).toBeLessThan(200_000 + count * 250_000);
+  if (isGlibcX64) expect(count).toBe(8);
+  expect(statSync(tarball).size).toBeLessThan(300_000 + count * 400_000);
+});
+
+test('every relative link in its pages leads to something in it', () => {
+  const pages = readdirSync(installed, { recursive: true }).filter((name) => name.endsWith('.md'));
+  const targets = pages.flatMap((page) =>
+    [...readFileSync(path.join(installed, page), 'utf8').matchAll(/\]\((?!https?:)([^)#]+)/g)].map(
+      ([, link]) => path.join(path.dirname(page), link),
+    ),
+  );
+  expect(targets).toContain('SECURITY.md');
+  expect(targets.filter((name) => !existsSync(path.join(installed, name)))).toEqual([]);
 });
 
 test('publint and attw find nothing', async () => {
@@ -85,14 +98,8 @@ test('as published, it has no install script, and no install compiles', async ()
 });
 
 async function runBundled(options) {
-  const entry = path.join(project, 'app.js');
+  const entry = path.join(project, 'round-trip.mjs');
   const outfile = path.join(project, options.format === 'esm' ? 'out/app.mjs' : 'out/app.cjs');
-  writeFileSync(
-    entry,
-    `import { gunzipSync, versions } from 'quickflate';
-     import { gzip } from 'quickflate/promises';
-     gzip('text').then((packed) => console.log(gunzipSync(packed) + ' ' + versions.native));`,
-  );
   await build({ entryPoints: [entry], outfile, bundle: true, platform: 'node', ...options });
   return run(project, [node, outfile]);
 }
@@ -102,9 +109,21 @@ test.each(['cjs', 'esm'])('loads from a bundle in %s that leaves it external', a
   expect(result).toEqual({ stdout: 'text true\n', stderr: '' });
 });
 
-test('names the missing setting from inside a bundle', async () => {
-  expect(await runBundled({ format: 'cjs' })).toEqual({
-    stdout: 'text false\n',
-    stderr: expect.stringContaining('--external:quickflate'),
+test.each(['cjs', 'esm'])(
+  'falls back inside a bundle in %s, and names the setting',
+  async (format) => {
+    expect(await runBundled({ format })).toEqual({
+      stdout: 'text false\n',
+      stderr: expect.stringContaining('--external:quickflate'),
+    });
+  },
+);
+
+test('the files that @vercel/nft traces include the binary', async () => {
+  const { fileList } = await nodeFileTrace([path.join(project, 'round-trip.mjs')], {
+    base: project,
   });
+  const cwd = newProject(scratch);
+  for (const name of fileList) cpSync(path.join(project, name), path.join(cwd, name));
+  expect(await run(cwd, [node, 'round-trip.mjs'])).toEqual({ stdout: 'text true\n', stderr: '' });
 });

@@ -1,6 +1,8 @@
 // The main job through `require`, `import` and every subpath, judged by the runtime's own zlib.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { createRequire } from 'node:module';
+import { Worker } from 'node:worker_threads';
 import core from 'node:zlib';
 import * as imported from 'quickflate';
 import * as nodeDeflate from 'quickflate/node-deflate';
@@ -48,6 +50,15 @@ for (const [zlib, asyncZlib, retired, streams] of [
     asyncZlib.gunzip(Buffer.concat([packed, packed]), { rejectGarbageAfterEnd: true }),
     { code: native ? /TRAILING_JUNK/ : /TRAILING_JUNK|NO_ADDON/ },
   );
+}
+
+const inWorker = `
+  const { parentPort, workerData } = require('node:worker_threads');
+  require('quickflate').gzip(workerData, { threads: 2 }, (_, result) => parentPort.postMessage(result));`;
+// The fallback would warn once more.
+if (imported.versions.native) {
+  const [result] = await once(new Worker(inWorker, { eval: true, workerData: data }), 'message');
+  assert.ok(gunzipSync(result).equals(data));
 }
 
 await import('quickflate/register');
