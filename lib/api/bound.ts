@@ -10,6 +10,8 @@ export interface BoundOptions extends ZlibOptions {
 
 /** With threads, each piece of this size may end in a short block and a flush marker. */
 const PARALLEL_PIECE = 256 * KiB;
+/** The same for `rsyncable`, as in native/session/content_cuts.h. */
+const SMALLEST_CUT_PIECE = 4 * KiB;
 const PIECE_OVERHEAD = 12;
 
 function frameSize(format: NativeFormat, { dictionary, gzipHeader }: Settings): number {
@@ -32,6 +34,8 @@ export function compressBound(length: number, options?: BoundOptions): number {
     settings.memLevel === DEFAULT_MEM_LEVEL &&
     settings.strategy === DEFAULT_STRATEGY;
   const growth = 7 + (isUsual ? part(12) + part(14) + part(25) : part(3) + part(6));
-  const pieces = settings.threads > 1 ? Math.floor(length / PARALLEL_PIECE) : 0;
+  const pieces =
+    (settings.threads > 1 || settings.rsyncable ? Math.floor(length / PARALLEL_PIECE) : 0) +
+    (settings.rsyncable ? Math.floor(length / SMALLEST_CUT_PIECE) : 0);
   return length + growth + pieces * PIECE_OVERHEAD + frameSize(format, settings);
 }

@@ -1,6 +1,5 @@
 // Synchronous, incremental compression and decompression.
 import { Flush, NO_BYTES, UNLIMITED } from '../base/constants';
-import { chooseEngine } from '../options/engine';
 import { invalidState, trailingJunk } from '../base/errors';
 import { Status } from '../base/status';
 import { Session } from '../session/session';
@@ -115,7 +114,6 @@ export class Deflater extends Context {
     const { session } = this;
     const newLevel = levelOr(this.level, level, 'level');
     const newStrategy = strategyOr(this.strategy, strategy, 'strategy');
-    chooseEngine(session.settings.wantedEngine, true, newLevel, newStrategy);
     this.checkUsable();
     if (newLevel === this.level && newStrategy === this.strategy) return;
     // If this fails, the session repeats the error to the next call.

@@ -15,7 +15,8 @@ const CALL_COST = 3;
 export const POOL_ONLY = MAX_INLINE_COST + 1;
 
 /** Roughly how many bytes of input an engine takes in a microsecond. */
-export function speedOf(compress: boolean, engine: NativeEngine, level: number): number {
+export function speedOf({ compress, engine, optimal }: Settings, level: number): number {
+  if (optimal) return 16;
   if (engine === NativeEngine.Zlib) return compress ? 20 : 100;
   if (!compress) return 250;
   return level > 6 ? 100 : 200;
@@ -52,7 +53,7 @@ export abstract class Job extends AsyncResource implements Task {
   ) {
     super('ZLIB');
     this.session = new Session<Task>(settings, maxOutput, this);
-    this.speed = speedOf(settings.compress, settings.engine, settings.level);
+    this.speed = speedOf(settings, settings.level);
   }
 
   /** The most output that a decoding step may produce. */
@@ -112,8 +113,9 @@ export abstract class Job extends AsyncResource implements Task {
 
   protected scheduleStep(minCost = 0): void {
     const work = Math.ceil(Math.min(this.unread, this.maxStepLength) / this.speed) + CALL_COST;
-    const mustWait = this.session.status === Status.WouldWait;
-    this.cost = Math.max(work, mustWait ? POOL_ONLY : minCost);
+    // However small, a step of `optimal` may set off the work on all that was gathered before it.
+    const isSlow = this.settings.optimal || this.session.status === Status.WouldWait;
+    this.cost = Math.max(work, isSlow ? POOL_ONLY : minCost);
     scheduler.schedule(this);
   }
 

@@ -9,6 +9,7 @@ export const enum Flush {
 }
 
 export const DEFAULT_LEVEL = 6;
+export const MAX_LEVEL = 9;
 export const DEFAULT_STRATEGY = 0;
 export const MAX_STRATEGY = 4;
 export const DEFAULT_MEM_LEVEL = 8;

@@ -41,10 +41,14 @@ export interface ZlibOptions {
   maxOutputLength?: number | undefined;
   /** Fails on any byte after the end of the stream or of the first gzip member. */
   rejectGarbageAfterEnd?: boolean | undefined;
-  /** `'fast'` refuses the options for which `'auto'` would turn to zlib. */
+  /** `'zlib'` is the system's zlib. The other two are our own engine. */
   engine?: Engine | undefined;
   /** Compresses on up to this many threads, into one ordinary stream. */
   threads?: number | undefined;
+  /** The smallest output that we can make, however slowly. It overrides `level`. */
+  optimal?: boolean | undefined;
+  /** Lets a local change to the input change the output only locally. */
+  rsyncable?: boolean | undefined;
   /** For gzip compression. */
   header?: GzipHeaderOptions | undefined;
   /** Aborts a callback, promise or stream job. */

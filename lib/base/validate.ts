@@ -31,6 +31,12 @@ export function integer(value: unknown, name: string, min: number, max: number):
   return value;
 }
 
+/** Undefined is false. */
+export function flag(value: unknown, name: string): boolean {
+  if (value === undefined || typeof value === 'boolean') return value === true;
+  throw invalidType(name, 'of type boolean', value);
+}
+
 export function oneOf<Choice extends string>(
   value: unknown,
   name: string,

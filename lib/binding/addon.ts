@@ -50,7 +50,7 @@ export function loadAddon(): Loaded {
     const local = localBuilds.find(isThere);
     if (local !== undefined) return open(path.normalize(local));
     // Those tools find the binaries by this very form: `__dirname` and a literal folder.
-    const prebuild = path.join(__dirname, '../../prebuilds', prebuildName());
+    const prebuild = path.normalize(__dirname + '/../../prebuilds/' + prebuildName());
     if (isThere(prebuild)) return open(prebuild);
     if (path.basename(__filename) !== 'addon.js') return { failure: BUNDLED };
     return { failure: `there is no prebuilds/${prebuildName()}. ${BUILD_IT}` };

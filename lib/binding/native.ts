@@ -52,7 +52,7 @@ export interface Codecs {
   /** Decodes into `target` in place of the slab, as a session's first step. */
   runInto(input: Uint8Array, target: Uint8Array, report: Float64Array, handle: number): Message;
   take(handle: number, target: Uint8Array, offset: number, length: number): number;
-  setParams(handle: number, level: number, strategy: number, engine: number): void;
+  setParams(handle: number, level: number, strategy: number): void;
   header(handle: number): RawGzipHeader | undefined;
   reset(handle: number): void;
   close(handle: number): void;

@@ -12,6 +12,8 @@ export const FIELD_WIDTHS = {
   allMembers: 1,
   keepHeader: 1,
   threads: 8,
+  optimal: 1,
+  rsyncable: 1,
 } as const;
 
 export type SettingsFields = Record<keyof typeof FIELD_WIDTHS, number>;
@@ -32,7 +34,7 @@ const OFFSETS = fieldOffsets();
 
 /** Each value must fit its field. Written out, as a loop over the names would slow small calls. */
 export function packSettings(fields: SettingsFields): number {
-  return (
+  const signed =
     (fields.compress << OFFSETS.compress) |
     (fields.format << OFFSETS.format) |
     (fields.engine << OFFSETS.engine) |
@@ -42,6 +44,8 @@ export function packSettings(fields: SettingsFields): number {
     (fields.strategy << OFFSETS.strategy) |
     (fields.allMembers << OFFSETS.allMembers) |
     (fields.keepHeader << OFFSETS.keepHeader) |
-    (fields.threads << OFFSETS.threads)
-  );
+    (fields.threads << OFFSETS.threads) |
+    (fields.optimal << OFFSETS.optimal) |
+    (fields.rsyncable << OFFSETS.rsyncable);
+  return signed >>> 0;
 }

@@ -23,12 +23,12 @@ export interface Origin {
 export type Tail = 'nothing' | 'zeros' | 'garbage';
 
 function compressionSettings(options: Options, { name, mtime }: Origin): Settings {
-  const { level, strategy, windowBits, threads, dictionary } = options;
+  const { level, strategy, windowBits, threads, optimal, rsyncable, dictionary } = options;
   // The option takes text, so a stand-in holds the place of the name's bytes.
   const header = { name: name && 'x'.repeat(name.length), mtime };
   const settings = new Settings(
     { compress: true, format: formatOf(options.format) },
-    { level, strategy, windowBits, threads, dictionary, header },
+    { level, strategy, windowBits, threads, optimal, rsyncable, dictionary, header },
   );
   if (name) settings.gzipHeader?.set(name, NAME_OFFSET);
   return settings;

@@ -24,6 +24,8 @@ export interface Options {
   format: Format;
   level: number;
   threads: number;
+  optimal: boolean;
+  rsyncable: boolean;
   strategy: number;
   windowBits: number;
   dictionary: Buffer | undefined;
@@ -59,6 +61,8 @@ const FLAGS: Record<string, Flag> = {
   dictionary: { type: 'string' },
   strategy: { type: 'string' },
   'window-bits': { type: 'string' },
+  optimal: { type: 'boolean' },
+  rsyncable: { type: 'boolean' },
   json: { type: 'boolean' },
   synchronous: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
@@ -177,6 +181,8 @@ export function parseOptions(args: Name[]): Options {
     format,
     level: Number(lastOf(LEVELS) ?? 6),
     threads: integer('threads', 1, 1024, availableParallelism()),
+    optimal: flags.has('optimal'),
+    rsyncable: flags.has('rsyncable'),
     strategy: STRATEGIES.indexOf(choice('strategy', STRATEGIES) ?? 'default'),
     windowBits: integer('window-bits', 9, 15, 15),
     dictionary:

@@ -1,4 +1,5 @@
 // Turns our options into core's, and refuses those that core would ignore.
+import { MAX_LEVEL } from '../base/constants';
 import { loadFailure } from '../binding/native';
 import { coreRejectsGarbage } from '../base/runtime';
 import type { Settings } from '../options/settings';
@@ -7,6 +8,7 @@ import { needsAddon } from '../binding/absent-addon';
 
 function unsupported(settings: Settings): string | undefined {
   if (settings.wantedEngine === 'fast') return "The engine 'fast'";
+  if (settings.rsyncable) return 'The option "rsyncable"';
   if (settings.gzipHeader) return 'The option "header"';
   if (settings.output !== undefined) return 'The option "output"';
   if (settings.rejectGarbage && !settings.compress && coreRejectsGarbage() !== 'always') {
@@ -23,6 +25,7 @@ export function coreOptions(settings: Settings, given?: StreamOptions | null): S
   return {
     ...given,
     ...{ windowBits, level, memLevel, strategy, dictionary, flush, finishFlush, info },
+    ...(settings.optimal && { level: MAX_LEVEL }),
     chunkSize: settings.chunkSize || undefined,
     maxOutputLength: settings.maxOutputLength || undefined,
     rejectGarbageAfterEnd: settings.rejectGarbage,

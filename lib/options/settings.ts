@@ -6,6 +6,7 @@ import {
   DEFAULT_MEM_LEVEL,
   DEFAULT_STRATEGY,
   Flush,
+  MAX_LEVEL,
   MAX_STRATEGY,
   MAX_WINDOW_BITS,
 } from '../base/constants';
@@ -15,7 +16,7 @@ import { encodeGzipHeader } from './gzip-header';
 import { MAX_THREADS, packSettings } from '../binding/settings-word';
 import { coreRejectsGarbage } from '../base/runtime';
 import type { Engine, SyncOptions } from '../base/types';
-import { binary, integer, numberOr, oneOf } from '../base/validate';
+import { binary, flag, integer, numberOr, oneOf } from '../base/validate';
 
 /** The values of native/common/codec.h. */
 export const enum NativeFormat {
@@ -42,7 +43,7 @@ export const MIN_CHUNK_SIZE = 64;
 const NO_OPTIONS: SyncOptions = {};
 
 export function levelOr(fallback: number, value: unknown, name: string): number {
-  return numberOr(fallback, value, name, -1, 9);
+  return numberOr(fallback, value, name, -1, MAX_LEVEL);
 }
 
 export function strategyOr(fallback: number, value: unknown, name: string): number {
@@ -92,8 +93,7 @@ function rejectsGarbage(mode: Mode, value: unknown): boolean {
   if (mode.standsInForCore && coreRejectsGarbage() !== 'always') {
     return value === true && coreRejectsGarbage() === 'in part';
   }
-  if (typeof value === 'boolean') return value;
-  throw invalidType('options.rejectGarbageAfterEnd', 'of type boolean', value);
+  return flag(value, 'options.rejectGarbageAfterEnd');
 }
 
 export class Settings {
@@ -118,6 +118,9 @@ export class Settings {
   readonly wantedEngine: Engine;
   readonly engine: NativeEngine;
   readonly threads: number;
+  /** Both are false for decompression. */
+  readonly optimal: boolean;
+  readonly rsyncable: boolean;
   readonly gzipHeader: Uint8Array | undefined;
   readonly signal: AbortSignal | undefined;
   readonly output: unknown;
@@ -154,15 +157,22 @@ export class Settings {
     this.rejectGarbage = rejectsGarbage(mode, options.rejectGarbageAfterEnd);
 
     const { signal } = options;
-    const { engine, threads, header, output } = standsInForCore ? NO_OPTIONS : options;
+    const ours = standsInForCore ? NO_OPTIONS : options;
+    const { engine, threads, header, output } = ours;
+    this.optimal = flag(ours.optimal, 'options.optimal') && compress;
+    this.rsyncable = flag(ours.rsyncable, 'options.rsyncable') && compress;
+    if (this.optimal && engine === 'zlib') {
+      throw invalidValue('options.engine', "must be 'auto' or 'fast' with options.optimal", engine);
+    }
+    // What the headers say of the effort.
+    const level = this.optimal ? MAX_LEVEL : this.level;
+    const usualEngine = this.optimal ? 'auto' : DEFAULT_ENGINE;
     this.wantedEngine =
-      engine === undefined ? DEFAULT_ENGINE : oneOf(engine, 'options.engine', ENGINES);
-    this.engine = chooseEngine(this.wantedEngine, compress, this.level, this.strategy);
+      engine === undefined ? usualEngine : oneOf(engine, 'options.engine', ENGINES);
+    this.engine = chooseEngine(this.wantedEngine);
     this.threads = threads === undefined ? 1 : integer(threads, 'options.threads', 1, 1024);
     const writesHeader = header !== undefined && compress && format === NativeFormat.Gzip;
-    this.gzipHeader = writesHeader
-      ? encodeGzipHeader(header, this.level, this.strategy)
-      : undefined;
+    this.gzipHeader = writesHeader ? encodeGzipHeader(header, level, this.strategy) : undefined;
     if (signal && !isSignal(signal)) {
       throw invalidType('options.signal', 'an instance of AbortSignal', signal);
     }
@@ -176,13 +186,15 @@ export class Settings {
       compress: compress ? 1 : 0,
       format,
       engine: this.engine,
-      level: effectiveLevel(this.level),
+      level: effectiveLevel(level),
       windowBits: this.windowBits,
       memLevel: this.memLevel,
       strategy: this.strategy,
       allMembers: allMembers ? 1 : 0,
       keepHeader: mode.keepHeader === true ? 1 : 0,
       threads: Math.min(this.threads, MAX_THREADS),
+      optimal: this.optimal ? 1 : 0,
+      rsyncable: this.rsyncable ? 1 : 0,
     });
   }
 
@@ -190,7 +202,10 @@ export class Settings {
   get belongsToCore(): boolean {
     if (HAS_ZLIB || this.wantedEngine !== 'zlib' || this.standsInForCore) return false;
     const usesOurOptions =
-      this.gzipHeader !== undefined || this.output !== undefined || this.rejectGarbage;
+      this.gzipHeader !== undefined ||
+      this.output !== undefined ||
+      this.rejectGarbage ||
+      this.rsyncable;
     return !usesOurOptions && this.format !== NativeFormat.Any;
   }
 

@@ -1,6 +1,5 @@
 // A native session, which is opened by its first step, and the outcome of its last step.
 import { Flush, UNLIMITED } from '../base/constants';
-import { chooseEngine } from '../options/engine';
 import { bufferTooLarge, statusError, trailingJunk, unexpectedEnd } from '../base/errors';
 import { decodeGzipHeader } from '../options/gzip-header';
 import { type Message, Status } from '../base/status';
@@ -112,10 +111,8 @@ export class Session<Owner = unknown> {
 
   /** Directly after a sync flush. */
   setParams(level: number, strategy: number): void {
-    const { wantedEngine, compress } = this.settings;
-    const engine = chooseEngine(wantedEngine, compress, level, strategy);
     this.openForLong();
-    codecs.setParams(this.handle, effectiveLevel(level), strategy, engine);
+    codecs.setParams(this.handle, effectiveLevel(level), strategy);
   }
 
   reset(): void {

@@ -9,7 +9,6 @@ import {
   NO_BYTES,
   UNLIMITED,
 } from '../base/constants';
-import { chooseEngine } from '../options/engine';
 import { statusError, zlibError } from '../base/errors';
 import { Status } from '../base/status';
 import { coreResetError } from '../base/runtime';
@@ -139,11 +138,7 @@ export class StreamDriver extends Job {
   }
 
   params(level: number, strategy: number): void {
-    const { wantedEngine, compress } = this.settings;
-    this.speed = Math.min(
-      this.speed,
-      speedOf(compress, chooseEngine(wantedEngine, compress, level, strategy), level),
-    );
+    this.speed = Math.min(this.speed, speedOf(this.settings, level));
     this.isStoring = level === 0;
     this.whenHere(() => {
       this.session.setParams(level, strategy);

@@ -3,7 +3,6 @@ import { finished, Transform, type TransformCallback, type TransformOptions } fr
 import core from 'node:zlib';
 import { nextTick } from '../async/next-tick';
 import { DEFAULT_CHUNK_SIZE, Flush } from '../base/constants';
-import { chooseEngine } from '../options/engine';
 import { bindingClosed } from '../base/errors';
 import { flushOr, levelOr, type Settings, strategyOr } from '../options/settings';
 import type { GzipHeader, Result, StreamOptions } from '../base/types';
@@ -87,8 +86,6 @@ export class ZlibStream extends Transform {
       if (callback) nextTick(callback);
       return;
     }
-    // Throws now if the engine that was asked for cannot go along.
-    chooseEngine(this._settings.wantedEngine, this._settings.compress, newLevel, newStrategy);
     this.flush(Flush.Sync, (error?: Error | null) => {
       if (!this._handle) {
         callback?.(error);

@@ -134,12 +134,8 @@ napi_value Environment::take(Call& call) {
 
 napi_value Environment::setParams(Call& call) {
   Slot& slot = sessions_.find(call);
-  Settings changed = slot.session.settings();
-  changed.level = static_cast<int>(call.integer(9));
-  changed.strategy = static_cast<int>(call.integer(4));
-  changed.engine = static_cast<Engine>(call.integer(1));
-  checkEngine(call.env(), changed);
-  slot.session.setParams(changed.level, changed.strategy, changed.engine);
+  const auto level = static_cast<int>(call.integer(9));
+  slot.session.setParams(level, static_cast<int>(call.integer(kFixed)));
   sessions_.touch(call.env(), slot);
   return nullptr;
 }

@@ -5,7 +5,8 @@
 
 namespace quickflate::binding {
 
-// The state of one load of the package, and the functions that lib/binding/native.ts declares on it.
+// The state of one load of the package, and the functions that lib/binding/native.ts declares on
+// it.
 class Environment {
  public:
   explicit Environment(Engines& engines) : sessions_(engines), offload_(engines.threads(), loop_) {}

@@ -18,21 +18,17 @@ bool isValid(const Settings& settings) {
     return settings.format <= Format::Any && (settings.windowBits >= 8 || windowFromHeader);
   }
   return settings.format <= Format::Gzip && settings.level <= 9 && settings.windowBits >= 9 &&
-         settings.memLevel >= 1 && settings.memLevel <= 9 && settings.strategy <= 4 &&
+         settings.memLevel >= 1 && settings.memLevel <= 9 && settings.strategy <= kFixed &&
          settings.threads >= 1;
 }
 
 }  // namespace
 
-void checkEngine(Napi::Env env, const Settings& settings) {
-  if (const char* refusal = refusalOf(settings)) throw Napi::Error::New(env, refusal);
-}
-
 Settings SettingsReader::read(Call& call) {
   constexpr uint32_t kMax32 = std::numeric_limits<uint32_t>::max();
   Settings settings = settingsOf(static_cast<uint32_t>(call.integer(kMax32)));
   if (!isValid(settings)) throwOutOfRange(call.env(), "Invalid settings");
-  checkEngine(call.env(), settings);
+  if (!isAvailable(settings.engine)) throw Napi::Error::New(call.env(), "No zlib could be loaded");
 
   const Bytes dictionary = call.optionalBytes();
   if (dictionary.size() > kMax32) throwOutOfRange(call.env(), "A dictionary must be under 4 GiB");

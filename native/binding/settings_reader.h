@@ -7,9 +7,6 @@
 
 namespace quickflate::binding {
 
-// Throws unless the settings' engine can run them here.
-void checkEngine(Napi::Env env, const Settings& settings);
-
 // Turns the arguments that describe a job into Settings.
 class SettingsReader {
  public:

@@ -1,4 +1,4 @@
-// The settings that JavaScript packs into one number, which costs less to pass than ten.
+// The settings that JavaScript packs into one number, which costs less to pass than an object.
 #pragma once
 
 #include <type_traits>
@@ -20,6 +20,8 @@ void forEachField(AnySettings& settings, Visitor visit) {
   visit("allMembers", 1, settings.allMembers);
   visit("keepHeader", 1, settings.keepHeader);
   visit("threads", 8, settings.threads);
+  visit("optimal", 1, settings.optimal);
+  visit("rsyncable", 1, settings.rsyncable);
 }
 
 inline Settings settingsOf(uint32_t word) {

@@ -42,7 +42,12 @@ struct Result {
 constexpr int kMaxWindowBits = 15;
 constexpr size_t kMaxWindow = size_t{1} << kMaxWindowBits;
 constexpr int kDefaultLevel = 6;
+// zlib's strategies.
 constexpr int kDefaultStrategy = 0;
+constexpr int kFiltered = 1;
+constexpr int kHuffmanOnly = 2;
+constexpr int kRle = 3;
+constexpr int kFixed = 4;
 
 // Immutable, so an engine may recognise one by its address for as long as it holds a reference.
 struct Dictionary {
@@ -61,6 +66,9 @@ struct Settings {
   int memLevel = 8;
   int strategy = kDefaultStrategy;
   unsigned threads = 1;
+  // For the fast engine, which then ignores the level.
+  bool optimal = false;
+  bool rsyncable = false;
   // Whether decoding goes on into further gzip members, and whether it keeps the first's header.
   bool allMembers = true;
   bool keepHeader = false;
@@ -117,8 +125,6 @@ class Codec {
   virtual void park() {}
   // Gives up what belongs to the current stream. Only `start` may follow.
   virtual void stop() noexcept {}
-  // The input that an encoder's later matches may refer to, if it can tell. As for setParams.
-  [[nodiscard]] virtual Bytes history() const { return {}; }
   [[nodiscard]] virtual size_t memoryUse() const = 0;
 };
 

@@ -16,6 +16,7 @@ constexpr uint32_t kFixedLitLenSymbols = 288;
 constexpr uint32_t kFixedDistanceSymbols = 32;
 constexpr uint32_t kFixedDistanceBits = 5;
 constexpr uint32_t kMaxCodeBits = 15;
+constexpr uint32_t kMinMatch = 3;
 constexpr uint32_t kMaxMatch = 258;
 constexpr uint32_t kMaxStoredBlock = 65535;
 

@@ -8,8 +8,9 @@ void Compressor::start(const Settings& settings) {
   stop();
   bodySettings_ = settings;
   if (settings.format == Format::Gzip) bodySettings_.dictionary.reset();
+  const bool usesPieces = settings.threads > 1 || settings.rsyncable;
   const bool zlibWritesFrame =
-      settings.engine == Engine::Zlib && settings.threads == 1 && !settings.gzipHeader;
+      settings.engine == Engine::Zlib && !usesPieces && !settings.gzipHeader;
   if (zlibWritesFrame) {
     checksum_.start(Format::Raw);
     unwritten_ = {};
@@ -20,7 +21,7 @@ void Compressor::start(const Settings& settings) {
     bodySettings_.format = Format::Raw;
   }
 
-  if (settings.threads > 1) {
+  if (usesPieces) {
     body_ = CodecLease(std::make_unique<ParallelEncoder>(engines_).release());
     body_->start(bodySettings_);
   } else {
@@ -44,17 +45,7 @@ Result Compressor::run(Io& io, Flush flush) {
 }
 
 void Compressor::setParams(int level, int strategy) {
-  if (!body_) return;
-  bodySettings_.level = level;
-  bodySettings_.strategy = strategy;
-  if (bodySettings_.threads > 1 || refusalOf(bodySettings_) == nullptr) {
-    body_->setParams(level, strategy);
-    return;
-  }
-  // The flush left the stream on a byte boundary, where zlib can carry on from the same history.
-  bodySettings_.engine = Engine::Zlib;
-  bodySettings_.dictionary = dictionaryOf(body_->history());
-  body_ = engines_.lease(bodySettings_);
+  if (body_) body_->setParams(level, strategy);
 }
 
 void Compressor::park() {

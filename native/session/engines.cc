@@ -1,6 +1,7 @@
 #include "session/engines.h"
 
 #include "fast/deflate/deflater.h"
+#include "fast/deflate/optimal_deflater.h"
 #include "fast/framing/decoder.h"
 #include "zlib/codecs.h"
 
@@ -12,28 +13,28 @@ void ReturnCodec::operator()(Codec* codec) const noexcept {
   if (pool != nullptr) pool->give(std::move(owned));
 }
 
-const char* refusalOf(const Settings& settings) {
-  if (settings.engine == Engine::Zlib) {
-    return zlib::library() != nullptr ? nullptr : "this job needs zlib, and none could be loaded";
-  }
-  const bool isPlain = settings.level > 0 && settings.strategy == kDefaultStrategy;
-  return !settings.compress || isPlain ? nullptr : "the fast engine cannot honour these options";
+bool isAvailable(Engine engine) { return engine == Engine::Fast || zlib::library() != nullptr; }
+
+Engines::Kind Engines::kindOf(const Settings& settings) {
+  if (settings.engine == Engine::Zlib) return settings.compress ? kZlibEncoder : kZlibDecoder;
+  if (!settings.compress) return kFastDecoder;
+  return settings.optimal ? kOptimalEncoder : kFastEncoder;
 }
 
 CodecLease Engines::lease(const Settings& settings) {
-  Pool<Codec>& pool = idle_[static_cast<size_t>(settings.engine)][settings.compress ? 1 : 0];
+  const Kind kind = kindOf(settings);
+  Pool<Codec>& pool = idle_[kind];
   std::unique_ptr<Codec> codec = pool.take();
-  if (!codec) codec = create(settings);
+  if (!codec) codec = create(kind);
   codec->start(settings);
   return {codec.release(), ReturnCodec{&pool}};
 }
 
-std::unique_ptr<Codec> Engines::create(const Settings& settings) {
-  if (settings.engine == Engine::Fast) {
-    if (settings.compress) return std::make_unique<fast::Deflater>(workspaces_);
-    return std::make_unique<fast::Decoder>();
-  }
-  if (settings.compress) return std::make_unique<zlib::Encoder>(*zlib::library());
+std::unique_ptr<Codec> Engines::create(Kind kind) {
+  if (kind == kFastEncoder) return std::make_unique<fast::Deflater>(workspaces_);
+  if (kind == kOptimalEncoder) return std::make_unique<fast::OptimalDeflater>();
+  if (kind == kFastDecoder) return std::make_unique<fast::Decoder>();
+  if (kind == kZlibEncoder) return std::make_unique<zlib::Encoder>(*zlib::library());
   return std::make_unique<zlib::Decoder>(*zlib::library());
 }
 

@@ -16,8 +16,7 @@ struct ReturnCodec {
 
 using CodecLease = std::unique_ptr<Codec, ReturnCodec>;
 
-// Why the engine that `settings` names cannot take them, or null if it can.
-const char* refusalOf(const Settings& settings);
+bool isAvailable(Engine engine);
 
 // All that jobs share. It outlives them, and any thread may use it.
 class Engines {
@@ -31,11 +30,20 @@ class Engines {
   Output::ChunkPool& chunks() { return chunks_; }
 
  private:
-  std::unique_ptr<Codec> create(const Settings& settings);
+  enum Kind : uint8_t {
+    kFastEncoder,
+    kOptimalEncoder,
+    kFastDecoder,
+    kZlibEncoder,
+    kZlibDecoder,
+    kKinds
+  };
+
+  static Kind kindOf(const Settings& settings);
+  std::unique_ptr<Codec> create(Kind kind);
 
   fast::WorkspacePool workspaces_;
-  // By engine, then direction.
-  std::array<std::array<Pool<Codec>, 2>, 2> idle_;
+  std::array<Pool<Codec>, kKinds> idle_;
   Output::ChunkPool chunks_;
   // Last, so that its tasks end before anything that they use.
   ThreadPool threads_;

@@ -13,12 +13,13 @@ constexpr size_t kPieceOutputSize = kPieceSize + kPieceSize / 4;
 // A caller that may not wait still compresses a lone piece of up to this size itself.
 constexpr size_t kSmallPiece = 64 * kKiB;
 
-}  // namespace
-
+// A copy of `history` for a raw stream to start from, or null if it is empty.
 std::shared_ptr<const Dictionary> dictionaryOf(Bytes history) {
   if (history.empty()) return nullptr;
   return std::make_shared<const Dictionary>(Dictionary{HeapBytes::copyOf(history)});
 }
+
+}  // namespace
 
 struct ParallelEncoder::Piece {
   HeapBytes input{kPieceSize};
@@ -113,8 +114,9 @@ void ParallelEncoder::start(const Settings& settings) {
   settings_ = settings;
   maxInFlight_ = size_t{3} * threads;
   crew_ = std::make_shared<Crew>(engines_, threads);
+  cuts_ = settings.rsyncable ? std::make_unique<ContentCuts>() : nullptr;
   flushes_ = {};
-  finished_ = false;
+  finished_ = isAtCut_ = false;
 }
 
 Result ParallelEncoder::run(Io& io, Flush flush) {
@@ -146,7 +148,6 @@ Result ParallelEncoder::run(Io& io, Flush flush) {
 void ParallelEncoder::setParams(int level, int strategy) {
   settings_.level = level;
   settings_.strategy = strategy;
-  if (refusalOf(settings_) != nullptr) settings_.engine = Engine::Zlib;
 }
 
 void ParallelEncoder::stop() noexcept {
@@ -163,15 +164,23 @@ size_t ParallelEncoder::memoryUse() const {
 }
 
 void ParallelEncoder::fill(Io& io) {
-  if (io.input.empty()) return;
+  if (io.input.empty() || isAtCut_) return;
   if (!filling_) filling_ = freshPiece();
-  filling_->inputSize += io.takeInto(filling_->input.bytes().subspan(filling_->inputSize));
+  MutableBytes room = filling_->input.bytes().subspan(filling_->inputSize);
+  if (const auto cut = cuts_ ? cuts_->next(io.input.first(std::min(io.input.size(), room.size())))
+                             : std::nullopt) {
+    room = room.first(*cut);
+    isAtCut_ = true;
+  }
+  filling_->inputSize += io.takeInto(room);
   flushes_.sawInput();
 }
 
-// Sends off the piece being filled: because of `flush`, or because it is full if that is None.
+// Sends off the piece being filled: because of `flush`, or if that is None, because it is full or
+// at a cut.
 void ParallelEncoder::submit(Flush flush) {
   std::shared_ptr<Piece> piece = filling_ ? std::move(filling_) : freshPiece();
+  isAtCut_ = false;
   finished_ = flush == Flush::Finish;
   flushes_.completed(flush);
   piece->settings = settings_;

@@ -2,16 +2,15 @@
 
 #include <deque>
 
+#include "session/content_cuts.h"
 #include "session/engines.h"
 
 namespace quickflate {
 
-// A copy of `history` for a raw stream to start from, or null if it is empty.
-std::shared_ptr<const Dictionary> dictionaryOf(Bytes history);
-
 // A raw encoder that compresses pieces of its input on several threads. Each piece starts from the
 // window before it and ends on a byte boundary, so together they are one ordinary stream. Pieces
-// are cut by size and flushes alone, so the number of threads does not show in the output.
+// are cut by size and flushes, and for `rsyncable` by content, so the number of threads does not
+// show in the output.
 class ParallelEncoder final : public Codec {
  public:
   explicit ParallelEncoder(Engines& engines) : engines_(engines) {}
@@ -41,6 +40,10 @@ class ParallelEncoder final : public Codec {
   // In stream order.
   std::deque<std::shared_ptr<Piece>> inFlight_;
   std::vector<std::shared_ptr<Piece>> spare_;
+  // Null unless the stream is rsyncable.
+  std::unique_ptr<ContentCuts> cuts_;
+  // The piece being filled takes no more.
+  bool isAtCut_ = false;
   FlushTracker flushes_;
   bool finished_ = false;
 };

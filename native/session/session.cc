@@ -77,11 +77,10 @@ Result Session::pump(Bytes& input, const Step& step) {
   return result;
 }
 
-void Session::setParams(int level, int strategy, Engine engine) noexcept {
+void Session::setParams(int level, int strategy) noexcept {
   if (!settings_.compress) return;
   settings_.level = level;
   settings_.strategy = strategy;
-  settings_.engine = engine;
   if (!started_ || isError(last_.status)) return;
   if (last_.status != Status::NeedInput && last_.status != Status::End) {
     last_ = {Status::UsageError, "stream error"};

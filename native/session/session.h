@@ -25,8 +25,8 @@ class Session {
   // As `run`, but decodes into `target` in place of the queue, and advances that too. What is left
   // of it may have been written to. Only for a decoder that has had no step.
   Result runInto(Bytes& input, MutableBytes& target) noexcept;
-  // Directly after a sync flush, or before the first step. `engine` applies from the next reset.
-  void setParams(int level, int strategy, Engine engine) noexcept;
+  // Directly after a sync flush, or before the first step.
+  void setParams(int level, int strategy) noexcept;
   void park() noexcept;
   void reset() noexcept;
 

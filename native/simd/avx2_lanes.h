@@ -69,6 +69,16 @@ struct Lanes {
     return _mm256_shuffle_epi8(load16Twice(bytes), load32(kWords.data()));
   }
 
+  // Gathers are slow on many processors.
+  QF_AVX2 static Lanes lookUp32(const uint32_t* table, const uint8_t* indexes) {
+    const Lanes wide = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(quickflate::load<int64_t>(indexes)));
+    const Mask isOddEight = (wide & 8).equals(8U);
+    const Lanes low = load(table).pick(wide).butWhere(isOddEight, load(table + 8).pick(wide));
+    const Lanes high =
+        load(table + 16).pick(wide).butWhere(isOddEight, load(table + 24).pick(wide));
+    return low.butWhere((wide & 16).equals(16U), high);
+  }
+
   QF_AVX2 Lanes operator+(const Lanes& other) const { return _mm256_add_epi32(raw, other.raw); }
   QF_AVX2 Lanes operator-(const Lanes& other) const { return _mm256_sub_epi32(raw, other.raw); }
   QF_AVX2 Lanes operator*(const Lanes& other) const { return _mm256_mullo_epi32(raw, other.raw); }
@@ -105,6 +115,13 @@ struct Lanes {
     return _mm256_castps_si256(_mm256_cvtepi32_ps(raw));
   }
   [[nodiscard]] QF_AVX2 Lanes floorLog2() const { return (floatBits() >> 23) - 127; }
+
+  [[nodiscard]] QF_AVX2 uint32_t smallest() const {
+    __m128i least = _mm_min_epu32(_mm256_castsi256_si128(raw), _mm256_extracti128_si256(raw, 1));
+    least = _mm_min_epu32(least, _mm_shuffle_epi32(least, _MM_SHUFFLE(1, 0, 3, 2)));
+    least = _mm_min_epu32(least, _mm_shuffle_epi32(least, _MM_SHUFFLE(2, 3, 0, 1)));
+    return static_cast<uint32_t>(_mm_cvtsi128_si32(least));
+  }
 
   [[nodiscard]] QF_AVX2 Lanes reversed() const { return pick(indexes() ^ (kLanes - 1)); }
 

@@ -46,6 +46,12 @@ struct Lanes {
     return Lanes(vreinterpretq_u32_u8(vld1q_u8(bytes))).pick(kWords.data());
   }
 
+  static Lanes lookUp32(const uint32_t* table, const uint8_t* indexes) {
+    const std::array<uint32_t, kLanes> found = {table[indexes[0]], table[indexes[1]],
+                                                table[indexes[2]], table[indexes[3]]};
+    return load(found.data());
+  }
+
   Lanes operator+(Lanes other) const { return vaddq_u32(raw, other.raw); }
   Lanes operator-(Lanes other) const { return vsubq_u32(raw, other.raw); }
   Lanes operator*(Lanes other) const { return vmulq_u32(raw, other.raw); }
@@ -68,6 +74,8 @@ struct Lanes {
 
   [[nodiscard]] Lanes floatBits() const { return vreinterpretq_u32_f32(vcvtq_f32_u32(raw)); }
   [[nodiscard]] Lanes floorLog2() const { return Lanes(vclzq_u32(raw)) ^ 31; }
+
+  [[nodiscard]] uint32_t smallest() const { return vminvq_u32(raw); }
 
   [[nodiscard]] Lanes reversed() const {
     const uint32x4_t swapped = vrev64q_u32(raw);

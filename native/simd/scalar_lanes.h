@@ -32,6 +32,11 @@ struct ScalarLanes {
   // Lane `i` holds the four bytes from `i` on. It may read 32 bytes.
   static ScalarLanes wordsAt(const uint8_t* bytes) { return quickflate::load<uint32_t>(bytes); }
 
+  // Lane `i` holds the entry for `indexes[i]`, of a table of 32.
+  static ScalarLanes lookUp32(const uint32_t* table, const uint8_t* indexes) {
+    return table[*indexes];
+  }
+
   ScalarLanes operator+(ScalarLanes other) const { return raw + other.raw; }
   ScalarLanes operator-(ScalarLanes other) const { return raw - other.raw; }
   ScalarLanes operator*(ScalarLanes other) const { return raw * other.raw; }
@@ -58,6 +63,7 @@ struct ScalarLanes {
   // For values from 1 to 2^24. That of zero is anything.
   [[nodiscard]] ScalarLanes floorLog2() const { return quickflate::floorLog2(raw | 1); }
 
+  [[nodiscard]] uint32_t smallest() const { return raw; }
   [[nodiscard]] ScalarLanes reversed() const { return *this; }
   // For each lane, the one before it. That of the first is the last of `earlier`.
   [[nodiscard]] ScalarLanes before(ScalarLanes earlier) const { return earlier; }

@@ -213,6 +213,17 @@ struct Vector {
     return _mm512_permutexvar_epi8(load(kOverlapping.data()).raw, _mm512_castsi256_si512(source));
   }
 
+  QF_AVX512 static Vector lookUp32(const uint32_t* table,
+                                   const uint8_t* indexes) requires(kLanes == 16) {
+    const __m512i wide =
+        _mm512_cvtepu8_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(indexes)));
+    return _mm512_permutex2var_epi32(load(table).raw, wide, load(table + kLanes).raw);
+  }
+
+  [[nodiscard]] QF_AVX512 uint32_t smallest() const requires(kLanes == 16) {
+    return _mm512_reduce_min_epu32(raw);
+  }
+
   QF_AVX512 void storeLowHalves(int16_t* target) const requires(kLanes == 16) {
     _mm256_storeu_si256(reinterpret_cast<__m256i*>(target), _mm512_cvtepi32_epi16(raw));
   }

@@ -57,17 +57,17 @@ for flush in 1, 2, 3, 5, 4: put(z.compress(data[:999]) + z.flush(flush))`;
   });
 });
 
-test('auto is the fast engine where that can do the job, and zlib elsewhere', () => {
+test('auto is the fast engine, whatever the options', () => {
   const bytesOf = (options) => digest(zlib.gzipSync(data, options));
   expect(bytesOf({ engine: 'auto' })).toBe(bytesOf({ engine: 'fast' }));
   expect(bytesOf({ engine: 'auto' })).not.toBe(bytesOf({ engine: 'zlib' }));
   for (const options of [{ level: 0 }, { strategy: 1 }, { strategy: 4 }]) {
-    expect(bytesOf(options)).toBe(bytesOf({ ...options, engine: 'zlib' }));
-    expect(errorOf(() => bytesOf({ ...options, engine: 'fast' })).code).toBe(
-      'ERR_INVALID_ARG_VALUE',
-    );
+    expect(bytesOf(options)).toBe(bytesOf({ ...options, engine: 'fast' }));
+    expect(bytesOf(options)).not.toBe(bytesOf({ ...options, engine: 'zlib' }));
   }
-  expect(() => zlib.createGzip({ engine: 'fast' }).params(0, 0)).toThrow('options.engine');
+  expect(errorOf(() => bytesOf({ engine: 'zlib', optimal: true })).code).toBe(
+    'ERR_INVALID_ARG_VALUE',
+  );
   expect(() => bytesOf({ engine: 'quick' })).toThrow("must be one of: 'auto', 'zlib', 'fast'");
 });
 

@@ -23,17 +23,11 @@ struct Job {
   Settings settings;
   Buffer plain;
   std::vector<Write> writes;
-  // Only the fast engine promises bytes that do not depend on cuts.
-  bool staysFast = true;
 };
 
-Engine engineFor(int level, int strategy) {
-  return level > 0 && strategy == kDefaultStrategy ? Engine::Fast : Engine::Zlib;
-}
-
 void chooseParams(Choices& choices, int& level, int& strategy) {
-  level = choices.oneIn(32) ? 0 : choices.between(1, 9);
-  strategy = choices.oneIn(32) ? choices.between(Z_FILTERED, Z_FIXED) : kDefaultStrategy;
+  level = choices.oneIn(16) ? 0 : choices.between(1, 9);
+  strategy = choices.oneIn(5) ? choices.between(Z_FILTERED, Z_FIXED) : kDefaultStrategy;
 }
 
 Write chooseWrite(Choices& choices) {
@@ -55,11 +49,14 @@ Job chooseJob(Choices& choices) {
   Settings& settings = job.settings;
   settings.format = static_cast<Format>(choices.between(0, 2));
   chooseParams(choices, settings.level, settings.strategy);
-  settings.engine = engineFor(settings.level, settings.strategy);
+  settings.engine = choices.oneIn(16) ? Engine::Zlib : Engine::Fast;
+  settings.optimal = choices.oneIn(5) && settings.engine == Engine::Fast;
+  settings.rsyncable = choices.oneIn(6);
   settings.windowBits = std::min(choices.between(9, 24), kMaxWindowBits);
   settings.memLevel = choices.between(1, 9);
   settings.threads = choices.oneIn(8) ? 2 : 1;
-  job.staysFast = settings.engine == Engine::Fast;
+  // Instrumented, `optimal` would take most of the time.
+  const size_t maxPlain = settings.optimal && !choices.oneIn(64) ? kMaxPlain / 30 : kMaxPlain;
 
   // The dictionary is the start of the same data, so that the rest can refer to it.
   Buffer data;
@@ -67,12 +64,10 @@ Job chooseJob(Choices& choices) {
   choices.appendStretchTo(data, choices.oneIn(2) ? dictionarySize : 0);
   settings.dictionary = makeDictionary(data);
   const size_t begin = data.size();
-  while (!choices.rest().empty() && data.size() < kMaxPlain) {
-    const Write& write = job.writes.emplace_back(chooseWrite(choices));
+  while (!choices.rest().empty() && data.size() - begin < maxPlain) {
+    Write& write = job.writes.emplace_back(chooseWrite(choices));
+    write.size = std::min(write.size, maxPlain);
     choices.appendStretchTo(data, write.size);
-    if (write.setsParams && engineFor(write.level, write.strategy) != Engine::Fast) {
-      job.staysFast = false;
-    }
   }
   if (job.writes.empty()) job.writes.emplace_back();
   job.writes.back() = {.size = job.writes.back().size, .flush = Flush::Finish};
@@ -93,7 +88,7 @@ std::vector<size_t> encode(Session& session, const Job& job, Cutter cutter, Buff
     CHECK(input.empty());
     ends.push_back(packed.size());
     if (write.setsParams) {
-      session.setParams(write.level, write.strategy, engineFor(write.level, write.strategy));
+      session.setParams(write.level, write.strategy);
     }
     if (write.parks) session.park();
   }
@@ -104,7 +99,8 @@ std::vector<size_t> encode(Session& session, const Job& job, Cutter cutter, Buff
 void checkWithZlib(const Job& job, Bytes packed, const std::vector<size_t>& ends) {
   Settings settings = job.settings;
   // What asks for 8 bits is encoded with 9, and has to fit 8.
-  if (settings.windowBits == 9 && settings.format != Format::Zlib && job.staysFast) {
+  if (settings.windowBits == 9 && settings.format != Format::Zlib &&
+      settings.engine == Engine::Fast) {
     settings.windowBits = 8;
   }
   ZlibInflater zlib(settings);
@@ -140,6 +136,7 @@ void runEarlierJob(Session& session, const Job& job, Random random) {
   Settings settings = job.settings;
   settings.engine = Engine::Fast;
   settings.strategy = kDefaultStrategy;
+  settings.optimal &= job.plain.size() < 10 * kKiB;
   if (settings.level == 0 || random.below(3) == 0) {
     settings.level = 1 + static_cast<int>(random.below(9));
   }
@@ -176,7 +173,8 @@ void fuzz(Choices choices) {
   if (job.settings.threads > 1) job.settings.threads = 3;
   Buffer second;
   const std::vector<size_t> ends = encode(session, job, Cutter(cutBits, seed), second);
-  if (job.staysFast) {
+  // Only the fast engine promises bytes that do not depend on cuts.
+  if (job.settings.engine == Engine::Fast) {
     CHECK(same(first, second));
   } else {
     checkWithZlib(job, second, ends);

@@ -40,8 +40,7 @@ Status perform(Session& session, const Job& job, Buffer& output) {
     write(session, rest.first(third), Flush::Sync, budget, output);
     session.park();
     write(session, rest.subspan(third, third), Flush::Sync, budget, output);
-    session.setParams(job.laterLevel, kDefaultStrategy,
-                      job.laterLevel == 0 ? Engine::Zlib : job.settings.engine);
+    session.setParams(job.laterLevel, kDefaultStrategy);
     rest = rest.subspan(2 * third);
   }
   return write(session, rest, Flush::Finish, budget, output);
@@ -117,10 +116,12 @@ void failEachAllocationOfJobs() {
   failEachAllocation({"encode", {.format = Format::Gzip}, text, text});
   failEachAllocation({"encode with a dictionary", primed, message, message});
   failEachAllocation({"encode with params", primed, text, text, 1});
-  failEachAllocation({"encode, changing engine", primed, text, text, 0});
+  failEachAllocation({"encode, then store", primed, text, text, 0});
   failEachAllocation({"encode on zlib", {.engine = Engine::Zlib}, text, text, 9});
   failEachAllocation({"encode on threads", {.level = 1, .threads = 2}, data, data});
-  failEachAllocation({"encode on threads, changing engine", {.threads = 2}, text, text, 0});
+  failEachAllocation({"encode on threads, then store", {.threads = 2}, text, text, 0});
+  failEachAllocation({"encode optimally", {.optimal = true}, message, message, 1});
+  failEachAllocation({"encode for rsync", {.level = 1, .rsyncable = true}, data, data});
 
   const Buffer zeros(6 * kMiB);
   const Buffer packedZeros = zlibCompress({.level = 1}, zeros);

@@ -100,7 +100,14 @@ void testPlaces() {
     Lanes::load(&words[first]).reversed().store(reversed.data());
     Lanes::wordsAt(bytes + first).store(overlapping.data());
     Lanes::load(&words[first]).storeLowHalves(halves.data());
+    std::array<uint8_t, kLanes> entries;
+    std::array<uint32_t, kLanes> found;
+    for (size_t lane = 0; lane < kLanes; lane++) entries[lane] = bytes[4 * (first + lane)] % 32;
+    Lanes::lookUp32(&words[first], entries.data()).store(found.data());
+    CHECK((Lanes::load(&words[first]) << 17U).smallest() ==
+          *std::min_element(&words[first], &words[first + kLanes]) << 17);
     for (size_t lane = 0; lane < kLanes; lane++) {
+      CHECK(found[lane] == words[first + entries[lane]]);
       CHECK(indexes[lane] == lane);
       CHECK(reversed[lane] == words[first + kLanes - 1 - lane]);
       CHECK(overlapping[lane] == ScalarLanes::wordsAt(bytes + first + lane).raw);

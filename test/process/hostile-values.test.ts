@@ -191,7 +191,7 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
         [codecs.dispatch, () => []],
         ...Array(3).fill([codecs.collect, destination]),
         [codecs.take, () => [handle(), ...range(slab)]],
-        [codecs.setParams, () => [handle(), below(10), pick([0, below(5)]), below(2)]],
+        [codecs.setParams, () => [handle(), below(10), pick([0, below(5)])]],
         ...[codecs.header, codecs.reset, codecs.close].map((f) => [f, () => [handle()]]),
         ...[codecs.wake, codecs.hasTime].map((f) => [f, () => []]),
         [codecs.connect, () => [() => {}]],

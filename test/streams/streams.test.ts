@@ -95,7 +95,7 @@ describe.each(FORMATS_ON_ENGINES)('$format on $engine', ({ Pack, Unpack, unpack,
   });
 });
 
-test('params changes the level between queued writes, across engines', async () => {
+test('params changes the level between queued writes', async () => {
   const stream = zlib.createGzip({ level: 1 });
   const pieces = split(data, 100_000);
   for (const [i, [level, strategy]] of [
@@ -148,9 +148,9 @@ test("level 0 gives core's bytes at each flush", async () => {
   expect(await run(zlib)).toEqual(await run(core));
 });
 
-test("after params, level 0 gives core's blocks", async () => {
+test("after params, level 0 on the zlib engine gives core's blocks", async () => {
   const run = async (module) => {
-    const stream = module.createDeflate({ level: 9 });
+    const stream = module.createDeflate({ level: 9, engine: 'zlib' });
     stream.write(noise(12_000));
     await new Promise((resolve) => stream.params(0, 0, resolve));
     stream.read();

@@ -55,29 +55,30 @@ void BlockSink::write(size_t maxBits, HeapBytes& overflow, MutableBytes& output,
   waiting_ = Bytes(overflow.data(), writer_.next);
 }
 
-void BlockSink::writeBlock(const Contents& block, SymbolCounts& counts, Workspace& workspace,
+void BlockSink::writeBlock(const Contents& block, const BlockPlan& plan, HeapBytes& overflow,
                            MutableBytes& output) {
-  const DeflateKernels& cpu = deflateKernels();
-  BlockPlan& plan = workspace.plan;
-  counts[kEndOfBlock] = 1;
-  cpu.planBlock(counts, plan);
-  const bool isDynamic = plan.dynamicBits < plan.fixedBits;
+  if (block.maxType == BlockType::Stored) {
+    const size_t bits = kMaxMarkerBits + storedBits(std::max<size_t>(block.source.size(), 1), 0);
+    return write(bits, overflow, output,
+                 [&] { writeStored(writer_, block.source, block.isFinal); });
+  }
+  const bool isDynamic = block.maxType == BlockType::Dynamic && plan.dynamicBits < plan.fixedBits;
   const size_t codedBits = isDynamic ? plan.dynamicBits : plan.fixedBits;
   const bool isStored =
       !block.source.empty() && storedBits(block.source.size(), writer_.count) < codedBits;
 
-  write(codedBits, workspace.overflow, output, [&] {
+  write(codedBits, overflow, output, [&] {
     if (isStored) {
       writeStored(writer_, block.source, block.isFinal);
     } else {
       writeBlockHeader(writer_, isDynamic ? BlockType::Dynamic : BlockType::Fixed, block.isFinal);
-      cpu.writeBlock(isDynamic ? &plan : nullptr, block.tokens, writer_);
+      deflateKernels().writeBlock(isDynamic ? &plan : nullptr, block.tokens, writer_);
     }
   });
 }
 
-void BlockSink::writeFlushMarker(Flush flush, Workspace& workspace, MutableBytes& output) {
-  write(kMaxMarkerBits, workspace.overflow, output, [&] {
+void BlockSink::writeFlushMarker(Flush flush, HeapBytes& overflow, MutableBytes& output) {
+  write(kMaxMarkerBits, overflow, output, [&] {
     if (flush == Flush::Partial) {
       writeBlockHeader(writer_, BlockType::Fixed, false);
       writer_.put(0, fixedLitLenBits(kEndOfBlock));

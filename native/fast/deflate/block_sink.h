@@ -1,7 +1,8 @@
 #pragma once
 
+#include "common/codec.h"
 #include "fast/deflate/coding/bit_writer.h"
-#include "fast/deflate/workspace.h"
+#include "fast/deflate/coding/block_plan.h"
 
 namespace quickflate::fast {
 
@@ -14,6 +15,8 @@ class BlockSink {
     // The input that the tokens stand for. Empty if the window no longer holds it.
     Bytes source;
     bool isFinal;
+    // The types after this one are not allowed.
+    BlockType maxType = BlockType::Dynamic;
   };
 
   void reset() { *this = {}; }
@@ -25,11 +28,11 @@ class BlockSink {
   }
   [[nodiscard]] bool isDrained() const { return waiting_.empty(); }
 
-  // `counts` describes the tokens, and gains the end-of-block symbol.
-  void writeBlock(const Contents& block, SymbolCounts& counts, Workspace& workspace,
+  // `plan` describes the tokens, and is not read for a block that must be stored.
+  void writeBlock(const Contents& block, const BlockPlan& plan, HeapBytes& overflow,
                   MutableBytes& output);
   // Writes what follows the last block of a flush.
-  void writeFlushMarker(Flush flush, Workspace& workspace, MutableBytes& output);
+  void writeFlushMarker(Flush flush, HeapBytes& overflow, MutableBytes& output);
 
  private:
   template <class Function>

@@ -1,34 +1,18 @@
 #include "fast/deflate/deflater.h"
 
 #include "fast/deflate/kernels.h"
+#include "fast/deflate/limits.h"
 
 namespace quickflate::fast {
-namespace {
-
-// In sixteenths of a bit, until a segment has been measured: about that of text.
-constexpr uint32_t kInitialLiteralCost = 6 * 16;
-constexpr uint32_t kMinHashBits = 8;
-// Up to this size, taking a message out of the index is cheaper than indexing a dictionary anew.
-constexpr uint32_t kMaxRewind = 8 * kKiB;
-
-// A segment is noise if matches save less than one token in this many. Lower skips more searching.
-constexpr uint32_t kNoiseDivisor = 256;
-
-constexpr auto literal = [](uint8_t byte) { return Token{byte, 0}; };
-
-}  // namespace
 
 void Deflater::start(const Settings& settings) {
   stop();
-  level_ = settings.level;
-  // windowBits 8 arrives as 9. zlib then stays within 256 bytes, and decoders with 8 count on it.
-  maxDistance_ = settings.windowBits == 9 ? 256 : 1U << settings.windowBits;
-  maxHashBits_ = std::min({kMaxHashBits, static_cast<uint32_t>(settings.memLevel) + 8,
-                           static_cast<uint32_t>(settings.windowBits) + 2});
+  maxDistance_ = maxDistanceOf(settings);
   dictionary_ = settings.dictionary;
-  indexIsReady_ = wasParked_ = isInNoise_ = finished_ = false;
+  finished_ = false;
   atFlushPoint_ = true;
-  literalCost_ = kInitialLiteralCost;
+  tokenizer_.start(settings);
+  setParams(settings.level, settings.strategy);
   const auto preset = static_cast<uint32_t>(
       dictionary_ ? std::min<size_t>(dictionary_->content.size(), maxDistance_) : 0);
   at_ = {.segmentBegin = preset, .parsed = preset, .filled = preset};
@@ -65,11 +49,10 @@ Result Deflater::run(Io& io, Flush flush) {
   return {Status::OutputFull};
 }
 
-void Deflater::setParams(int level, int /*strategy*/) {
-  // Levels hash differently, and parking is what drops the index.
-  park();
-  wasParked_ = false;
-  level_ = level;
+void Deflater::setParams(int level, int strategy) {
+  onlyStores_ = level == 0;
+  onlyFixedCodes_ = strategy == kFixed;
+  tokenizer_.setParams(level, strategy);
 }
 
 void Deflater::park() {
@@ -78,7 +61,7 @@ void Deflater::park() {
   parked_ = HeapBytes::copyOf(workspace_->window().subspan(begin, at_.filled - begin));
   const uint32_t history = at_.parsed - begin;
   at_ = {.segmentBegin = history, .parsed = history, .filled = at_.filled - begin};
-  wasParked_ |= std::exchange(indexIsReady_, false);
+  tokenizer_.park();
   releaseWorkspace();
 }
 
@@ -86,30 +69,8 @@ size_t Deflater::memoryUse() const {
   return parked_.size() + (workspace_ ? sizeof(Workspace) + workspace_->overflow.size() : 0);
 }
 
-Bytes Deflater::history() const {
-  const uint32_t begin = reachableBegin();
-  if (workspace_) return workspace_->window().subspan(begin, at_.parsed - begin);
-  return dictionary_ ? dictionary_->content.bytes().last(at_.parsed) : parked_.bytes();
-}
-
 uint32_t Deflater::reachableBegin() const {
   return at_.parsed - std::min(at_.parsed - at_.historyBegin, maxDistance_);
-}
-
-ParseJob Deflater::jobFor(uint32_t begin, uint32_t stop) const {
-  return {
-      .window = workspace_->window().data(),
-      .historyBegin = at_.historyBegin,
-      .maxDistance = maxDistance_,
-      .index = &workspace_->index,
-      .lists = &workspace_->lists,
-      .begin = begin,
-      .stop = stop,
-      .dataEnd = stop,
-      .literalCost = literalCost_,
-      .position = at_.parsed,
-      .tokens = &workspace_->tokens[block_.tokens],
-  };
 }
 
 void Deflater::acquireWorkspace() {
@@ -137,57 +98,24 @@ void Deflater::fill(Io& io) {
 
 void Deflater::slide() {
   std::memmove(workspace_->window().data(), &workspace_->window()[kSlide], at_.filled - kSlide);
-  for (uint32_t* cursor :
-       {&at_.historyBegin, &at_.segmentBegin, &at_.parsed, &at_.indexed, &at_.filled}) {
+  for (uint32_t* cursor : {&at_.historyBegin, &at_.segmentBegin, &at_.parsed, &at_.filled}) {
     *cursor -= std::min(*cursor, kSlide);
   }
-  if (indexIsReady_) workspace_->index.origin += kSlide;
-}
-
-// Sizes and clears the index.
-void Deflater::prepareIndex(bool isWholeStream) {
-  QF_TIMED("encode: clear tables");
-  Workspace& workspace = *workspace_;
-  const std::shared_ptr<const Dictionary> dictionary = std::move(dictionary_);
-  const auto bitsForSize = static_cast<uint32_t>(std::bit_width(at_.filled - 1)) + 1;
-  const uint32_t bits =
-      std::min(maxHashBits_, isWholeStream ? std::max(bitsForSize, kMinHashBits) : kMaxHashBits);
-  Effort effort = effortOf(level_);
-  if (wasParked_) {
-    effort = effortAfterParking(level_);
-  } else if (isWholeStream) {
-    effort = effortForWholeStream(level_, at_.parsed, at_.filled - at_.parsed);
-  }
-  for (HashTable& table : effort.tables) table.hashBits = std::min(table.hashBits, bits);
-  indexIsReady_ = true;
-
-  const bool rewinds = dictionary && isWholeStream && at_.parsed > kLongestKey &&
-                       at_.filled - at_.parsed <= kMaxRewind;
-  // The dictionary's last keys have bytes of the message too.
-  const uint32_t reusable = rewinds ? at_.parsed - kLongestKey : 0;
-  if (!rewinds || !workspace.memo.rewind(dictionary.get(), effort, reusable, workspace.index)) {
-    workspace.memo.forget();
-    workspace.index.reset(effort);
-    if (reusable > 0) deflateKernels().insertPositions(jobFor(0, reusable));
-  }
-  at_.indexed = reusable;
-  if (rewinds)
-    workspace.memo.remember(dictionary, reusable, at_.filled - reusable, workspace.index);
+  at_.origin += kSlide;
+  tokenizer_.slide(kSlide);
 }
 
 void Deflater::encodeSegment(MutableBytes& output) {
-  if (std::exchange(wasParked_, false) || !indexIsReady_) prepareIndex(false);
   atFlushPoint_ = false;
   const uint32_t begin = at_.parsed;
   at_.segmentBegin += kSegment;
-  const uint32_t tokens = tokenize(at_.segmentBegin, at_.segmentBegin + kParserLookahead);
-  const uint32_t span = at_.parsed - begin;
-  appendSegment(tokens, span, output);
-
-  const bool wasInNoise = std::exchange(isInNoise_, span - tokens < span / kNoiseDivisor);
-  if (isInNoise_ && !wasInNoise) {
-    workspace_->repeats.restart(workspace_->window().data(), reachableBegin(), at_.parsed);
+  if (onlyStores_) {
+    storeUpTo(at_.segmentBegin);
+    if (block_.span + kSegment > kMaxStoredBlock) closeBlock(at_.parsed, false, output);
+    return;
   }
+  const uint32_t tokens = tokenize(at_.segmentBegin, at_.segmentBegin + kParserLookahead);
+  appendSegment(tokens, at_.parsed - begin, output);
 
   // A block may outgrow the window only if it is sure to beat its stored form: a token takes at
   // most 16 bits, on average over a match, under the fixed codes.
@@ -200,9 +128,10 @@ void Deflater::encodeSegment(MutableBytes& output) {
 void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
   Workspace& workspace = *workspace_;
   finished_ = flush == Flush::Finish;
-  if (at_.parsed < at_.filled) {
+  if (onlyStores_) {
+    storeUpTo(at_.filled);
+  } else if (at_.parsed < at_.filled) {
     std::fill_n(&workspace.window()[at_.filled], kParserOverread, uint8_t{0});
-    if (!indexIsReady_) prepareIndex(finished_);
     const uint32_t begin = at_.parsed;
     const uint32_t tokens = tokenize(at_.filled, at_.filled);
     if (block_.tokens == 0) {
@@ -215,8 +144,8 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
   } else if (block_.tokens == 0) {
     workspace.blockCounts.fill(0);
   }
-  if (block_.tokens > 0 || finished_) closeBlock(at_.parsed, finished_, output);
-  sink_.writeFlushMarker(flush, workspace, output);
+  if (block_.span > 0 || finished_) closeBlock(at_.parsed, finished_, output);
+  sink_.writeFlushMarker(flush, workspace.overflow, output);
 
   if (flush == Flush::Full) {
     at_.historyBegin = at_.parsed;
@@ -224,36 +153,32 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
   }
   at_.segmentBegin = at_.parsed;
   atFlushPoint_ = true;
-  isInNoise_ = false;
+  tokenizer_.sawFlush();
   flushes_.completed(flush);
 }
 
 // Parses up to `stop`, placing the tokens after the open block's. Returns how many there are.
 uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
-  Workspace& workspace = *workspace_;
-  const DeflateKernels& cpu = deflateKernels();
-  const uint8_t* window = workspace.window().data();
-  SymbolCounts& counts = workspace.segmentCounts;
-  Token* const first = &workspace.tokens[block_.tokens];
-  counts.fill(0);
-  ParseJob job = jobFor(at_.parsed, stop);
-  job.dataEnd = dataEnd;
+  const Tokenizer::Segment segment = {
+      .origin = at_.origin,
+      .historyBegin = at_.historyBegin,
+      .begin = at_.parsed,
+      .stop = stop,
+      .dataEnd = dataEnd,
+      .endsStream = finished_,
+      .dictionary = std::move(dictionary_),
+  };
+  const Tokenizer::Parsed parsed =
+      tokenizer_.run(*workspace_, segment, &workspace_->tokens[block_.tokens]);
+  at_.parsed = parsed.end;
+  return parsed.tokens;
+}
 
-  if (isInNoise_ && !workspace.repeats.mayRepeat(window, at_.historyBegin, at_.parsed, stop)) {
-    job.tokens = std::transform(window + at_.parsed, window + stop, first, literal);
-    job.position = stop;
-  } else {
-    const uint32_t unindexed = std::max(at_.indexed, reachableBegin());
-    if (unindexed < at_.parsed) cpu.insertPositions(jobFor(unindexed, at_.parsed));
-    cpu.parse(job);
-    at_.indexed = stop;
-  }
-
-  at_.parsed = job.position;
-  QF_ASSERT(job.tokens + kTokenOverread <= workspace.tokens.data() + workspace.tokens.size());
-  QF_TIMED("encode: count symbols");
-  countSymbols({first, job.tokens}, counts.data());
-  return static_cast<uint32_t>(job.tokens - first);
+void Deflater::storeUpTo(uint32_t end) {
+  if (end == at_.parsed) return;
+  dictionary_.reset();
+  block_.span += end - at_.parsed;
+  at_.parsed = end;
 }
 
 // Adds a parsed segment to the open block, or starts a new block with it if that is cheaper.
@@ -261,7 +186,7 @@ void Deflater::appendSegment(uint32_t tokens, uint32_t span, MutableBytes& outpu
   Workspace& workspace = *workspace_;
   const DeflateKernels& cpu = deflateKernels();
   const Estimate alone = cpu.estimate(workspace.segmentCounts);
-  literalCost_ = alone.literalCost;
+  tokenizer_.learn(alone, span);
   if (block_.tokens > 0) {
     SymbolCounts joined = workspace.blockCounts;
     for (size_t i = 0; i < joined.size(); i++) joined[i] += workspace.segmentCounts[i];
@@ -286,8 +211,15 @@ void Deflater::closeBlock(uint32_t end, bool isFinal, MutableBytes& output) {
       .source =
           block_.span <= end ? workspace.window().first(end).last(block_.span) : MutableBytes(),
       .isFinal = isFinal,
+      .maxType = onlyStores_       ? BlockType::Stored
+                 : onlyFixedCodes_ ? BlockType::Fixed
+                                   : BlockType::Dynamic,
   };
-  sink_.writeBlock(contents, workspace.blockCounts, workspace, output);
+  if (!onlyStores_) {
+    workspace.blockCounts[kEndOfBlock] = 1;
+    deflateKernels().planBlock(workspace.blockCounts, workspace.plan);
+  }
+  sink_.writeBlock(contents, workspace.plan, workspace.overflow, output);
   block_ = {};
 }
 

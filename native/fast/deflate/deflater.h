@@ -1,10 +1,11 @@
 #pragma once
 
 #include "fast/deflate/block_sink.h"
+#include "fast/deflate/tokenizer.h"
 
 namespace quickflate::fast {
 
-// The raw DEFLATE encoder, for levels 1 to 9 and the default strategy. It works on a copy of its
+// The raw DEFLATE encoder, for every level and strategy. It works on a copy of its
 // input, so its vector loops never touch the caller's memory.
 class Deflater final : public Codec {
  public:
@@ -16,16 +17,16 @@ class Deflater final : public Codec {
   void park() override;
   void stop() noexcept override;
   [[nodiscard]] size_t memoryUse() const override;
-  [[nodiscard]] Bytes history() const override;
 
  private:
-  // Offsets into the window, in ascending order but for `indexed`.
+  // Offsets into the window, in ascending order.
   struct Cursors {
     uint32_t historyBegin = 0;
     uint32_t segmentBegin = 0;
     uint32_t parsed = 0;
-    uint32_t indexed = 0;
     uint32_t filled = 0;
+    // The stream position of the window's first byte, modulo 2^32.
+    uint32_t origin = 0;
   };
 
   struct OpenBlock {
@@ -40,14 +41,13 @@ class Deflater final : public Codec {
   void releaseWorkspace() noexcept;
   void fill(Io& io);
   void slide();
-  void prepareIndex(bool isWholeStream);
   void encodeSegment(MutableBytes& output);
   void encodeFlush(Flush flush, MutableBytes& output);
   uint32_t tokenize(uint32_t stop, uint32_t dataEnd);
+  void storeUpTo(uint32_t end);
   void appendSegment(uint32_t tokens, uint32_t span, MutableBytes& output);
   void closeBlock(uint32_t end, bool isFinal, MutableBytes& output);
   [[nodiscard]] uint32_t reachableBegin() const;
-  [[nodiscard]] ParseJob jobFor(uint32_t begin, uint32_t stop) const;
 
   WorkspacePool& workspaces_;
   std::unique_ptr<Workspace> workspace_;
@@ -55,18 +55,14 @@ class Deflater final : public Codec {
   std::shared_ptr<const Dictionary> dictionary_;
   HeapBytes parked_;
 
-  int level_ = kDefaultLevel;
+  // Level 0.
+  bool onlyStores_ = false;
+  bool onlyFixedCodes_ = false;
   uint32_t maxDistance_ = 0;
-  uint32_t maxHashBits_ = 0;
-  bool indexIsReady_ = false;
-  // Set from parking an indexed stream until its next whole segment.
-  bool wasParked_ = false;
   // No segment has been parsed since the last flush, so the window is the only state.
   bool atFlushPoint_ = true;
-  // The last segment had next to no matches, which is the best guess for the next.
-  bool isInNoise_ = false;
   bool finished_ = false;
-  uint32_t literalCost_ = 0;
+  Tokenizer tokenizer_;
   Cursors at_;
   OpenBlock block_;
   FlushTracker flushes_;

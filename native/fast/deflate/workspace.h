@@ -55,7 +55,9 @@ struct Workspace {
   using Window = std::array<uint8_t, kLead + 2 * kSlide + kMaxSegment + kParserOverread>;
 
   MatchIndex index;
+  ChainIndex chains;
   ParseLists lists;
+  PathMemory path;
   BlockPlan plan;
   Fenced<SymbolCounts> blockCounts;
   Fenced<SymbolCounts> segmentCounts;

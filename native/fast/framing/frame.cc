@@ -3,7 +3,6 @@
 namespace quickflate::fast {
 namespace {
 
-constexpr int kHuffmanOnly = 2;
 constexpr uint8_t kUnix = 3;
 
 // The zlib header's FLEVEL: fastest, fast, default or best.

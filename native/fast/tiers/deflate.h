@@ -3,7 +3,11 @@
 
 #include "fast/deflate/coding/block_writer.h"
 #include "fast/deflate/kernels.h"
+#include "fast/deflate/match/chain_parser.h"
 #include "fast/deflate/match/parser.h"
+#include "fast/deflate/match/plain_parsers.h"
+#include "fast/deflate/match/texture.h"
+#include "fast/deflate/optimal/match_tree.h"
 
 namespace quickflate::fast {
 
@@ -16,6 +20,12 @@ constexpr DeflateKernels deflateKernelsOf() {
   return {
       .insertPositions = Cpu::template run<insertPositions<Cpu>>,
       .parse = Cpu::template run<parse<Cpu>>,
+      .parseWithChains = Cpu::template run<parseWithChains<Cpu>>,
+      .textureOf = Cpu::template run<textureOf<Cpu>>,
+      .parseAsRuns = Cpu::template run<parseAsRuns<Cpu>>,
+      .parseAsLiterals = Cpu::template run<parseAsLiterals<Cpu>>,
+      .findAllMatches = Cpu::template run<optimal::findAllMatches<Cpu>>,
+      .findShortestPath = Cpu::template run<optimal::findShortestPath<Cpu>>,
       .estimate = Cpu::template run<estimate>,
       .planBlock = Cpu::template run<planBlock<Cpu>>,
       .writeBlock = Cpu::template run<writeBlock<Coder>>,

@@ -25,10 +25,6 @@ struct BlockPlan {
   uint32_t fixedBits;
 };
 
-inline constexpr auto kTokenExtraBits = tabulate<uint8_t, kTokenSymbols>([](uint32_t symbol) {
-  return symbol < kFirstDistanceToken ? litLenExtraBits(symbol)
-                                      : distanceExtraBits(symbol - kFirstDistanceToken);
-});
 inline constexpr auto kPrecodeExtraBits = tabulate<uint8_t, kPaddedPrecodeSymbols>(
     [](uint32_t symbol) { return symbol < kPrecodeSymbols ? precodeExtraBits(symbol) : 0; });
 
@@ -109,29 +105,29 @@ QF_INLINE uint32_t bitsOf(const std::array<uint32_t, Symbols>& counts,
   return bits;
 }
 
-}  // namespace block_plan
+// `Choose` is chooseLengths or its like.
+template <auto Choose>
+QF_INLINE void chooseCodes(const SymbolCounts& counts, BlockPlan& plan) {
+  QF_ASSERT(counts[kEndOfBlock] > 0);
+  plan.lengths.fill(0);
+  plan.litLenCount =
+      1 + Choose({counts.data(), kFirstDistanceToken}, kMaxCodeBits, plan.lengths.data());
+  plan.distanceCount = 1 + Choose(std::span(counts).subspan(kFirstDistanceToken), kMaxCodeBits,
+                                  &plan.lengths[kFirstDistanceToken]);
+}
 
-// `counts` includes the end-of-block symbol.
-template <class Cpu>
-QF_INLINE void planBlock(const SymbolCounts& counts, BlockPlan& plan) {
-  QF_TIMED("encode: plan codes");
-  QF_ASSERT(counts[kEndOfBlock] == 1);
-  using namespace block_plan;
+// Makes the header for the chosen codes, and prices the block.
+template <class Cpu, auto Choose>
+QF_INLINE void describeCodes(const SymbolCounts& counts, BlockPlan& plan) {
   constexpr uint32_t kBlockHeaderBits = 3;
   constexpr uint32_t kCountFieldBits = 5 + 5 + 4;
-  plan.lengths.fill(0);
-  plan.litLenCount = 1 + chooseLengths<Cpu>({counts.data(), kFirstDistanceToken}, kMaxCodeBits,
-                                            plan.lengths.data());
-  plan.distanceCount = 1 + chooseLengths<Cpu>(std::span(counts).subspan(kFirstDistanceToken),
-                                              kMaxCodeBits, &plan.lengths[kFirstDistanceToken]);
-
   const Token* const spellingEnd = LengthRow(plan).spell<Cpu>(plan.spelling.data());
   plan.spellingSize = static_cast<uint32_t>(spellingEnd - plan.spelling.data());
 
   std::array<uint32_t, kPaddedPrecodeSymbols> precodeCounts{};
   countSymbols({plan.spelling.data(), plan.spellingSize}, precodeCounts.data());
   plan.precode.fill(0);
-  chooseLengths<Cpu>(precodeCounts, kMaxPrecodeBits, plan.precode.data());
+  Choose(precodeCounts, kMaxPrecodeBits, plan.precode.data());
   // Some length above zero is in use, and those stand after the four entries that must be sent.
   plan.precodeCount = kPrecodeSymbols;
   while (plan.precode[kPrecodeOrder[plan.precodeCount - 1]] == 0) plan.precodeCount--;
@@ -140,6 +136,16 @@ QF_INLINE void planBlock(const SymbolCounts& counts, BlockPlan& plan) {
                      bitsOf(precodeCounts, plan.precode, kPrecodeExtraBits) +
                      bitsOf(counts, plan.lengths, kTokenExtraBits);
   plan.fixedBits = kBlockHeaderBits + bitsOf(counts, kFixedLengths, kTokenExtraBits);
+}
+
+}  // namespace block_plan
+
+// `counts` includes the end-of-block symbol.
+template <class Cpu>
+QF_INLINE void planBlock(const SymbolCounts& counts, BlockPlan& plan) {
+  QF_TIMED("encode: plan codes");
+  block_plan::chooseCodes<chooseLengths<Cpu>>(counts, plan);
+  block_plan::describeCodes<Cpu, chooseLengths<Cpu>>(counts, plan);
 }
 
 }  // namespace quickflate::fast

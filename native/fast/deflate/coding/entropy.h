@@ -5,9 +5,13 @@
 
 namespace quickflate::fast {
 
+// The unit of costs and prices is a sixteenth of this.
+constexpr uint32_t kBit = 16;
+
 struct Estimate {
   // The symbols under ideal codes, without their extra bits.
   uint32_t symbolBits;
+  uint32_t extraBits;
   // What describing those codes would take.
   uint32_t headerBits;
   // The mean price of a literal, in sixteenths of a bit.
@@ -67,8 +71,11 @@ QF_INLINE Estimate estimate(const SymbolCounts& counts) {
   QF_ASSERT(tokens + distances.total < 1U << 17);
   const uint32_t literalBits = literals.costAmong(tokens);
   const uint32_t matchBits = lengths.costAmong(tokens) + distances.costAmong(distances.total);
+  uint32_t extraBits = 0;
+  for (size_t i = kEndOfBlock; i < kTokenSymbols; i++) extraBits += counts[i] * kTokenExtraBits[i];
   return {
       .symbolBits = (literalBits + matchBits) >> kFractionBits,
+      .extraBits = extraBits,
       .headerBits =
           kHeaderBaseBits + kHeaderBitsPerSymbol * (literals.used + lengths.used + distances.used),
       .literalCost =

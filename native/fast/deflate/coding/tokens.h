@@ -30,8 +30,13 @@ constexpr Token tokenOf(uint32_t symbol, uint32_t extra) {
   return {static_cast<uint16_t>(symbol), static_cast<uint16_t>(extra)};
 }
 
+inline constexpr auto kTokenExtraBits = tabulate<uint8_t, kTokenSymbols>([](uint32_t symbol) {
+  return symbol < kFirstDistanceToken ? litLenExtraBits(symbol)
+                                      : distanceExtraBits(symbol - kFirstDistanceToken);
+});
+
 inline constexpr auto kLengthTokens = tabulate<Token, kMaxMatch + 1>([](uint32_t length) {
-  if (length < 3) return Token{};
+  if (length < kMinMatch) return Token{};
   uint32_t symbol = kLitLenSymbols - 1;
   while (lengthBase(symbol) > length) symbol--;
   return tokenOf(symbol, length - lengthBase(symbol));
@@ -54,6 +59,17 @@ QF_INLINE Token* appendLiterals(const uint8_t* bytes, size_t count, Token* token
     for (size_t done = 16; done < count; done += 16) Cpu::widenSixteen(bytes + done, tokens + done);
   }
   return tokens + count;
+}
+
+QF_INLINE Token distanceTokenOf(uint32_t distance) {
+  return std::bit_cast<Token>(distanceTokenBits(distance - 1, floorLog2((distance - 1) | 2)));
+}
+
+QF_INLINE Token* appendMatch(uint32_t length, uint32_t distance, Token* tokens) {
+  QF_ASSERT(length >= kMinMatch && length <= kMaxMatch);
+  tokens[0] = kLengthTokens[length];
+  tokens[1] = distanceTokenOf(distance);
+  return tokens + 2;
 }
 
 QF_INLINE void countSymbols(std::span<const Token> tokens, uint32_t* counts) {

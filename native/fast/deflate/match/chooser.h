@@ -15,12 +15,14 @@ class MatchChooser {
   QF_INLINE MatchChooser(const Batch& batch, ParseLists& lists) : batch_(batch), lists_(lists) {}
 
   // Goes on from `position` to the end of the batch or past it, and returns where it got to.
-  QF_INLINE uint32_t run(uint32_t count, uint32_t position, Token*& tokens) {
+  QF_INLINE uint32_t run(uint32_t count, uint32_t position, Token*& tokens, uint32_t& matches) {
     QF_TIMED("encode: choose");
     count = keepFrontier(count);
     findLimits(count);
     walk(count, position);
-    return writeTokens(keepTaken(count), position, tokens);
+    count = keepTaken(count);
+    matches += count;
+    return writeTokens(count, position, tokens);
   }
 
  private:
@@ -29,9 +31,6 @@ class MatchChooser {
   static constexpr uint32_t kNever = 2 * kBatch;
   // How many later matches each is weighed against. More cost time and gain little.
   static constexpr uint32_t kLookahead = 2;
-  // A later match whose score leads by more than these is worth one literal, and two.
-  static constexpr uint32_t kLeadForOne = 5;
-  static constexpr uint32_t kLeadForTwo = 10;
 
   QF_INLINE uint32_t keepFrontier(uint32_t count) const {
     ParseLists& lists = lists_;
@@ -55,10 +54,13 @@ class MatchChooser {
   QF_INLINE void findLimits(uint32_t count) const {
     ParseLists& lists = lists_;
     const uint32_t literalCost = batch_.literalCost;
+    // A later match whose score leads by more than this is worth a literal.
+    const uint32_t leadForOne = literalCost < 8 * kBit ? 5 : 6;
+    const uint32_t minMatch = batch_.minMatch;
     for (uint32_t i = 0; i < count; i += Lanes::kLanes) {
       const Lanes ranks = Lanes::load(&lists.ranks[i]);
       const Lanes ends = Lanes::load(&lists.ends[i]);
-      const Lanes shortest = shortestWorthwhile(rank::distanceOf(ranks), literalCost);
+      const Lanes shortest = shortestWorthwhile(rank::distanceOf(ranks), literalCost, minMatch);
       Lanes limit = (ends + 1).atLeast(shortest) - shortest;
       for (uint32_t j = i + 1; j <= i + kLookahead; j++) {
         // A later match that scores enough more is worth a literal or two. Not so if the one
@@ -68,8 +70,8 @@ class MatchChooser {
         const auto gainsNothing = (Lanes::load(&lists.starts[j + 1]) <= ends) &
                                   (laterEnds + 2 < Lanes::load(&lists.ends[j + 1]));
         const Lanes wait = Lanes(0)
-                               .butWhere(Lanes(kLeadForOne) < lead, 1)
-                               .butWhere(Lanes(kLeadForTwo) < lead, 2)
+                               .butWhere(Lanes(leadForOne) < lead, 1)
+                               .butWhere(Lanes(2 * leadForOne) < lead, 2)
                                .butWhere(gainsNothing, 0);
         limit = limit.atMost(Lanes::load(&lists.starts[j]).atLeast(wait) - wait);
       }

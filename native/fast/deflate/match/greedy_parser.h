@@ -9,7 +9,7 @@ namespace quickflate::fast {
 // Goes on from `position` to the end of the batch or past it, and returns where it got to.
 template <class Cpu>
 QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t position,
-                                 Token*& result) {
+                                 Token*& result, uint32_t& matches) {
   QF_TIMED("encode: greedy parse");
   QF_ASSERT(batch.history > 0);
   const uint8_t* const bytes = batch.bytes;
@@ -54,8 +54,8 @@ QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t 
     QF_ASSERT(distance <= std::min(start + batch.history, batch.maxDistance));
     tokens = appendLiterals<Cpu>(bytes + position, start - position, tokens);
     position = at = found + length;
-    *tokens++ = kLengthTokens[position - start];
-    store(tokens++, distanceTokenBits(distance - 1, floorLog2((distance - 1) | 2)));
+    tokens = appendMatch(position - start, distance, tokens);
+    matches++;
     // A run then goes on at the shortest distance.
     insert(position - 1);
   }

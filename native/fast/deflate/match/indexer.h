@@ -7,18 +7,6 @@
 
 namespace quickflate::fast {
 
-constexpr std::array<uint32_t, 3> kHashMultipliers = {0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D};
-
-// The hashes of the keys that start at each lane's byte, from their first, last and middle words.
-template <class Lanes, uint32_t Words>
-QF_INLINE Lanes hashKeys(const uint8_t* bytes, size_t length) {
-  Lanes hashes = Lanes::wordsAt(bytes) * kHashMultipliers[0];
-  for (size_t word = 1; word < Words; word++) {
-    hashes = hashes + Lanes::wordsAt(bytes + (length - 4) / word) * kHashMultipliers[word];
-  }
-  return hashes;
-}
-
 template <class Cpu>
 class Indexer {
  public:
@@ -62,6 +50,7 @@ class Indexer {
     if (table_.sampling == kLow) {
       return table_.keyLength <= 8 ? hash<kLow, 2>(cells) : hash<kLow, 3>(cells);
     }
+    if (table_.keyLength == 3) return hash<Sampling::All, 0>(cells);
     if (table_.keyLength == 4) return hash<Sampling::All, 1>(cells);
     return table_.keyLength <= 8 ? hash<Sampling::All, 2>(cells) : hash<Sampling::All, 3>(cells);
   }

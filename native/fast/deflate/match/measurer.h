@@ -41,9 +41,8 @@ QF_INLINE Lanes endOf(const Lanes& ranks) {
 
 // The fewest bytes for which a match at these distances is cheaper than literals.
 template <class Lanes>
-QF_INLINE Lanes shortestWorthwhile(const Lanes& distances, uint32_t literalCost) {
-  // Three bytes save next to nothing, unless literals hardly compress.
-  const uint32_t minMatch = literalCost > 7 * 16 ? 3 : 4;
+QF_INLINE Lanes shortestWorthwhile(const Lanes& distances, uint32_t literalCost,
+                                   uint32_t minMatch) {
   // In sixteenths of a bit, beyond the logarithm of the distance. Higher leaves more to literals.
   constexpr uint32_t kMatchCost = 9 * 16;
   constexpr uint32_t kFractionBits = 16;
@@ -141,8 +140,9 @@ class MatchMeasurer {
       const Lanes starts = positions - highHalves(extent).atMost(positions).atMost(
                                            positions + batch.history - distances);
       const Lanes ends = (positions + lowHalves(extent)).atMost(batch.dataEnd);
-      const auto isKept = (Lanes(0) < distances) &
-                          (starts + shortestWorthwhile(distances, batch.literalCost) <= ends);
+      const auto isKept =
+          (Lanes(0) < distances) &
+          (starts + shortestWorthwhile(distances, batch.literalCost, batch.minMatch) <= ends);
       rank::of(ends, distances).storePacked(isKept, &lists.ranks[kept]);
       kept += starts.storePacked(isKept, &lists.starts[kept]);
     }

@@ -8,9 +8,11 @@ namespace quickflate::fast {
 template <class Cpu>
 class MatchMerger {
  public:
-  QF_INLINE MatchMerger(const Batch& batch, ParseLists& lists) : batch_(batch), lists_(lists) {
-    std::fill_n(lists.bestByStart.begin(), batch.size + kMaxLanes, 0);
-    std::fill_n(lists.reachByCell.begin(), batch.cellCount() + kMaxLanes, 0);
+  QF_INLINE MatchMerger(const Batch& batch, ParseLists& lists) : batch_(batch), lists_(lists) {}
+
+  QF_INLINE void clear() const {
+    std::fill_n(lists_.bestByStart.begin(), batch_.size + kMaxLanes, 0);
+    std::fill_n(lists_.reachByCell.begin(), batch_.cellCount() + kMaxLanes, 0);
   }
 
   // Takes the matches in the lists.

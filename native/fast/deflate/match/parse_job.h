@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "common/codec.h"
-#include "fast/deflate/coding/tokens.h"
+#include "fast/deflate/coding/prices.h"
+#include "fast/deflate/match/chain_index.h"
 #include "fast/deflate/match/levels.h"
 #include "simd/comparison.h"
 #include "simd/halves.h"
@@ -37,8 +38,6 @@ struct MatchIndex {
   Effort effort;
   // How many tokens the last batch had for every 256 bytes.
   uint32_t tokenRate;
-  // The stream position of the window's first byte.
-  uint32_t origin;
   // If set, receives what it takes to undo the insertions. It must have the capacity.
   std::vector<Change>* undoLog;
   // Of one table after the other.
@@ -47,10 +46,7 @@ struct MatchIndex {
   void reset(const Effort& newEffort) {
     effort = newEffort;
     tokenRate = kAllLiterals;
-    origin = 0;
     undoLog = nullptr;
-    // Its position lies half the range of positions away from a stream's first ones.
-    constexpr int kEmptyEntryByte = 0x80;
     std::memset(entries.data(), kEmptyEntryByte, effort.slots() * sizeof(uint32_t));
   }
 };
@@ -115,34 +111,71 @@ struct ParseLists {
   Fenced<List> distanceTokens;
 };
 
+// What PathChooser works in, and the prices that it keeps from batch to batch.
+struct PathMemory {
+  template <class Value>
+  using PerPosition = Fenced<std::array<Value, kBatch + kParserLookahead + 2 * kMaxLanes>>;
+
+  bool hasPrices;
+  Fenced<SymbolCounts> counts;
+  Prices prices;
+  alignas(64) PerPosition<uint32_t> bestRanks;
+  PerPosition<uint32_t> otherRanks;
+  PerPosition<uint32_t> bestSteps;
+  PerPosition<uint32_t> otherSteps;
+  PerPosition<uint32_t> costs;
+  PerPosition<uint8_t> ways;
+};
+
 struct ParseJob {
   // Positions are offsets into this.
   const uint8_t* window;
   uint32_t historyBegin;
   uint32_t maxDistance;
+  // The stream position of the window's first byte.
+  uint32_t origin;
   MatchIndex* index;
+  ChainIndex* chains;
+  ChainSearch search;
   ParseLists* lists;
+  // Null unless the parse is to be the cheapest path.
+  PathMemory* path;
   // Positions from `begin` to `stop` are indexed, and no match passes `dataEnd`.
   uint32_t begin;
   uint32_t stop;
   uint32_t dataEnd;
-  // In sixteenths of a bit.
+  // In sixteenths of a bit: what a literal, and a byte of any kind, cost of late.
   uint32_t literalCost;
-  // Both advance. The position starts at `begin` or after it, and ends at `stop` or after it.
+  uint32_t byteCost;
+  uint32_t minMatch;
+  // These advance. The position starts at `begin` or after it, and ends at `stop` or after it.
   uint32_t position;
   Token* tokens;
+  Tally tally;
+  // How far the chains reach.
+  uint32_t chained;
+
+  // For indexing history.
+  [[nodiscard]] ParseJob over(uint32_t newBegin, uint32_t newStop) const {
+    ParseJob job = *this;
+    job.begin = newBegin;
+    job.stop = job.dataEnd = newStop;
+    return job;
+  }
 };
 
 // One batch of a job.
 struct Batch {
   QF_INLINE Batch(const ParseJob& job, uint32_t begin)
       : bytes(job.window + begin),
-        streamPosition(job.index->origin + begin),
+        streamPosition(job.origin + begin),
         size(std::min(kBatch, job.stop - begin)),
         dataEnd(std::min(job.dataEnd - begin, size + kParserLookahead)),
         history(begin - job.historyBegin),
         maxDistance(job.maxDistance),
-        literalCost(job.literalCost) {
+        literalCost(job.literalCost),
+        byteCost(job.byteCost),
+        minMatch(job.minMatch) {
     QF_ASSERT(job.historyBegin <= begin && begin < job.stop && job.stop <= job.dataEnd);
   }
 
@@ -158,6 +191,8 @@ struct Batch {
   uint32_t history;
   uint32_t maxDistance;
   uint32_t literalCost;
+  uint32_t byteCost;
+  uint32_t minMatch;
 };
 
 }  // namespace quickflate::fast

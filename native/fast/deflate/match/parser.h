@@ -5,12 +5,11 @@
 // over a list, nearly free of branches, and most of them work on a vector of entries at a time.
 #pragma once
 
-#include <optional>
-
 #include "fast/deflate/match/chooser.h"
 #include "fast/deflate/match/greedy_parser.h"
 #include "fast/deflate/match/indexer.h"
 #include "fast/deflate/match/merger.h"
+#include "fast/deflate/match/path_chooser.h"
 
 namespace quickflate::fast {
 
@@ -29,28 +28,22 @@ QF_INLINE void dropOvertaken(ParseLists& lists, uint32_t count) {
   }
 }
 
-// Leaves the batch's matches in the lists, in order of start, and returns how many there are.
-template <class Cpu>
-QF_INLINE uint32_t findMatches(const Batch& batch, const Effort& effort, MatchIndex& index,
-                               ParseLists& lists) {
+// Calls `take(count)` for each table, with its matches in the lists.
+template <class Cpu, class Function>
+QF_INLINE void findMatches(const Batch& batch, const Effort& effort, ParseJob& job, Function take) {
+  ParseLists& lists = *job.lists;
   std::span<const uint32_t> cells = listAllCells<Cpu>(batch, lists);
-  std::optional<MatchMerger<Cpu>> merger;
-  if (effort.tables[1].keyLength > 0) merger.emplace(batch, lists);
   uint32_t count = 0;
   uint32_t firstSlot = 0;
   for (const HashTable& table : effort.tables) {
     if (table.keyLength == 0) break;
-    if (count > 0) cells = merger->openCellsAfter(count);
-    count = Indexer<Cpu>(batch, index, table, firstSlot).run(cells, lists.candidates.data());
+    if (count > 0) cells = MatchMerger<Cpu>(batch, lists).openCellsAfter(count);
+    count = Indexer<Cpu>(batch, *job.index, table, firstSlot).run(cells, lists.candidates.data());
+    if (table.keyLength == 4) job.tally.candidates += count;
     count = MatchMeasurer<Cpu>(batch, lists).run(count);
-    if (merger) merger->add(count);
+    take(count);
     firstSlot += table.slots();
   }
-  if (merger)
-    count = merger->listBest();
-  else
-    dropOvertaken<typename Cpu::Lanes>(lists, count);
-  return count;
 }
 
 // How an adaptive level goes on, by the tokens that the last batch had for every 256 bytes.
@@ -79,20 +72,41 @@ QF_INLINE uint32_t parseBatch(const Batch& batch, uint32_t position, ParseJob& j
   Effort effort = index.effort;
   if (effort.isAdaptive) {
     if (adaptive::goesGreedy(batch, index))
-      return parseGreedily<Cpu>(batch, index, position, job.tokens);
-    if (index.tokenRate < adaptive::kPeaksBelow) effort.tables[0].sampling = Sampling::Peaks;
+      return parseGreedily<Cpu>(batch, index, position, job.tokens, job.tally.matches);
+    Sampling& sampling = effort.tables[0].sampling;
+    if (index.tokenRate < adaptive::kPeaksBelow && sampling == Sampling::Rises)
+      sampling = Sampling::Peaks;
   }
-  const uint32_t count = findMatches<Cpu>(batch, effort, index, *job.lists);
-  return MatchChooser<Cpu>(batch, *job.lists).run(count, position, job.tokens);
+  ParseLists& lists = *job.lists;
+  const MatchMerger<Cpu> merger(batch, lists);
+  const bool merges = effort.tables[1].keyLength > 0 || job.path != nullptr;
+  if (merges) merger.clear();
+  uint32_t count = 0;
+  findMatches<Cpu>(batch, effort, job, [&](uint32_t found) QF_INLINE_LAMBDA {
+    count = found;
+    if (merges) merger.add(found);
+  });
+  if (job.path != nullptr && job.path->hasPrices) {
+    return PathChooser<Cpu>(batch, lists, *job.path).run(position, job.tokens, job.tally.matches);
+  }
+  if (merges) {
+    count = merger.listBest();
+  } else {
+    dropOvertaken<typename Cpu::Lanes>(lists, count);
+  }
+  return MatchChooser<Cpu>(batch, *job.lists).run(count, position, job.tokens, job.tally.matches);
 }
 
 template <class Cpu>
 QF_INLINE void parse(ParseJob& job) {
   for (uint32_t begin = job.begin; begin < job.stop; begin += kBatch) {
-    const Batch batch(job, begin);
+    Batch batch(job, begin);
+    // Real prices will decide, so no match is too short to be kept.
+    if (job.path != nullptr && job.path->hasPrices) batch.literalCost = 16 * kBit;
     const Token* const first = job.tokens;
     job.position = begin + parseBatch<Cpu>(batch, job.position - begin, job);
     QF_ASSERT(job.position >= begin + batch.size && job.position <= job.dataEnd);
+    if (job.path != nullptr) learnPrices({first, job.tokens}, *job.path);
     job.index->tokenRate = static_cast<uint32_t>(job.tokens - first) * 256 / batch.size;
   }
 }

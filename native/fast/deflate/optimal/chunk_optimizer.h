@@ -1,0 +1,50 @@
+#pragma once
+
+#include <vector>
+
+#include "fast/deflate/coding/prices.h"
+#include "fast/deflate/optimal/match_list.h"
+
+namespace quickflate::fast::optimal {
+
+// Finds the blocks and the tokens that make one chunk of input smallest. Prices decide the parse
+// and the parse decides the prices, so it goes round between the two.
+class ChunkOptimizer {
+ public:
+  struct Block {
+    // Positions in the chunk.
+    uint32_t begin;
+    uint32_t end;
+    // Of its tokens, and the end-of-block symbol.
+    SymbolCounts counts;
+    uint32_t bits;
+  };
+
+  // The chunk is what follows `historySize` in `data`, and is not empty.
+  std::vector<Block> run(Bytes data, uint32_t historySize, const MatchRules& rules,
+                         bool onlyFixedCodes);
+  // Valid until the next call, and followed by kTokenOverread more.
+  std::span<const Token> tokensOf(uint32_t begin, uint32_t end);
+  [[nodiscard]] size_t memoryUse() const;
+
+ private:
+  Block parse(uint32_t begin, uint32_t end, const Prices& prices);
+  bool tryPrices(Block& best, const Prices& prices);
+  void refine(Block& block);
+  void polish(Block& block);
+  void firstParse();
+  std::vector<Block> splitAndRefine();
+  [[nodiscard]] SymbolCounts countsOf(const std::vector<uint16_t>& steps, uint32_t begin,
+                                      uint32_t end) const;
+
+  Bytes chunk_;
+  MatchList matches_;
+  std::vector<uint32_t> costs_;
+  // For each position that a parse comes to, the length of its step: in the last parse, and in the
+  // best so far.
+  std::vector<uint16_t> triedSteps_;
+  std::vector<uint16_t> steps_;
+  std::vector<Token> tokens_;
+};
+
+}  // namespace quickflate::fast::optimal

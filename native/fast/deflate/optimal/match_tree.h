@@ -1,0 +1,170 @@
+// The positions whose first four bytes hash alike form a binary search tree of their strings, with
+// the nearest at the root and older ones further down. A new position becomes the root: the path
+// that a search for it takes splits the old tree into its smaller and its larger side. That path
+// passes the nearest source of every length, so inserting and searching are one walk.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "common/codec.h"
+#include "fast/deflate/match/hash.h"
+#include "fast/deflate/optimal/match_list.h"
+
+namespace quickflate::fast::optimal {
+namespace match_tree {
+
+// A deeper walk finds a little more on very regular data. This bounds the time on any input.
+constexpr uint32_t kMaxDepth = 96;
+// Of one position, which bounds the memory. The shortest are dropped.
+constexpr size_t kMaxMatches = 8;
+constexpr uint32_t kMaxHashBits = 16;
+constexpr uint32_t kTreeKey = 4;
+
+// How far the strings agree, given that they do up to `length`.
+template <class Cpu>
+QF_INLINE uint32_t agreement(const uint8_t* here, const uint8_t* source, uint32_t length,
+                             uint32_t most) {
+  for (;;) {
+    const auto equal =
+        static_cast<uint32_t>(std::countr_one(Cpu::compare32(here + length, source + length)));
+    length += equal;
+    if (equal < 32 || length >= most) return std::min(length, most);
+  }
+}
+
+template <class Cpu>
+class Forest {
+ public:
+  Forest(Bytes data, const MatchRules& rules)
+      : data_(data),
+        rules_(rules),
+        shift_(32 - std::clamp(static_cast<uint32_t>(std::bit_width(data.size())) + 1, 8U,
+                               kMaxHashBits)),
+        roots_(size_t{1} << (32 - shift_), kNone),
+        lastOfThree_(roots_.size(), kNone),
+        children_(std::min(data.size(), kRing)) {}
+
+  // Returns the end of the matches that it wrote to `found`.
+  QF_INLINE Match* insert(uint32_t position, Match* found) {
+    const uint8_t* const here = &data_[position];
+    const auto most = static_cast<uint32_t>(std::min<size_t>(kMaxMatch, data_.size() - position));
+    if (most < kMinMatch) return found;
+    uint32_t longest = rules_.minLength - 1;
+    const auto offer = [&](uint32_t length, uint32_t distance) QF_INLINE_LAMBDA {
+      *found = {static_cast<uint16_t>(length), static_cast<uint16_t>(distance)};
+      found += length > longest ? 1 : 0;
+      longest = std::max(longest, length);
+    };
+
+    const uint32_t near =
+        position -
+        std::exchange(lastOfThree_[hashKeys<ScalarLanes, 0>(here, 3).raw >> shift_], position);
+    if (near <= rules_.maxDistance) offer(agreement<Cpu>(here, here - near, 0, most), near);
+    if (most < kTreeKey) return found;
+
+    uint32_t node =
+        std::exchange(roots_[hashKeys<ScalarLanes, 1>(here, kTreeKey).raw >> shift_], position);
+    // Where the next smaller and larger strings are hung, and how far those before them agreed.
+    Children& own = children_[position % kRing];
+    uint32_t* smallerHook = &own[kSmaller];
+    uint32_t* largerHook = &own[kLarger];
+    uint32_t smallerAgreed = 0;
+    uint32_t largerAgreed = 0;
+    const uint32_t maxDistance = rules_.maxDistance;
+    Children* const children = children_.data();
+    for (uint32_t depth = 0; depth < kMaxDepth && position - node <= maxDistance; depth++) {
+      const uint8_t* const source = here - (position - node);
+      uint32_t length = std::min(smallerAgreed, largerAgreed);
+      Children& next = children[node % kRing];
+      if (source[length] == here[length]) {
+        length = agreement<Cpu>(here, source, length, most);
+        offer(length, position - node);
+        if (length == most) {
+          // No match can tell the two apart, so the nearer takes the other's place.
+          *smallerHook = next[kSmaller];
+          *largerHook = next[kLarger];
+          return found;
+        }
+      }
+      if (source[length] < here[length]) {
+        *std::exchange(smallerHook, &next[kLarger]) = node;
+        smallerAgreed = length;
+        node = next[kLarger];
+      } else {
+        *std::exchange(largerHook, &next[kSmaller]) = node;
+        largerAgreed = length;
+        node = next[kSmaller];
+      }
+    }
+    *smallerHook = *largerHook = kNone;
+    return found;
+  }
+
+ private:
+  using Children = std::array<uint32_t, 2>;
+  static constexpr size_t kSmaller = 0;
+  static constexpr size_t kLarger = 1;
+  // Out of every position's reach.
+  static constexpr uint32_t kNone = 1U << 31;
+  // More than the window, so that a position never shares its entry with one in reach.
+  static constexpr size_t kRing = 2 * kMaxWindow;
+
+  Bytes data_;
+  MatchRules rules_;
+  uint32_t shift_;
+  std::vector<uint32_t> roots_;
+  std::vector<uint32_t> lastOfThree_;
+  std::vector<Children> children_;
+};
+
+// Fills `symbols` from the longest match to the shortest, each of which overwrites the lengths that
+// it has.
+QF_INLINE void listShortSymbols(std::span<const Match> matches, uint32_t minLength,
+                                uint8_t* symbols) {
+  constexpr uint64_t kEachByte = 0x0101010101010101;
+  // A load from the right place in this has any number of bytes set.
+  static constexpr auto kMasks = tabulate<uint8_t, 2 * kShortLengths>(
+      [](uint32_t i) { return i < kShortLengths ? UINT8_MAX : 0; });
+  std::array<uint64_t, 2> words = {kNoDistance * kEachByte, kNoDistance * kEachByte};
+  const auto setUpTo = [&](uint32_t length, uint64_t symbol) QF_INLINE_LAMBDA {
+    const uint8_t* const masks = &kMasks[kMaxShortLength - std::min(length, kMaxShortLength)];
+    for (size_t i = 0; i < words.size(); i++)
+      words[i] ^= (words[i] ^ symbol * kEachByte) & load<uint64_t>(masks + 8 * i);
+  };
+  for (size_t i = matches.size(); i-- > 0;)
+    setUpTo(matches[i].length, distanceSymbolOf(matches[i].distance));
+  if (minLength > kMinMatch) setUpTo(minLength - 1, kNoDistance);
+  for (size_t i = 0; i < words.size(); i++) store(symbols + 8 * i, words[i]);
+}
+
+}  // namespace match_tree
+
+// Lists the matches of `data` from `begin` on. What lies before is history.
+template <class Cpu>
+QF_INLINE void findAllMatches(Bytes data, uint32_t begin, const MatchRules& rules,
+                              MatchList& list) {
+  using namespace match_tree;
+  QF_TIMED("optimal: find matches");
+  Forest<Cpu> forest(data, rules);
+  // One walk may write this many.
+  constexpr size_t kRoom = kMaxDepth + 2;
+  const size_t size = data.size() - begin;
+  list.firsts.resize(size + 1);
+  list.shortSymbols.resize(size);
+  list.firsts[0] = 0;
+  size_t count = 0;
+  for (uint32_t position = 0; position < data.size(); position++) {
+    if (list.matches.size() < count + kRoom) list.matches.resize(count + size / 2 + kRoom);
+    Match* const first = &list.matches[count];
+    std::span found(first, forest.insert(position, first));
+    if (position < begin) continue;
+    if (found.size() > kMaxMatches)
+      found = {first, std::copy(found.end() - kMaxMatches, found.end(), first)};
+    count += found.size();
+    list.firsts[position - begin + 1] = static_cast<uint32_t>(count);
+    listShortSymbols(found, rules.minLength, list.shortSymbols[position - begin].data());
+  }
+}
+
+}  // namespace quickflate::fast::optimal

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "fast/deflate/block_sink.h"
+#include "fast/deflate/optimal/chunk_optimizer.h"
+
+namespace quickflate::fast {
+
+// The raw encoder of the option `optimal`. It gathers input into chunks that end at fixed offsets
+// from the last flush, and works on each with nothing but the window before it.
+class OptimalDeflater final : public Codec {
+ public:
+  void start(const Settings& settings) override;
+  Result run(Io& io, Flush flush) override;
+  void setParams(int level, int strategy) override;
+  void park() override;
+  void stop() noexcept override;
+  [[nodiscard]] size_t memoryUse() const override;
+
+ private:
+  [[nodiscard]] size_t chunkSize() const { return data_.size() - historySize_; }
+  void fill(Io& io);
+  void encodeChunk(bool isFinal, MutableBytes& output);
+  void writeBlock(const BlockSink::Contents& contents, const SymbolCounts& counts,
+                  MutableBytes& output);
+
+  uint32_t maxDistance_ = 0;
+  int strategy_ = kDefaultStrategy;
+  // The history, then the chunk so far.
+  std::vector<uint8_t> data_;
+  size_t historySize_ = 0;
+  bool finished_ = false;
+  FlushTracker flushes_;
+  BlockSink sink_;
+  HeapBytes overflow_;
+  // Kept from one chunk to the next, for its memory.
+  std::unique_ptr<optimal::ChunkOptimizer> optimizer_;
+};
+
+}  // namespace quickflate::fast

@@ -1,0 +1,81 @@
+#pragma once
+
+#include "fast/deflate/workspace.h"
+
+namespace quickflate::fast {
+
+// Turns a stream's segments into tokens. It chooses a parser for each by what the last one held,
+// and keeps the workspace's indexes up to date for it.
+class Tokenizer {
+ public:
+  // Positions are offsets into the workspace's window.
+  struct Segment {
+    // The stream position of the window's first byte.
+    uint32_t origin;
+    uint32_t historyBegin;
+    uint32_t begin;
+    // The last match starts before `stop`, and ends by `dataEnd`.
+    uint32_t stop;
+    uint32_t dataEnd;
+    bool endsStream;
+    // Set if the history is nothing but this.
+    std::shared_ptr<const Dictionary> dictionary;
+  };
+
+  struct Parsed {
+    uint32_t tokens;
+    uint32_t end;
+  };
+
+  void start(const Settings& settings);
+  void setParams(int level, int strategy);
+  // The workspace has been given up, and the window will move.
+  void park();
+  // The window has moved down by this much.
+  void slide(uint32_t distance);
+  void sawFlush() { isInNoise_ = false; }
+
+  // Leaves the tokens at `first`, and their counts in `workspace.segmentCounts`.
+  Parsed run(Workspace& workspace, const Segment& segment, Token* first);
+  // Call with the estimate of the last segment, where one is made.
+  void learn(const Estimate& estimate, uint32_t span);
+
+ private:
+  enum class Finder : uint8_t { Tables, RichTables, Chains };
+
+  [[nodiscard]] ParseJob jobFor(Workspace& workspace, const Segment& segment, Token* first) const;
+  void parseWithMatches(Workspace& workspace, const Segment& segment, ParseJob& job);
+  void prepare(Workspace& workspace, const Segment& segment, const ParseJob& job);
+  void chooseFinder(const ParseJob& job);
+  void find(ParseJob& job, uint32_t stop);
+  [[nodiscard]] Effort effortOf(Finder finder) const;
+
+  int level_ = kDefaultLevel;
+  int strategy_ = kDefaultStrategy;
+  uint32_t maxDistance_ = 0;
+  uint32_t maxHashBits_ = 0;
+
+  // The rest describe the indexes, and hold only once they are prepared.
+  bool isPrepared_ = false;
+  // Set from parking an indexed stream until its next whole segment.
+  bool wasParked_ = false;
+  // Set while the stream is known to be too short for the choice of finder to pay.
+  bool keepsFinder_ = false;
+  Effort plainEffort_;
+  uint32_t hashBits_ = 0;
+  Finder finder_ = Finder::Tables;
+  bool hasTables_ = false;
+  bool hasChains_ = false;
+  // How far each kind of index reaches.
+  uint32_t indexed_ = 0;
+  uint32_t chained_ = 0;
+  // What was parsed since the finder was last chosen.
+  Tally tally_;
+
+  // The last segment had next to no matches, which is the best guess for the next.
+  bool isInNoise_ = false;
+  uint32_t literalCost_ = 0;
+  uint32_t byteCost_ = 0;
+};
+
+}  // namespace quickflate::fast
