@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
+import zlib from 'quickflate';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/child';
 import { contentOf, describeWithGnuTools, folderWith, namesIn, shell } from '../support/command';
@@ -33,6 +34,13 @@ describeWithGnuTools('the command', () => {
     const { stdout } = await shell(folder, 'z -c --strategy huffman-only a');
     expect(stdout.length).toBeGreaterThan(80_000 / 8);
     expect(digest(core.gunzipSync(stdout))).toBe(digest(Buffer.alloc(80_000)));
+  });
+
+  test.each(['optimal', 'rsyncable'])('--%s gives what the option gives', async (name) => {
+    const data = text(400_000);
+    const { stdout } = await shell(folderWith({ a: data }), `z -c -p 1 --format raw --${name} a`);
+    expect(digest(stdout)).toBe(digest(zlib.deflateRawSync(data, { [name]: true })));
+    expect(digest(stdout)).not.toBe(digest(zlib.deflateRawSync(data)));
   });
 
   test.each([1, 3])('streams a large input with -p %i', async (threads) => {

@@ -8,8 +8,9 @@ import { FORMATS } from '../support/formats';
 import { flushed, through, trickle } from '../support/outcome';
 import { hasTier, type Tier, TIERS } from '../support/tiers';
 
-const { Z_SYNC_FLUSH } = zlib.constants;
+const { Z_RLE, Z_SYNC_FLUSH } = zlib.constants;
 const dictionary = text(20_000, 9);
+const SPECIAL_OPTIONS = [{ optimal: true }, {}, { strategy: Z_RLE }, { level: 9 }];
 
 const jobs = Object.keys(KINDS).flatMap((kind, seed) => {
   const random = new Random(seed);
@@ -23,6 +24,7 @@ const jobs = Object.keys(KINDS).flatMap((kind, seed) => {
         engine: 'fast',
         level: random.between(1, 9),
         dictionary: seed % 2 ? undefined : dictionary,
+        ...(index === 1 && SPECIAL_OPTIONS[seed % SPECIAL_OPTIONS.length]),
       },
     }),
   );

@@ -1,5 +1,5 @@
 // The ways of docs/platforms.md to get a binary where no prebuild fits.
-import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, inject, test } from 'vitest';
@@ -60,14 +60,16 @@ test('a tarball that is packed from a fresh clone has a binary', async () => {
 
 test.each([
   { manager: 'npm', command: ['install', '--prefer-offline'] },
-  {
-    manager: 'pnpm',
-    command: ['exec', '--yes', '--', 'pnpm@10.34.10', 'add', '--allow-build=quickflate'],
-  },
+  { manager: 'pnpm', command: ['exec', '--yes', '--', 'pnpm@10.34.10', 'add'] },
   { manager: 'yarn', command: ['exec', '--yes', '--', 'yarn@1.22.22', 'add'] },
 ])('$manager builds it from a git URL', async ({ command }) => {
-  const url = `git+${pathToFileURL(await snapshotOfCheckout())}`;
+  const repository = await snapshotOfCheckout();
+  const url = `git+${pathToFileURL(repository)}`;
   const cwd = newProject(scratch);
+  // pnpm builds a git dependency only if it is listed with its commit.
+  const commit = (await run(repository, ['git', 'rev-parse', 'HEAD'])).stdout.trim();
+  const allowed = `onlyBuiltDependencies:\n  - "quickflate@${url}#${commit}"\n`;
+  writeFileSync(path.join(cwd, 'pnpm-workspace.yaml'), allowed);
   // Yarn would not take the registry from npm's settings.
   const YARN_REGISTRY = (await npm(cwd, ['config', 'get', 'registry'])).stdout.trim();
   await npm(cwd, [...command, url], { ...UNOPTIMISED, YARN_REGISTRY });

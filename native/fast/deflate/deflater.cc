@@ -8,6 +8,7 @@ namespace quickflate::fast {
 void Deflater::start(const Settings& settings) {
   stop();
   maxDistance_ = maxDistanceOf(settings);
+  segmentSize_ = segmentSizeOf(settings.memLevel);
   dictionary_ = settings.dictionary;
   finished_ = false;
   atFlushPoint_ = true;
@@ -91,7 +92,7 @@ void Deflater::fill(Io& io) {
   QF_TIMED("encode: copy in");
   if (at_.segmentBegin >= 2 * kSlide) slide();
   MutableBytes room(&workspace_->window()[at_.filled],
-                    at_.segmentBegin + Workspace::kMaxSegment - at_.filled);
+                    at_.segmentBegin + segmentSize_ + kSegmentLookahead - at_.filled);
   at_.filled += static_cast<uint32_t>(io.takeInto(room));
   flushes_.sawInput();
 }
@@ -108,10 +109,10 @@ void Deflater::slide() {
 void Deflater::encodeSegment(MutableBytes& output) {
   atFlushPoint_ = false;
   const uint32_t begin = at_.parsed;
-  at_.segmentBegin += kSegment;
+  at_.segmentBegin += segmentSize_;
   if (onlyStores_) {
     storeUpTo(at_.segmentBegin);
-    if (block_.span + kSegment > kMaxStoredBlock) closeBlock(at_.parsed, false, output);
+    if (block_.span + segmentSize_ > kMaxStoredBlock) closeBlock(at_.parsed, false, output);
     return;
   }
   const uint32_t tokens = tokenize(at_.segmentBegin, at_.segmentBegin + kParserLookahead);

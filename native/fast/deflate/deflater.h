@@ -59,6 +59,7 @@ class Deflater final : public Codec {
   bool onlyStores_ = false;
   bool onlyFixedCodes_ = false;
   uint32_t maxDistance_ = 0;
+  uint32_t segmentSize_ = kSegment;
   // No segment has been parsed since the last flush, so the window is the only state.
   bool atFlushPoint_ = true;
   bool finished_ = false;

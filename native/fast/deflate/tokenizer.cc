@@ -30,7 +30,8 @@ void Tokenizer::start(const Settings& settings) {
 }
 
 void Tokenizer::setParams(int level, int strategy) {
-  level_ = level;
+  // The fixed codes make every token dearer, so a missed match costs more.
+  level_ = strategy == kFixed && level <= kDefaultLevel ? level + 1 : level;
   strategy_ = strategy;
   isPrepared_ = wasParked_ = isInNoise_ = false;
 }

@@ -14,6 +14,11 @@ namespace quickflate::fast {
 // bytes that a segment can look at have arrived. So the way writes were cut cannot show. Blocks end
 // only between segments: smaller ones follow the data more closely, for more estimates.
 constexpr uint32_t kSegment = 16 * kKiB;
+// A low memLevel makes zlib's blocks short, which pays on data that keeps changing. Here it only
+// lets them be.
+constexpr uint32_t segmentSizeOf(int memLevel) {
+  return kSegment >> std::clamp(7 - memLevel, 0, 3);
+}
 constexpr uint32_t kSegmentLookahead = kParserLookahead + kParserOverread;
 // The window slides by the period of the repeat detector's stamps, which leaves them valid.
 constexpr uint32_t kSlide = 64 * kKiB;
