@@ -1,8 +1,9 @@
 // The size of the fast engine's output beside core's. Both are deterministic.
 import core from 'node:zlib';
 import zlib from 'quickflate';
-import { expect, test } from 'vitest';
-import { KiB, noise, Random, text } from '../support/data';
+import { describe, expect, test } from 'vitest';
+import { KiB, noise, text } from '../support/data';
+import { REAL_FILES, REGULAR_DATA } from '../support/ordinary-data';
 
 const SIZE = 300 * KiB;
 const LEVELS = [1, 2, 3, 4, 5, 6, 7, 8, 9];
@@ -31,11 +32,30 @@ test.each([1, 2, 3, 4, 7, 100])('patterns of %i bytes are near core', (period) =
   }
 });
 
-test('runs of flat colour are near core up to the default level', () => {
-  const random = new Random(1);
-  const palette = Array.from({ length: 40 }, (_, seed) => noise(3, seed));
-  const runs = Array.from({ length: 3000 }, () =>
-    Buffer.alloc(3 * random.between(1, random.pick([12, 12, 12, 200])), random.pick(palette)),
-  );
-  expectNearCore(Buffer.concat(runs), [1, 6]);
+describe.each(REAL_FILES)('$name', ({ data }) => {
+  test('is within 3% of core at every level, and within 1% at level 9', () => {
+    expectNearCore(data, LEVELS, 1.03);
+    expectNearCore(data, [9], 1.01);
+  });
+
+  test('is smallest at level 9, but for optimal', () => {
+    const sizes = LEVELS.map((level) => sizeOf(zlib, data, level));
+    expect(sizes[8] / Math.min(...sizes)).toBeLessThan(1.005);
+    expect(zlib.deflateRawSync(data, { optimal: true }).length).toBeLessThan(Math.min(...sizes));
+  });
+
+  test.each([
+    ...[1, 4, 7].map((memLevel) => ({ memLevel })),
+    ...[9, 12].map((windowBits) => ({ windowBits })),
+    ...[1, 2, 3, 4].map((strategy) => ({ strategy })),
+  ])('is within 5% of core with %o', (options) => {
+    const [ours, theirs] = [zlib, core].map((module) => module.deflateRawSync(data, options));
+    expect(ours.length / theirs.length).toBeLessThan(1.05);
+  });
+});
+
+test.each(REGULAR_DATA)('$name: within 10% of core from level 6, and 25% below', ({ data }) => {
+  expectNearCore(data, LEVELS.slice(0, 5), 1.25);
+  expectNearCore(data, LEVELS.slice(5), 1.1);
+  expectNearCore(data, [9]);
 });

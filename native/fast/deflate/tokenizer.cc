@@ -30,8 +30,7 @@ void Tokenizer::start(const Settings& settings) {
 }
 
 void Tokenizer::setParams(int level, int strategy) {
-  // The fixed codes make every token dearer, so a missed match costs more.
-  level_ = strategy == kFixed && level <= kDefaultLevel ? level + 1 : level;
+  level_ = level;
   strategy_ = strategy;
   isPrepared_ = wasParked_ = isInNoise_ = false;
 }
@@ -66,7 +65,7 @@ Tokenizer::Parsed Tokenizer::run(Workspace& workspace, const Segment& segment, T
 
 ParseJob Tokenizer::jobFor(Workspace& workspace, const Segment& segment, Token* first) const {
   const Level& level = levelOf(level_);
-  const bool findsPath = level.findsPath && strategy_ != kFixed;
+  const bool findsPath = strategy_ == kFixed ? level_ >= kDefaultLevel : level.findsPath;
   const uint32_t literalCost = strategy_ == kFixed ? 8 * kBit : literalCost_;
   // Three bytes save next to nothing, unless literals hardly compress or real prices decide.
   const uint32_t minMatch = findsPath || literalCost > 7 * kBit ? kMinMatch : kMinMatch + 1;
@@ -131,7 +130,9 @@ void Tokenizer::prepare(Workspace& workspace, const Segment& segment, const Pars
   finder_ = Finder::Tables;
   tally_ = {};
   isPrepared_ = true;
-  hasTables_ = hasChains_ = workspace.path.hasPrices = false;
+  hasTables_ = hasChains_ = false;
+  workspace.path.hasPrices = workspace.path.keepsPrices = strategy_ == kFixed;
+  if (strategy_ == kFixed) workspace.path.prices.followLengths(kFixedLengths, 0);
 
   const bool rewinds =
       segment.dictionary && segment.endsStream && segment.begin > kLongestKey && size <= kMaxRewind;

@@ -117,6 +117,8 @@ struct PathMemory {
   using PerPosition = Fenced<std::array<Value, kBatch + kParserLookahead + 2 * kMaxLanes>>;
 
   bool hasPrices;
+  // Those of the fixed codes are known, and need no learning.
+  bool keepsPrices = false;
   Fenced<SymbolCounts> counts;
   Prices prices;
   alignas(64) PerPosition<uint32_t> bestRanks;

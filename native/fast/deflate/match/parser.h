@@ -106,7 +106,7 @@ QF_INLINE void parse(ParseJob& job) {
     const Token* const first = job.tokens;
     job.position = begin + parseBatch<Cpu>(batch, job.position - begin, job);
     QF_ASSERT(job.position >= begin + batch.size && job.position <= job.dataEnd);
-    if (job.path != nullptr) learnPrices({first, job.tokens}, *job.path);
+    if (job.path != nullptr && !job.path->keepsPrices) learnPrices({first, job.tokens}, *job.path);
     job.index->tokenRate = static_cast<uint32_t>(job.tokens - first) * 256 / batch.size;
   }
 }

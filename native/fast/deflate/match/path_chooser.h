@@ -1,4 +1,5 @@
-// Level 9's last stage: picks the cheapest path through the batch's matches, by real prices.
+// The last stage for level 9 and Z_FIXED: picks the cheapest path through the batch's matches, by
+// real prices.
 //
 // It goes backwards, and finds for each position the least that the rest can cost. A position has
 // three ways on: a literal, the best match that covers it, and, where a match starts, the lesser of

@@ -1,0 +1,65 @@
+// Kinds of data that users compress: real files from pinned packages, and generated look-alikes.
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import core from 'node:zlib';
+import { ROOT } from './child';
+import { KiB, noise, Random } from './data';
+
+const SIZE = 300 * KiB;
+const installed = (name) => readFileSync(path.join(ROOT, 'node_modules', name));
+const dataset = (name) => installed(`vega-datasets/data/${name}`);
+
+/** What the image's encoder gave to zlib. */
+function scanlinesOf(png: Buffer): Buffer {
+  const parts = [];
+  for (let at = 8; at < png.length; at += 12 + png.readUInt32BE(at)) {
+    const isData = png.toString('latin1', at + 4, at + 8) === 'IDAT';
+    if (isData) parts.push(png.subarray(at + 8, at + 8 + png.readUInt32BE(at)));
+  }
+  return core.inflateSync(Buffer.concat(parts));
+}
+
+function linesOf(line: (index: number, random: Random) => string): Buffer {
+  const random = new Random(1);
+  let lines = '';
+  for (let index = 0; lines.length < SIZE; index++) lines += line(index, random);
+  return Buffer.from(lines);
+}
+
+function stackTraces(): Buffer {
+  const random = new Random(2);
+  const frame = () =>
+    `    at Module${random.below(40)}.run (/srv/app/lib/part${random.below(30)}.js:${random.below(900)}:${random.below(60)})\n`;
+  const traces = Array.from({ length: 6 }, () => Array.from({ length: 12 }, frame).join(''));
+  return linesOf((index, own) => `${1e9 + 37 * index} Error: request failed\n${own.pick(traces)}`);
+}
+
+function flatBitmap(): Buffer {
+  const random = new Random(1);
+  const palette = Array.from({ length: 40 }, (_, seed) => noise(3, seed));
+  const runs = Array.from({ length: 3000 }, () =>
+    Buffer.alloc(3 * random.between(1, random.pick([12, 12, 12, 200])), random.pick(palette)),
+  );
+  return Buffer.concat(runs);
+}
+
+const cutToSize = (kinds: Record<string, Buffer>) =>
+  Object.entries(kinds).map(([name, data]) => ({ name, data: data.subarray(0, SIZE) }));
+
+export const REAL_FILES = cutToSize({
+  'JSON records': dataset('movies.json'),
+  'JSON coordinates': dataset('us-10m.json'),
+  CSV: dataset('zipcodes.csv'),
+  'binary columns': dataset('flights-200k.arrow'),
+  'PNG scanlines': scanlinesOf(dataset('ffox.png')),
+  JavaScript: installed('vega/build/vega.js'),
+  'minified JavaScript': installed('vega/build/vega.min.js'),
+  'UTF-16': Buffer.from(String(installed('vega/build/vega.js')), 'utf16le'),
+});
+
+export const REGULAR_DATA = cutToSize({
+  'stack traces': stackTraces(),
+  'a flat bitmap': flatBitmap(),
+  'counting lines': linesOf((index) => `${index}\n`),
+  'like records': linesOf((index, random) => `{"id":${index},"isActive":${!random.below(2)}},`),
+});
