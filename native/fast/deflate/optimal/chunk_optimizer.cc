@@ -9,8 +9,13 @@ namespace {
 
 // Each round is a pass over the input, and gains less than the last. Rounds end at the first that
 // saves no more than one bit in this many.
-constexpr uint32_t kWorthwhileShare = 1000;
+constexpr uint32_t kWorthwhileShare = 400;
 constexpr uint32_t kMaxRounds = 8;
+// Blocks are cut anew if the first cuts and rounds saved over one bit in this many.
+constexpr uint32_t kResplitShare = 20;
+// A parse keeps to the symbols that it has, so the first one's prices matter. They are those of a
+// match in every so many bytes. Fewer make matches cheaper.
+constexpr uint32_t kGuessedBytesPerMatch = 8;
 // What a symbol without a codeword is priced at. Lower lets more of them in for a try.
 constexpr uint32_t kUnusedBits = 12;
 
@@ -55,27 +60,26 @@ std::vector<ChunkOptimizer::Block> ChunkOptimizer::run(Bytes data, uint32_t hist
     steps_.swap(triedSteps_);
     return {only};
   }
-  firstParse();
-  splitAndRefine();
+  const uint32_t firstBits = firstParse();
   std::vector<Block> blocks = splitAndRefine();
+  uint32_t bits = 0;
+  for (const Block& block : blocks) bits += block.bits;
+  if (bits + bits / kResplitShare < firstBits) blocks = splitAndRefine();
   for (Block& block : blocks) polish(block);
   return blocks;
 }
 
-// A parse keeps to the symbols that it has, so it matters where the rounds start from. This tries
-// matches that are cheap and matches that are dear.
-void ChunkOptimizer::firstParse() {
+// Returns its size in bits.
+uint32_t ChunkOptimizer::firstParse() {
   const auto size = static_cast<uint32_t>(chunk_.size());
-  const SymbolCounts literals = countsOf(steps_, 0, size);
-  Block best = {0, size, literals, bitsOf(literals)};
-  for (const uint32_t bytesPerMatch : {2U, 32U}) {
-    SymbolCounts guess = literals;
-    const uint32_t matches = size / bytesPerMatch;
-    std::fill(&guess[kFirstLengthSymbol], &guess[kLitLenSymbols],
-              matches / (kLitLenSymbols - kFirstLengthSymbol));
-    std::fill_n(&guess[kFirstDistanceToken], kDistanceSymbols, matches / kDistanceSymbols + 1);
-    tryPrices(best, pricesOf(guess));
-  }
+  SymbolCounts guess = countsOf(steps_, 0, size);
+  Block best = {0, size, guess, bitsOf(guess)};
+  const uint32_t matches = size / kGuessedBytesPerMatch;
+  std::fill(&guess[kFirstLengthSymbol], &guess[kLitLenSymbols],
+            matches / (kLitLenSymbols - kFirstLengthSymbol));
+  std::fill_n(&guess[kFirstDistanceToken], kDistanceSymbols, matches / kDistanceSymbols + 1);
+  tryPrices(best, pricesOf(guess));
+  return best.bits;
 }
 
 std::vector<ChunkOptimizer::Block> ChunkOptimizer::splitAndRefine() {

@@ -32,7 +32,7 @@ class ChunkOptimizer {
   bool tryPrices(Block& best, const Prices& prices);
   void refine(Block& block);
   void polish(Block& block);
-  void firstParse();
+  uint32_t firstParse();
   std::vector<Block> splitAndRefine();
   [[nodiscard]] SymbolCounts countsOf(const std::vector<uint16_t>& steps, uint32_t begin,
                                       uint32_t end) const;
