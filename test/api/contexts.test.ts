@@ -118,12 +118,12 @@ test.each(['close', Symbol.dispose])('after %s every call fails clearly', (close
 test('a bad argument is refused and spoils nothing', () => {
   const deflater = new Deflater({ engine: 'fast' });
   const first = deflater.push('a');
-  const calls = [() => deflater.push(5), () => deflater.push('b', 9), () => deflater.params(0)];
+  const calls = [() => deflater.push(5), () => deflater.push('b', 9), () => deflater.params(10)];
   calls.push(() => new Deflater({ format: 'auto' }));
   expect(calls.map((call) => errorOf(call).code)).toEqual([
     'ERR_INVALID_ARG_TYPE',
     'ERR_OUT_OF_RANGE',
-    'ERR_INVALID_ARG_VALUE',
+    'ERR_OUT_OF_RANGE',
     'ERR_INVALID_ARG_VALUE',
   ]);
   expect(String(core.gunzipSync(Buffer.concat([first, deflater.end('c')])))).toBe('ac');

@@ -44,12 +44,12 @@ test('an aborted job reads no more of its input', async () => {
   const watched = Object.defineProperty(large.subarray(), 'length', { get });
   const controller = new AbortController();
   const job = gzip(watched, { signal: controller.signal });
-  await new Promise(setImmediate);
+  // Until its first step has begun.
+  while (reads < 2) await new Promise(setImmediate);
   controller.abort(reason);
   const readsAtAbort = reads;
   await expect(job).rejects.toMatchObject(ABORTED);
   await gzip(large.subarray(0, 8 * MiB));
-  expect(readsAtAbort).toBeGreaterThan(1);
   expect(reads).toBe(readsAtAbort);
 });
 

@@ -5,7 +5,7 @@
 #include "fast/deflate/coding/block_plan.h"
 #include "fast/deflate/coding/entropy.h"
 #include "fast/deflate/match/parse_job.h"
-#include "fast/deflate/optimal/shortest_path.h"
+#include "fast/deflate/optimal/kernels.h"
 
 namespace quickflate::fast {
 
@@ -16,12 +16,10 @@ struct DeflateKernels {
   Texture (*textureOf)(Bytes bytes);
   void (*parseAsRuns)(ParseJob& job);
   void (*parseAsLiterals)(ParseJob& job);
-  void (*findAllMatches)(Bytes data, uint32_t begin, const optimal::MatchRules& rules,
-                         optimal::MatchList& list);
-  void (*findShortestPath)(optimal::PathJob job);
   Estimate (*estimate)(const SymbolCounts& counts);
   void (*planBlock)(const SymbolCounts& counts, BlockPlan& plan);
   void (*writeBlock)(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& writer);
+  optimal::Kernels forOptimal;
 };
 
 const DeflateKernels& deflateKernels();

@@ -20,4 +20,6 @@ const DeflateKernels& deflateKernels() {
   return chosen;
 }
 
+const optimal::Kernels& optimal::kernels() { return deflateKernels().forOptimal; }
+
 }  // namespace quickflate::fast

@@ -24,11 +24,15 @@ constexpr DeflateKernels deflateKernelsOf() {
       .textureOf = Cpu::template run<textureOf<Cpu>>,
       .parseAsRuns = Cpu::template run<parseAsRuns<Cpu>>,
       .parseAsLiterals = Cpu::template run<parseAsLiterals<Cpu>>,
-      .findAllMatches = Cpu::template run<optimal::findAllMatches<Cpu>>,
-      .findShortestPath = Cpu::template run<optimal::findShortestPath<Cpu>>,
       .estimate = Cpu::template run<estimate>,
       .planBlock = Cpu::template run<planBlock<Cpu>>,
       .writeBlock = Cpu::template run<writeBlock<Coder>>,
+      .forOptimal =
+          {
+              .findAllMatches = Cpu::template run<optimal::findAllMatches<Cpu>>,
+              .findShortestPath = Cpu::template run<optimal::findShortestPath<Cpu>>,
+              .planBlock = Cpu::template run<planBlock<Cpu>>,
+          },
   };
 }
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "fast/deflate/kernels.h"
+#include "fast/deflate/optimal/kernels.h"
 
 namespace quickflate::fast::optimal {
 namespace {
@@ -71,7 +71,7 @@ class Splitter {
     for (size_t i = 0; i < counts.size(); i++)
       counts[i] = marks_[end].counts[i] - marks_[begin].counts[i];
     counts[kEndOfBlock] = 1;
-    deflateKernels().planBlock(counts, plan_);
+    kernels().planBlock(counts, plan_);
     const uint32_t storedBits =
         kStoredHeaderBits + 8 * (marks_[end].position - marks_[begin].position);
     return std::min({plan_.dynamicBits, plan_.fixedBits, storedBits});

@@ -1,8 +1,8 @@
 #include "fast/deflate/optimal/chunk_optimizer.h"
 
-#include "fast/deflate/kernels.h"
 #include "fast/deflate/optimal/block_splitter.h"
 #include "fast/deflate/optimal/exact_codes.h"
+#include "fast/deflate/optimal/kernels.h"
 
 namespace quickflate::fast::optimal {
 namespace {
@@ -54,7 +54,7 @@ std::vector<ChunkOptimizer::Block> ChunkOptimizer::run(Bytes data, uint32_t hist
   costs_.resize(chunk_.size() + 1);
   triedSteps_.resize(chunk_.size());
   steps_.assign(chunk_.size(), 1);
-  deflateKernels().findAllMatches(data, historySize, rules, matches_);
+  kernels().findAllMatches(data, historySize, rules, matches_);
   if (onlyFixedCodes) {
     const Block only = parse(0, static_cast<uint32_t>(chunk_.size()), pricesOfCodes(kFixedLengths));
     steps_.swap(triedSteps_);
@@ -123,7 +123,7 @@ bool ChunkOptimizer::tryPrices(Block& best, const Prices& prices) {
 }
 
 ChunkOptimizer::Block ChunkOptimizer::parse(uint32_t begin, uint32_t end, const Prices& prices) {
-  deflateKernels().findShortestPath(
+  kernels().findShortestPath(
       {chunk_.data(), &matches_, begin, end, &prices, costs_.data(), triedSteps_.data()});
   const SymbolCounts counts = countsOf(triedSteps_, begin, end);
   return {begin, end, counts, bitsOf(counts)};
