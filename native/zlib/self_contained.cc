@@ -26,7 +26,8 @@ class DynamicSection {
 
   template <class Item>
   [[nodiscard]] const Item* at(uint64_t offset) const {
-    return std::bit_cast<const Item*>(base_ + offset);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as integers.
+    return reinterpret_cast<const Item*>(base_ + offset);
   }
 
   // glibc has made these addresses absolute on most processors, and musl never does.
