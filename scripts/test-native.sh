@@ -43,7 +43,8 @@ memory() {
 neon() {
   local folder=build-neon target
   cmake -S . -B $folder -G Ninja -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_SYSTEM_NAME=Linux \
-    -DCMAKE_CXX_FLAGS_RELEASE=-O1 -DQUICKFLATE_FUZZ=BLIND --log-level=WARNING
+    -DCMAKE_CXX_FLAGS_RELEASE=-O1 -DQUICKFLATE_FUZZ=BLIND --log-level=WARNING \
+    -DCMAKE_EXE_LINKER_FLAGS='-static-libstdc++ -static-libgcc'
   cmake --build $folder --target primitives fuzz_decoder fuzz_encoder -- --quiet
   python3 test/fuzz/seeds.py $folder/seeds
   QUICKFLATE_CPU=neon qemu-aarch64 $folder/test/native/primitives

@@ -36,7 +36,7 @@ class ContentCuts {
   // One position in two to the power of this is an anchor, at which content is judged new or old.
   static constexpr uint32_t kAnchorBits = 5;
   // One new anchor in this many is a cut. More cuts keep a change more local, and cost size.
-  static constexpr uint32_t kAnchorsPerCut = 2500;
+  static constexpr uint32_t kAnchorsPerCut = 1500;
   static constexpr uint32_t kSlotBits = 12;
   static constexpr uint32_t kMixer = 0x9E3779B1;
   static constexpr auto kByteHashes = tabulate<uint32_t, 256>([](uint32_t byte) {

@@ -7,9 +7,12 @@
 namespace quickflate {
 namespace {
 
-constexpr size_t kPieceSize = 256 * kKiB;
+// With `rsyncable` only data that shrinks to very little fills a piece, and each costs it a header.
+constexpr size_t pieceSizeOf(const Settings& settings) {
+  return (settings.rsyncable ? 1024 : 256) * kKiB;
+}
 // Above zlib's bound for any settings, which is just over nine eighths.
-constexpr size_t kPieceOutputSize = kPieceSize + kPieceSize / 4;
+constexpr size_t outputSizeFor(size_t pieceSize) { return pieceSize + pieceSize / 4; }
 // A caller that may not wait still compresses a lone piece of up to this size itself.
 constexpr size_t kSmallPiece = 64 * kKiB;
 
@@ -22,8 +25,10 @@ std::shared_ptr<const Dictionary> dictionaryOf(Bytes history) {
 }  // namespace
 
 struct ParallelEncoder::Piece {
-  HeapBytes input{kPieceSize};
-  HeapBytes output{kPieceOutputSize};
+  explicit Piece(size_t size) : input(size), output(outputSizeFor(size)) {}
+
+  HeapBytes input;
+  HeapBytes output;
   size_t inputSize = 0;
   Settings settings;
   Flush flush = Flush::Sync;
@@ -160,7 +165,8 @@ void ParallelEncoder::stop() noexcept {
 
 size_t ParallelEncoder::memoryUse() const {
   const size_t pieces = inFlight_.size() + spare_.size() + (filling_ ? 1 : 0);
-  return kMaxWindow + pieces * (kPieceSize + kPieceOutputSize);
+  const size_t size = pieceSizeOf(settings_);
+  return kMaxWindow + pieces * (size + outputSizeFor(size));
 }
 
 void ParallelEncoder::fill(Io& io) {
@@ -206,7 +212,7 @@ void ParallelEncoder::submit(Flush flush) {
 }
 
 std::shared_ptr<ParallelEncoder::Piece> ParallelEncoder::freshPiece() {
-  if (spare_.empty()) return std::make_shared<Piece>();
+  if (spare_.empty()) return std::make_shared<Piece>(pieceSizeOf(settings_));
   std::shared_ptr<Piece> piece = std::move(spare_.back());
   spare_.pop_back();
   piece->inputSize = 0;

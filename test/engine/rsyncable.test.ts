@@ -4,6 +4,7 @@ import zlib from 'quickflate';
 import { expect, test } from 'vitest';
 import { cut, digest, KiB, KINDS, MiB, Random, text } from '../support/data';
 import { ENGINES, FORMATS } from '../support/formats';
+import { REAL_FILES, REGULAR_DATA } from '../support/ordinary-data';
 import { through } from '../support/outcome';
 
 const rsyncable = { rsyncable: true };
@@ -37,6 +38,11 @@ test.each([
   );
   expect(changedBytes(plainBefore, plainAfter)).toBeGreaterThan(plainAfter.length / 2);
   expect(after.length / plainAfter.length).toBeLessThan(1.03);
+});
+
+test.each([...REAL_FILES, ...REGULAR_DATA])('costs $name at most 3%', ({ data }) => {
+  const ratio = zlib.deflateRawSync(data, rsyncable).length / zlib.deflateRawSync(data).length;
+  expect(ratio).toBeLessThan(1.03);
 });
 
 test.each(FORMATS)('$format is the same whatever the cuts and threads', async (names) => {
