@@ -116,11 +116,12 @@ describeWithGnuTools('the command', () => {
     expect(flags.filter((flag) => !page.includes(flag))).toEqual([]);
   });
 
-  test('runs through npx in a checkout, without building again', async () => {
+  const isBuiltHere = !process.env.QUICKFLATE_TEST_PREBUILD;
+  test.runIf(isBuiltHere)('runs through npx in a checkout, without building again', async () => {
     const manifest = contentOf(ROOT, 'package.json');
-    // A checkout without sources, where any build would fail.
+    // A checkout without its tools, where any build would fail. Sources come first, to be older.
     const folder = folderWith({ 'package.json': manifest });
-    for (const name of ['dist', 'scripts', 'build/Release/quickflate.node']) {
+    for (const name of ['native', 'lib', 'scripts', 'dist', 'build/Release/quickflate.node']) {
       fs.cpSync(path.join(ROOT, name), path.join(folder, name), { recursive: true });
     }
     const npx = `HOME="${folderWith()}" npx --offline --update-notifier=false`;
