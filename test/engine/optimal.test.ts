@@ -34,6 +34,22 @@ test.each(FORMATS)('every API gives the same $format', async ({ format, pack, un
   expect(others.map(digest)).toEqual(others.map(() => digest(packed)));
 });
 
+// The cheapest way to a long match is then the start of another, cut shorter than is allowed.
+test.each([0, 1, 2, 3, 4])('overlapping matches come back under strategy %i', (strategy) => {
+  for (let seed = 0; seed < 40; seed++) {
+    const random = new Random(seed);
+    const letters = (count) => Buffer.from(Array.from({ length: count }, () => random.below(16)));
+    const long = letters(258);
+    const pairs = Array.from({ length: 30 }, () => {
+      const lead = letters(random.between(3, 5));
+      return [lead, long.subarray(0, random.between(14, 16)), letters(3), lead, long, letters(2)];
+    });
+    const data = Buffer.concat([long, ...pairs.flat()]);
+    const packed = zlib.deflateRawSync(data, { ...optimal, strategy });
+    expect(digest(core.inflateRawSync(packed))).toBe(digest(data));
+  }
+});
+
 test('uses a dictionary', () => {
   const dictionary = noise(20_000);
   const data = dictionary.subarray(5000, 15_000);

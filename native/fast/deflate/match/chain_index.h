@@ -20,6 +20,8 @@ class Chains {
   void reset(uint32_t hashBits) {
     shift_ = 32 - hashBits;
     std::memset(heads_.data(), kEmptyEntryByte, sizeof(uint32_t) << hashBits);
+    // After 2 GiB an empty head looks like a position in reach.
+    links_[kEmptyEntryByte * 0x01010101U % kRing] = kNoLink;
   }
 
   // `bytes` is at `position`, which is above all that were inserted before.
@@ -69,7 +71,8 @@ class Chains {
 
   // The next on the chain, after an inserted position that lies `distance` before `position`.
   [[nodiscard]] QF_INLINE uint32_t after(uint32_t distance, uint32_t position) const {
-    return distance + 1 + static_cast<uint32_t>(links_[(position - distance) % kRing]);
+    // Unsigned, so that whatever lies before the window's very edge leads further out.
+    return distance + 1 + static_cast<uint16_t>(links_[(position - distance) % kRing]);
   }
 
  private:

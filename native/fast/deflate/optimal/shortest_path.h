@@ -48,6 +48,9 @@ QF_INLINE void findShortestPath(const PathJob job) {
   for (uint32_t length = kMinMatch; length <= kMaxMatch; length++) {
     ofLength[length] = (prices.ofLength[length] << kLengthBits) + length;
   }
+  // A whole vector of a long match's lengths may reach down to some that the rules forbid.
+  auto ofLongLength = ofLength;
+  std::fill_n(ofLongLength.begin(), kMaxShortLength + 1, kImpossible);
   std::array<uint32_t, kFixedDistanceSymbols> ofDistance;
   for (size_t i = 0; i < ofDistance.size(); i++)
     ofDistance[i] = prices.ofSymbol[kFirstDistanceToken + i] << kLengthBits;
@@ -78,7 +81,7 @@ QF_INLINE void findShortestPath(const PathJob job) {
       const uint32_t tried =
           std::min((own + kShortLengths - 1) & ~(kShortLengths - 1), kLongLengths);
       for (uint32_t first = length + 1 - tried; first <= length; first += Lanes::kLanes) {
-        ways = ways.atMost(Lanes::load(&ofLength[first]) + Lanes::load(&job.costs[at + first]) +
+        ways = ways.atMost(Lanes::load(&ofLongLength[first]) + Lanes::load(&job.costs[at + first]) +
                            price);
       }
     }
