@@ -7,6 +7,7 @@ import typescript from 'typescript-eslint';
 const LAYERS = [
   'cli',
   'web',
+  'http',
   'api',
   'fallback',
   'streams',

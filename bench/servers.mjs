@@ -1,4 +1,4 @@
-// Real servers with and without quickflate/register, loaded over loopback from another process.
+// Real servers with and without quickflate, loaded over loopback from another process.
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
@@ -10,27 +10,48 @@ import { loadWebSockets } from './servers/ws-load.mjs';
 
 const WARM_UP_SECONDS = 2;
 const SECONDS = 3;
-const FLAGS = [[], ['-r', createRequire(import.meta.url).resolve('quickflate/register')]];
+const REGISTER = ['-r', createRequire(import.meta.url).resolve('quickflate/register')];
 
+/** Those with `middleware` swap it for the package `compression`. The others use register. */
 const ROWS = [
-  { name: 'express, 30 KB', kind: 'express', size: 30_000, connections: 32, aim: 1.5 },
+  {
+    name: 'node:http, 30 KB',
+    kind: 'http',
+    size: 30_000,
+    connections: 32,
+    middleware: true,
+    aim: 3,
+  },
+  {
+    name: 'express, 30 KB',
+    kind: 'express',
+    size: 30_000,
+    connections: 32,
+    middleware: true,
+    aim: 1.5,
+  },
+  { name: 'express, 2 KB', kind: 'express', size: 2000, connections: 32, middleware: true },
   { name: 'fastify, 30 KB', kind: 'fastify', size: 30_000, connections: 32, aim: 1.5 },
-  { name: 'express, 2 KB', kind: 'express', size: 2000, connections: 32 },
   { name: 'fastify, 2 KB', kind: 'fastify', size: 2000, connections: 32 },
-  { name: 'ws echo, 32 peers', kind: 'ws', size: 256, connections: 32, aim: 3 },
-  { name: 'ws echo, 500 peers', kind: 'ws', size: 256, connections: 500, aim: 3 },
+  { name: 'ws echo, 32 peers', kind: 'ws', size: 256, connections: 32 },
+  { name: 'ws echo, 500 peers', kind: 'ws', size: 256, connections: 500 },
   { name: 'broadcast, 5000 streams', kind: 'broadcast', size: 256, connections: 5000 },
 ];
 
 const script = (name) => fileURLToPath(new URL(`servers/${name}.mjs`, import.meta.url));
 
-async function measure({ kind, size, connections }, execArgv) {
+async function measure({ kind, size, connections, middleware }, isOurs) {
+  const execArgv = isOurs && !middleware ? REGISTER : [];
   if (kind === 'broadcast') {
     const args = [...execArgv, script(kind), size, connections, SECONDS];
     return JSON.parse(execFileSync(process.execPath, args));
   }
   const env = { ...process.env, NODE_ENV: 'production' };
-  const server = fork(script('server'), [kind, size], { execArgv, env });
+  const server = fork(
+    script('server'),
+    [kind, size, isOurs ? 'quickflate/compression' : 'compression'],
+    { execArgv, env },
+  );
   const exited = once(server, 'exit');
   const reply = async () => {
     const [message] = await Promise.race([once(server, 'message'), exited.then(() => [])]);
@@ -55,7 +76,7 @@ const median = (runs, figure) =>
 
 const { flags, pick } = readArguments(
   'bench:servers',
-  'Loads servers with and without quickflate/register, in rows such as "express, 30 KB".',
+  'Loads servers with and without quickflate, as a browser would, in rows such as "express, 30 KB".',
   {
     rounds: { value: 'N', default: '3', least: 1, help: 'turns for each contender' },
   },
@@ -65,13 +86,12 @@ const rows = pick(ROWS);
 console.log(
   `Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}`,
 );
-console.log(`Medians of ${flags.rounds} rounds, as core / with register\n`);
+console.log(`Medians of ${flags.rounds} rounds, as node:zlib / quickflate\n`);
 console.log('| Load | Per second | Ratio | p99 (ms) | Peak RSS (MiB) |\n|---|---|---|---|---|');
 for (const row of rows) {
   const runs = [[], []];
   for (let round = 0; round < flags.rounds; round++) {
-    for (const side of round % 2 ? [1, 0] : [0, 1])
-      runs[side].push(await measure(row, FLAGS[side]));
+    for (const side of round % 2 ? [1, 0] : [0, 1]) runs[side].push(await measure(row, side === 1));
   }
   const both = (figure, digits) =>
     runs.map((side) => median(side, figure).toFixed(digits)).join(' / ');

@@ -1,30 +1,41 @@
 // CompressionStream and DecompressionStream of the WHATWG Compression standard.
 import type { ReadableStream, WritableStream } from 'node:stream/web';
+import type { BrotliOptions } from 'node:zlib';
 import * as zlib from './index';
+import type { StreamOptions } from './base/types';
 import { oneOf } from './base/validate';
-import { WebBridge } from './web/bridge';
+import { type Codec, WebBridge } from './web/bridge';
 
-export type CompressionFormat = 'gzip' | 'deflate' | 'deflate-raw';
+export type CompressionFormat = 'gzip' | 'deflate' | 'deflate-raw' | 'brotli';
+/** Those of the Node stream for the format. The standard has no such argument. */
+export type CompressionOptions = StreamOptions & BrotliOptions;
 export type BufferSource = ArrayBufferView | ArrayBuffer;
 
-const FORMATS = {
+type Factories = Record<'compress' | 'decompress', (options?: CompressionOptions) => Codec>;
+
+const FORMATS: Record<CompressionFormat, Factories> = {
   gzip: { compress: zlib.createGzip, decompress: zlib.createGunzip },
   deflate: { compress: zlib.createDeflate, decompress: zlib.createInflate },
   'deflate-raw': { compress: zlib.createDeflateRaw, decompress: zlib.createInflateRaw },
+  brotli: { compress: zlib.createBrotliCompress, decompress: zlib.createBrotliDecompress },
 };
 const FORMAT_NAMES = Object.keys(FORMATS) as CompressionFormat[];
 
-function factoriesOf(format: unknown): (typeof FORMATS)[CompressionFormat] {
+function factoriesOf(format: unknown): Factories {
   // Web IDL converts any value to a string before it looks it up in an enumeration.
   return FORMATS[oneOf(String(format), 'format', FORMAT_NAMES)];
 }
+
+/** Code that is written for the standard may pass anything there. */
+const onlyIfObject = (options: CompressionOptions | null): CompressionOptions =>
+  typeof options === 'object' && options !== null ? options : {};
 
 export class CompressionStream {
   declare readonly [Symbol.toStringTag]: string;
   readonly #bridge: WebBridge;
 
-  constructor(format: CompressionFormat) {
-    this.#bridge = new WebBridge(factoriesOf(format).compress());
+  constructor(format: CompressionFormat, options: CompressionOptions = {}) {
+    this.#bridge = new WebBridge(factoriesOf(format).compress(onlyIfObject(options)));
   }
 
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
@@ -40,8 +51,9 @@ export class DecompressionStream {
   declare readonly [Symbol.toStringTag]: string;
   readonly #bridge: WebBridge;
 
-  constructor(format: CompressionFormat) {
-    this.#bridge = new WebBridge(factoriesOf(format).decompress({ rejectGarbageAfterEnd: true }));
+  constructor(format: CompressionFormat, options: CompressionOptions = {}) {
+    const strict = { ...onlyIfObject(options), rejectGarbageAfterEnd: true };
+    this.#bridge = new WebBridge(factoriesOf(format).decompress(strict));
   }
 
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {

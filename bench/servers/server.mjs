@@ -4,7 +4,7 @@ import http from 'node:http';
 import { documentOf } from './payloads.mjs';
 
 const HOST = '127.0.0.1';
-const [kind, size] = process.argv.slice(2);
+const [kind, size, middleware = 'compression'] = process.argv.slice(2);
 const documents = Array.from({ length: 16 }, () => documentOf(Number(size)));
 let served = 0;
 const nextDocument = () => documents[served++ % documents.length];
@@ -12,14 +12,24 @@ const nextDocument = () => documents[served++ % documents.length];
 const SERVERS = {
   async express() {
     const { default: express } = await import('express');
-    const { default: compression } = await import('compression');
+    const { default: compression } = await import(middleware);
     const app = express().use(compression());
     return http.createServer(app.get('/', (request, response) => response.json(nextDocument())));
+  },
+  async http() {
+    const { default: compression } = await import(middleware);
+    const compress = compression();
+    return http.createServer((request, response) =>
+      compress(request, response, () => {
+        response.setHeader('Content-Type', 'application/json');
+        response.end(JSON.stringify(nextDocument()));
+      }),
+    );
   },
   async fastify() {
     const { default: fastify } = await import('fastify');
     const app = fastify();
-    await app.register(import('@fastify/compress'));
+    await app.register(import('@fastify/compress'), { encodings: ['gzip'] });
     await app.get('/', async () => nextDocument()).ready();
     return app.server;
   },

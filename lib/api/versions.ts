@@ -1,4 +1,5 @@
 import core from 'node:zlib';
+import { environmentVariable } from '../base/environment';
 import { facts, loadFailure } from '../binding/native';
 
 /** Marks node:zlib. It is the same for every copy of the package, so only the first one acts. */
@@ -18,6 +19,14 @@ export interface Versions {
 }
 
 const { zlib, zlibSource, cpu } = facts;
+
+// The addon reads this variable itself, and takes a name that it does not know for no limit.
+const tierLimit = environmentVariable('QUICKFLATE_CPU');
+if (!['', 'avx512', 'avx2', 'neon', 'portable'].includes(tierLimit)) {
+  process.emitWarning(
+    `QUICKFLATE_CPU=${JSON.stringify(tierLimit)} is ignored: use avx512, avx2, neon or portable`,
+  );
+}
 
 export const versions: Versions = Object.freeze({
   zlib,

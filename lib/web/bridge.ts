@@ -9,9 +9,10 @@ import {
 } from 'node:stream/web';
 import { types } from 'node:util';
 import { MiB, NO_BYTES } from '../base/constants';
-import { invalidType } from '../base/errors';
+import { invalidType, trailingJunk } from '../base/errors';
 import { binary } from '../base/validate';
 
+export type Codec = Transform & { readonly bytesWritten: number };
 type Output = Uint8Array<ArrayBuffer>;
 
 /** Copying a larger chunk would hold up the event loop, so it is read where it lies. */
@@ -50,8 +51,9 @@ export class WebBridge {
   /** An error in the data, which the reader gets after the output that came before it. */
   private failure: TypeError | undefined = undefined;
   private isStopped = false;
+  private bytesGiven = 0;
 
-  constructor(private readonly stream: Transform) {
+  constructor(private readonly stream: Codec) {
     this.readable = new ReadableStream<Output>(
       {
         start: (controller) => void (this.output = controller),
@@ -76,6 +78,10 @@ export class WebBridge {
     });
     stream.pause();
     stream.on('data', (chunk: Output) => this.deliver(chunk));
+    // The Brotli decoder of older Nodes just ends at bytes that follow the data.
+    stream.on('end', () => {
+      if (stream.bytesWritten < this.bytesGiven) this.fail(trailingJunk());
+    });
     stream.on('error', (error) => this.fail(asTypeError(error)));
   }
 
@@ -99,6 +105,7 @@ export class WebBridge {
       this.abort(error);
       throw error;
     }
+    this.bytesGiven += bytes.length;
     return this.unlessStopped((done) => {
       this.stream.write(bytes, (error) => {
         if (!error) done();

@@ -195,3 +195,27 @@ test('the classes can be imported by name', async () => {
     console.log(await new Response(stream.pipeThrough(new DecompressionStream('gzip'))).text());`;
   expect((await runNode(['--input-type=module', '-e', source])).stdout).toBe('text\n');
 });
+
+describe('beyond the three formats', () => {
+  const plain = text(200_000);
+  const via = async (data, stream) =>
+    Buffer.from(await new Response(new Blob([data]).stream().pipeThrough(stream)).arrayBuffer());
+
+  test('Brotli goes both ways, and refuses trailing bytes and a cut', async () => {
+    const packed = await via(plain, new CompressionStream('brotli'));
+    expect(core.brotliDecompressSync(packed).equals(plain)).toBe(true);
+    expect((await via(packed, new DecompressionStream('brotli'))).equals(plain)).toBe(true);
+    for (const bad of [Buffer.concat([packed, Buffer.from([0])]), packed.subarray(0, -1)]) {
+      await expect(via(bad, new DecompressionStream('brotli'))).rejects.toThrow(TypeError);
+    }
+  });
+
+  test('options set the level and the dictionary', async () => {
+    const dictionary = plain.subarray(0, 1000);
+    const packed = await via(plain, new CompressionStream('deflate', { level: 0, dictionary }));
+    expect(packed.length).toBeGreaterThan(plain.length);
+    expect(core.inflateSync(packed, { dictionary }).equals(plain)).toBe(true);
+    const restored = await via(packed, new DecompressionStream('deflate', { dictionary }));
+    expect(restored.equals(plain)).toBe(true);
+  });
+});

@@ -84,6 +84,12 @@ test('QUICKFLATE_ENGINE changes the default, and a wrong value is reported', asy
   expect(stderr).toContain('QUICKFLATE_ENGINE="quick" is ignored');
 });
 
+test('a mistyped QUICKFLATE_CPU is reported', async () => {
+  const env = { QUICKFLATE_CPU: 'AVX-2' };
+  const { stderr } = await runNode(['-e', "require('quickflate')"], { env });
+  expect(stderr).toContain('QUICKFLATE_CPU="AVX-2" is ignored');
+});
+
 test.each([0, 1, 100, 16_000, 70_000, MiB])('%i bytes of noise grow no more than in zlib', (n) => {
   for (const level of [1, 6, 9]) {
     const [fast, reference] = ['fast', 'zlib'].map(

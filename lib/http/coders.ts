@@ -1,0 +1,69 @@
+// The content codings: gzip and deflate from this package, Brotli and zstd from node:zlib.
+import type { Transform } from 'node:stream';
+import core from 'node:zlib';
+import { createDeflate, createGzip, deflate, gzip } from '../api/formats';
+import { Flush } from '../base/constants';
+import type { StreamOptions } from '../base/types';
+
+export type Encoding = 'gzip' | 'br' | 'zstd' | 'deflate';
+export type CoderStream = Transform & { flush(kind?: number): void };
+type Done = (error: Error | null, packed: Buffer) => void;
+
+export interface Coder {
+  readonly name: Encoding;
+  /** Absent where the stream's own default serves. */
+  readonly flushKind?: number;
+  whole(body: Uint8Array, signal: AbortSignal | undefined, done: Done): void;
+  stream(): CoderStream;
+}
+
+export interface CoderOptions {
+  zlib: StreamOptions;
+  brotli: core.BrotliOptions | undefined;
+  zstd: object | undefined;
+}
+
+interface CoreZstd {
+  zstdCompress?: (body: Uint8Array, options: object, done: Done) => void;
+  createZstdCompress?: (options: object) => CoderStream;
+}
+
+/** Brotli's own default, 11, is far too slow for responses. */
+const BROTLI_QUALITY = 4;
+
+function ours(name: 'gzip' | 'deflate', options: StreamOptions): Coder {
+  const [whole, stream] = name === 'gzip' ? [gzip, createGzip] : [deflate, createDeflate];
+  return {
+    name,
+    // The default, a full flush, would forget the earlier events of a stream.
+    flushKind: Flush.Sync,
+    whole: (body, signal, done) => whole(body, signal ? { ...options, signal } : options, done),
+    stream: () => stream(options),
+  };
+}
+
+function brotli(given: core.BrotliOptions = {}): Coder {
+  const params = { [core.constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY, ...given.params };
+  const options = { ...given, params };
+  return {
+    name: 'br',
+    whole: (body, _signal, done) => core.brotliCompress(body, options, done),
+    stream: () => core.createBrotliCompress(options),
+  };
+}
+
+function zstd(options: object = {}): Coder | undefined {
+  const { zstdCompress, createZstdCompress } = core as CoreZstd;
+  if (!zstdCompress || !createZstdCompress) return undefined;
+  return {
+    name: 'zstd',
+    whole: (body, _signal, done) => zstdCompress(body, options, done),
+    stream: () => createZstdCompress(options),
+  };
+}
+
+/** Nothing where the runtime lacks the coding. */
+export function coderOf(name: Encoding, options: CoderOptions): Coder | undefined {
+  if (name === 'br') return brotli(options.brotli);
+  return name === 'zstd' ? zstd(options.zstd) : ours(name, options.zlib);
+}

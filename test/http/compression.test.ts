@@ -1,0 +1,266 @@
+// The middleware, through real servers. Core decodes what it sends.
+import { once } from 'node:events';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import core from 'node:zlib';
+import express from 'express';
+import zlib from 'quickflate';
+import compression from 'quickflate/compression';
+import { describe, expect, test, vi } from 'vitest';
+import { runNode } from '../support/child';
+import { digest, KiB, MiB, noise, split, text } from '../support/data';
+import { BROWSER, bytesOf, PROTOCOLS } from '../support/http';
+import { openSessions } from '../support/sessions';
+
+const page = text(30_000);
+const TYPE = { 'content-type': 'text/html' };
+const sending = (body) => (response) => response.end(body);
+
+describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
+  function serve(handler, options = {}) {
+    const middleware = compression(options);
+    return PROTOCOLS[protocol]((request, response) =>
+      middleware(request, response, () => {
+        response.setHeader('Content-Type', 'text/plain');
+        handler(response);
+      }),
+    );
+  }
+  async function answer(handler, options = {}, ...request) {
+    const { body, ...head } = await (await serve(handler, options))(...request);
+    return { ...head, bytes: await bytesOf(body) };
+  }
+
+  test.each([
+    ['a buffer', sending(page)],
+    ['a string', (response) => response.end(page.toString('hex'), 'hex')],
+    ['after writeHead', (response) => response.writeHead(200, TYPE).end(page)],
+    [
+      'with its plain length',
+      (response) => response.writeHead(200, { 'Content-Length': page.length }).end(page),
+    ],
+  ])("a whole body, %s, gets our engine's gzip and a length", async (_, handler) => {
+    const { headers, bytes } = await answer(handler);
+    expect(headers).toMatchObject({
+      'content-encoding': 'gzip',
+      'content-length': String(bytes.length),
+      vary: 'Accept-Encoding',
+    });
+    expect(digest(core.gunzipSync(bytes))).toBe(digest(page));
+    expect(digest(bytes)).toBe(digest(zlib.gzipSync(page)));
+  });
+
+  test.each([
+    ['deflate', core.inflateSync],
+    ['br', core.brotliDecompressSync],
+    ...(core.zstdDecompressSync ? [['zstd', core.zstdDecompressSync]] : []),
+  ])('%s works, whole and in pieces', async (coding, decode) => {
+    const inPieces = (response) => Readable.from(split(page, 7000)).pipe(response);
+    for (const handler of [sending(page), inPieces]) {
+      const { headers, bytes } = await answer(handler, {}, { 'accept-encoding': coding });
+      expect(headers['content-encoding']).toBe(coding);
+      expect(digest(decode(bytes))).toBe(digest(page));
+    }
+  });
+
+  const withHeader = (name, value) => (response) => {
+    response.setHeader(name, value);
+    response.end(page);
+  };
+  test.each([
+    ['no-transform', withHeader('Cache-Control', 'public, No-Transform'), {}],
+    ['an image', withHeader('Content-Type', 'image/png'), {}],
+    ['a range', withHeader('Content-Range', 'bytes 0-29999/50000'), {}],
+    ['status 206', (response) => response.writeHead(206).end(page), {}],
+    ['a small body', sending(page), { threshold: '30kb' }],
+    ['a small body after writeHead', (r) => r.writeHead(200).end(page), { threshold: 30_001 }],
+    ['what the filter refuses', sending(page), { filter: () => false }],
+  ])('%s is left alone', async (_, handler, options) => {
+    const { headers, bytes } = await answer(handler, options);
+    expect(headers['content-encoding']).toBe(undefined);
+    expect(digest(bytes)).toBe(digest(page));
+  });
+
+  test('a body that is encoded already is left alone', async () => {
+    const { headers, bytes } = await answer(withHeader('Content-Encoding', 'br'));
+    expect([headers['content-encoding'], digest(bytes)]).toEqual(['br', digest(page)]);
+  });
+
+  test.each([
+    [204, 'GET'],
+    [304, 'GET'],
+    [200, 'HEAD'],
+  ])('%i to %s varies, and has no coding', async (status, method) => {
+    const handler = (response) => response.writeHead(status).end();
+    const { headers, bytes } = await answer(handler, { threshold: 0 }, BROWSER, method);
+    expect(headers).toMatchObject({ vary: 'Accept-Encoding' });
+    expect([headers['content-encoding'], bytes.length]).toEqual([undefined, 0]);
+  });
+
+  test.each([
+    ['Origin', 'Origin, Accept-Encoding'],
+    ['accept-encoding', 'accept-encoding'],
+    ['*', '*'],
+  ])('Vary: %s becomes %s', async (given, expected) => {
+    expect((await answer(withHeader('Vary', given))).headers.vary).toBe(expected);
+  });
+
+  test.each([
+    [{ 'Set-Cookie': ['a=1', 'b=2'] }],
+    [['Set-Cookie', 'a=1', 'Set-Cookie', 'b=2']],
+    [Object.entries({ 'Set-Cookie': 'a=1', 'set-cookie': 'b=2' })],
+  ])('writeHead takes %j', async (given) => {
+    const { status, headers } = await answer((r) => r.writeHead(201, given).end(page));
+    expect([status, headers['set-cookie']]).toEqual([201, ['a=1', 'b=2']]);
+  });
+
+  test('after end the head counts as sent, and later writes are refused', async () => {
+    const seen = [];
+    const finished = [];
+    const { bytes } = await answer((response) => {
+      finished.push(new Promise((resolve) => response.end(page, resolve)));
+      seen.push(response.headersSent);
+      try {
+        response.setHeader('Late', '1');
+      } catch (error) {
+        seen.push(error.code);
+      }
+      seen.push(response.write('more', (error) => seen.push(error.code)));
+      response.end('again');
+    });
+    await Promise.all(finished);
+    expect(seen).toEqual([true, 'ERR_HTTP_HEADERS_SENT', false, 'ERR_STREAM_WRITE_AFTER_END']);
+    expect(digest(core.gunzipSync(bytes))).toBe(digest(page));
+  });
+
+  test('each flushed event arrives before the next is written', async () => {
+    let events;
+    const send = await serve((response) => {
+      events = response.writeHead(200, { 'Content-Type': 'text/event-stream' });
+      response.flushHeaders();
+    });
+    const { headers, body } = await send();
+    expect(headers['content-encoding']).toBe('gzip');
+    const received = body.pipe(core.createGunzip());
+    for (const event of ['data: 1\n\n', 'data: 2\n\n']) {
+      events.write(event);
+      events.flush();
+      expect(String(await once(received, 'data'))).toBe(event);
+    }
+    events.end();
+    await once(received, 'end');
+  });
+
+  test('a source waits for a client that does not read', async () => {
+    const piece = noise(64 * KiB);
+    const total = 48 * MiB;
+    let [written, received, furthestAhead] = [0, 0, 0];
+    function* pieces() {
+      for (; written < total; written += piece.length) {
+        furthestAhead = Math.max(furthestAhead, written - received);
+        yield piece;
+      }
+    }
+    const piped = [];
+    const send = await serve((response) => piped.push(pipeline(pieces(), response)));
+    for await (const chunk of (await send()).body.pipe(core.createGunzip())) {
+      received += chunk.length;
+    }
+    await Promise.all(piped);
+    expect(received).toBe(total);
+    // The sockets' own buffers may hold several MiB.
+    expect(furthestAhead).toBeLessThan(total / 2);
+  });
+
+  test('an aborted response frees its codec', async () => {
+    const before = openSessions();
+    let closed;
+    const send = await serve((response) => {
+      closed = once(response, 'close');
+      response.write(page);
+      response.flush();
+    });
+    const { body } = await send();
+    await once(body, 'data');
+    expect(openSessions()).toBe(before + 1);
+    body.destroy();
+    await closed;
+    await vi.waitFor(() => expect(openSessions()).toBe(before));
+  });
+});
+
+describe('negotiation', () => {
+  async function codingFor(header, options = {}) {
+    const middleware = compression({ ...options, filter: () => true });
+    const send = await PROTOCOLS.http((request, response) =>
+      middleware(request, response, () => response.end(page)),
+    );
+    const { headers } = await send(header === undefined ? {} : { 'accept-encoding': header });
+    return headers['content-encoding'];
+  }
+
+  test.each([
+    ['br, gzip', 'gzip'],
+    ['gzip;q=0.9, br', 'br'],
+    ['GZIP ; Q=0.5', 'gzip'],
+    ['x-gzip', 'gzip'],
+    ['*', 'gzip'],
+    ['*, gzip;q=0', 'br'],
+    ['gzip;q=0', undefined],
+    ['gzip;q=0.5, identity', undefined],
+    ['*;q=0', undefined],
+    ['compress, constructor', undefined],
+    ['', undefined],
+    [undefined, undefined],
+  ])('%j gets %s', async (header, coding) => {
+    expect(await codingFor(header)).toBe(coding);
+  });
+
+  test('encodings sets the order and the choice', async () => {
+    expect(await codingFor('gzip, br', { encodings: ['br', 'gzip'] })).toBe('br');
+    expect(await codingFor('gzip', { encodings: ['br'] })).toBe(undefined);
+  });
+
+  test('enforceEncoding applies only without the header', async () => {
+    expect(await codingFor(undefined, { enforceEncoding: 'deflate' })).toBe('deflate');
+    expect(await codingFor('identity', { enforceEncoding: 'deflate' })).toBe(undefined);
+  });
+});
+
+test("express sends through it, with zlib's options", async () => {
+  const app = express().use(compression({ level: 1 }));
+  const send = await PROTOCOLS.http(app.get('/', (_, response) => response.send(String(page))));
+  expect(digest(await bytesOf((await send()).body))).toBe(
+    digest(zlib.gzipSync(page, { level: 1 })),
+  );
+});
+
+test('the default filter takes the types that that of compression takes', async () => {
+  const { default: theirs } = await import('compression');
+  const { default: types } = await import('mime-db');
+  const takes = ({ filter }, type) => filter({}, { getHeader: () => `${type}; charset=utf-8` });
+  const names = Object.keys(types);
+  expect(names.filter((type) => takes(compression, type) !== takes(theirs, type))).toEqual([]);
+});
+
+test.each([{ level: 12 }, { filter: 1 }, { encodings: ['lzma'] }, { encodings: 'gzip' }])(
+  '%j is refused at once',
+  (options) => expect(() => compression(options)).toThrow(/options\./),
+);
+
+test('it is a default export, and works on the fallback', async () => {
+  const script = `
+    import http from 'node:http';
+    import compression from 'quickflate/compression';
+    const middleware = compression({ filter: () => true });
+    const server = http.createServer((request, response) =>
+      middleware(request, response, () => response.end('a'.repeat(5000))));
+    server.listen(0, '127.0.0.1', async () => {
+      const response = await fetch('http://127.0.0.1:' + server.address().port);
+      console.log(response.headers.get('content-encoding'), (await response.text()).length);
+      server.close();
+      server.closeAllConnections();
+    });`;
+  const { stdout } = await runNode(['--no-addons', '--input-type=module', '-e', script]);
+  expect(stdout).toBe('gzip 5000\n');
+});
