@@ -18,7 +18,7 @@ Compress or decompress each FILE in place. With no FILE, or with -, read standar
       --rsyncable        let a local change to the input change the output only locally
 
   -o, --output FILE      write to FILE and keep the input
-  -p, --threads COUNT    compress on COUNT threads; the default is one for each core
+  -p, --threads COUNT    compress on COUNT threads; the default is one for each processor
       --optimal          make the output as small as can be, however slowly
       --format FORMAT    gzip (default), zlib (.zz) or raw (.deflate)
       --dictionary FILE  use a preset dictionary, with zlib or raw

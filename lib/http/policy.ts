@@ -19,7 +19,7 @@ export interface CompressionOptions extends Omit<StreamOptions, 'info' | 'signal
   threshold?: number | string | undefined;
   /** Whether to consider a response. The default goes by its `Content-Type`. */
   filter?(request: Request, response: Response): boolean;
-  /** The coding for a request without `Accept-Encoding`. The default is `'identity'`. */
+  /** The coding for a request whose `Accept-Encoding` is absent or empty. The default is `'identity'`. */
   enforceEncoding?: string | undefined;
   /** The codings to offer. Where a client weighs several alike, the first is used. */
   encodings?: readonly Encoding[] | undefined;
@@ -97,7 +97,7 @@ export class Policy {
       (headerOf(response, 'content-encoding') || 'identity') !== 'identity';
     if (isLeftAlone) return undefined;
     const accepted = request.headers['accept-encoding'];
-    if (accepted === undefined) return this.enforced;
+    if (!accepted) return this.enforced;
     return this.coders.get(negotiate(String(accepted), this.offered) ?? 'identity');
   }
 }

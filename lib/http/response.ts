@@ -179,10 +179,7 @@ export class CompressedResponse {
 
   private end(args: unknown[]): unknown {
     const [chunk, encoding] = args;
-    if (this.isEnded) {
-      this.refuseAfterEnd(args);
-      return this.response;
-    }
+    if (this.isEnded) return this.refuseAfterEnd(args);
     if (chunk && typeof chunk !== 'function' && !isChunk(chunk)) return this.forward('end', args);
     if (this.phase === Phase.Plain) return this.endPlainly(args);
     const given = isChunk(chunk) ? chunk : '';

@@ -126,10 +126,16 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
         seen.push(error.code);
       }
       seen.push(response.write('more', (error) => seen.push(error.code)));
-      response.end('again');
+      seen.push(response.end('again'));
     });
     await Promise.all(finished);
-    expect(seen).toEqual([true, 'ERR_HTTP_HEADERS_SENT', false, 'ERR_STREAM_WRITE_AFTER_END']);
+    expect(seen).toEqual([
+      true,
+      'ERR_HTTP_HEADERS_SENT',
+      false,
+      false,
+      'ERR_STREAM_WRITE_AFTER_END',
+    ]);
     expect(digest(core.gunzipSync(bytes))).toBe(digest(page));
   });
 
