@@ -54,7 +54,7 @@ export class CompressedResponse {
     private readonly response: ServerResponse,
     private readonly policy: Policy,
   ) {
-    const methods = response as unknown as Methods & { flush: Method };
+    const methods = response as unknown as Methods & { flush: Method; _implicitHeader?: Method };
     const { writeHead, flushHeaders, setHeader, write, end, emit } = methods;
     this.inner = { writeHead, flushHeaders, setHeader, write, end, emit };
     methods.writeHead = (...args) => this.writeHead(args);
@@ -64,6 +64,10 @@ export class CompressedResponse {
     methods.end = (...args) => this.end(args);
     methods.emit = (...args) => this.emit(args);
     methods.flush = () => this.flush();
+    // Middleware such as express-session calls this while Node has no head, as when it is held.
+    const { _implicitHeader } = methods;
+    if (!_implicitHeader) return;
+    methods._implicitHeader = () => (this.isLocked ? undefined : _implicitHeader.call(response));
   }
 
   private forward(name: keyof Methods, args: unknown[]): unknown {

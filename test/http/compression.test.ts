@@ -241,6 +241,16 @@ test("express sends through it, with zlib's options", async () => {
   );
 });
 
+test('later middleware may ask for the implicit head while it is held', async () => {
+  const app = express().use(compression(), (_, response) => {
+    response.writeHead(201, TYPE);
+    if (!response._header) response._implicitHeader();
+    response.end(page);
+  });
+  const { status, body } = await (await PROTOCOLS.http(app))();
+  expect([status, digest(core.gunzipSync(await bytesOf(body)))]).toEqual([201, digest(page)]);
+});
+
 test('the default filter takes the types that that of compression takes', async () => {
   const { default: theirs } = await import('compression');
   const { default: types } = await import('mime-db');
