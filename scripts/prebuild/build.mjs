@@ -17,7 +17,8 @@ async function buildWithPrebuildify({ arch, libc }, [program, ...flags]) {
   Object.assign(process.env, {
     CXX: command,
     CXXFLAGS: '-g0 -ffunction-sections -fdata-sections',
-    LDFLAGS: '-O3 -s -Wl,--gc-sections',
+    // On arm64, code that is then dropped would pull in Zig's runtime library and its memcpy.
+    LDFLAGS: `-O3 -s -Wl,--gc-sections ${arch === 'arm64' ? '-rtlib=none' : ''}`,
   });
   const options = { out: ROOT, name: 'quickflate', arch, napi: true, tagLibc: libc };
   await inGypFolder((cwd) =>

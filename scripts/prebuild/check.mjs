@@ -99,6 +99,10 @@ function* faultsOf(target) {
   if (!imports.includes('memcpy')) yield "has a slower memcpy than the system's";
 
   if (platform === 'linux') {
+    // The compiler's arithmetic and atomic helpers, which no C library has.
+    for (const name of imports) {
+      if (/^__(aarch64_|clear_cache|[a-z]+(tf|ti|xf)[a-z]*\d?$)/.test(name)) yield `needs ${name}`;
+    }
     if (read('readelf', file, '--sections').includes('.symtab')) yield 'is not stripped';
     for (const version of captures(
       read('readelf', file, '--version-info'),

@@ -1,0 +1,7 @@
+// Node cannot see the named exports of compression.ts.
+import compression from './compression.js';
+
+export default compression;
+export const { filter } = compression;
+export type CompressionOptions = compression.CompressionOptions;
+export type Middleware = compression.Middleware;
