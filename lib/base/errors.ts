@@ -52,6 +52,14 @@ export function invalidState(reason: string): Error {
   return withCode(new Error(`Invalid state: ${reason}`), 'ERR_INVALID_STATE');
 }
 
+export function headersSent(): Error {
+  return withCode(new Error('The headers have been sent'), 'ERR_HTTP_HEADERS_SENT');
+}
+
+export function writeAfterEnd(): Error {
+  return withCode(new Error('write after end'), 'ERR_STREAM_WRITE_AFTER_END');
+}
+
 export function bindingClosed(): Error {
   return withCode(new Error('zlib binding closed'), 'ERR_INTERNAL_ASSERTION');
 }

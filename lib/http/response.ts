@@ -5,6 +5,7 @@
 import type { ServerResponse } from 'node:http';
 import { nextTick } from '../async/next-tick';
 import { KiB } from '../base/constants';
+import { headersSent, writeAfterEnd } from '../base/errors';
 import type { Coder, CoderStream } from './coders';
 import { applyHeaders, isValidStatus } from './head';
 import type { Policy, Request } from './policy';
@@ -34,8 +35,6 @@ const callbackIn = (args: unknown[]): Callback | undefined =>
   args.find((value) => typeof value === 'function') as Callback | undefined;
 const encodingOf = (value: unknown): BufferEncoding | undefined =>
   typeof value === 'string' ? (value as BufferEncoding) : undefined;
-const errorWith = (code: string, message: string): Error =>
-  Object.assign(new Error(message), { code });
 
 export class CompressedResponse {
   private phase = Phase.BeforeHead;
@@ -47,7 +46,6 @@ export class CompressedResponse {
   private abort: AbortController | undefined = undefined;
   private isEnded = false;
   private isClosed = false;
-  private isLocked = false;
 
   constructor(
     private readonly request: Request,
@@ -70,13 +68,18 @@ export class CompressedResponse {
     methods._implicitHeader = () => (this.isLocked ? undefined : _implicitHeader.call(response));
   }
 
+  /** The application has given the head, and Node has not seen it yet. */
+  private get isLocked(): boolean {
+    return this.phase === Phase.HoldingHead || this.phase === Phase.CompressingWhole;
+  }
+
   private forward(name: keyof Methods, args: unknown[]): unknown {
     return this.inner[name].apply(this.response, args);
   }
 
   private writeHead(args: unknown[]): unknown {
     const { response } = this;
-    if (this.isLocked) throw errorWith('ERR_HTTP_HEADERS_SENT', 'The headers have been sent');
+    if (this.isLocked) throw headersSent();
     const [status, second, third] = args;
     const message = typeof second === 'string' ? second : undefined;
     if (this.phase !== Phase.BeforeHead || response.headersSent) {
@@ -96,7 +99,6 @@ export class CompressedResponse {
     }
     this.coder = coder;
     this.phase = Phase.HoldingHead;
-    this.isLocked = true;
     this.showHeadersSent(true);
     if (!this.isEnded) nextTick(() => this.guarded(() => this.streamIfHolding()));
     return response;
@@ -108,7 +110,7 @@ export class CompressedResponse {
   }
 
   private setHeader(name: unknown, value: unknown): unknown {
-    if (this.isLocked) throw errorWith('ERR_HTTP_HEADERS_SENT', 'The headers have been sent');
+    if (this.isLocked) throw headersSent();
     return this.inner.setHeader.call(this.response, name, value);
   }
 
@@ -121,7 +123,6 @@ export class CompressedResponse {
 
   private sendHead(isCompressed: boolean, length?: number): void {
     const { response } = this;
-    this.isLocked = false;
     this.showHeadersSent(false);
     if (isCompressed) {
       response.setHeader('Content-Encoding', this.coder.name);
@@ -176,7 +177,7 @@ export class CompressedResponse {
 
   private refuseAfterEnd(args: unknown[]): false {
     const callback = callbackIn(args);
-    const error = errorWith('ERR_STREAM_WRITE_AFTER_END', 'write after end');
+    const error = writeAfterEnd();
     if (callback) nextTick(() => callback(error));
     return false;
   }

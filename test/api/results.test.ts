@@ -1,11 +1,11 @@
 // What a result's memory may hold, and who else may touch it.
-import { once } from 'node:events';
 import core from 'node:zlib';
 import zlib from 'quickflate';
 import { Flater } from 'quickflate/node-deflate';
 import { describe, expect, test } from 'vitest';
 import { inChild } from '../support/child';
 import { digest, text } from '../support/data';
+import { chunksOf } from '../support/outcome';
 
 test('the memory behind results holds nothing but results and zeros', async () => {
   const strays = await inChild(async ({ zlib, load }) => {
@@ -35,15 +35,6 @@ const DETACHERS = {
   structuredClone: (bytes) => structuredClone(bytes, { transfer: [bytes.buffer] }),
   'a byte stream': (bytes) => new ReadableStream({ type: 'bytes', start: (c) => c.enqueue(bytes) }),
 };
-
-async function chunksOf(stream) {
-  const chunks = [];
-  await once(
-    stream.on('data', (chunk) => chunks.push(chunk)),
-    'end',
-  );
-  return chunks;
-}
 
 describe.each(Object.entries(DETACHERS))('handing one to %s harms no other', (_, detach) => {
   const data = text(100_000);

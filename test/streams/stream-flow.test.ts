@@ -6,15 +6,7 @@ import { gzip } from 'quickflate/promises';
 import { expect, test } from 'vitest';
 import { digest, KiB, MiB, noise, split, text } from '../support/data';
 import { ENGINES } from '../support/formats';
-
-async function chunksOf(stream) {
-  const chunks = [];
-  await once(
-    stream.on('data', (chunk) => chunks.push(chunk)),
-    'end',
-  );
-  return chunks;
-}
+import { chunksOf } from '../support/outcome';
 
 /** Gives a stream every chance to run ahead: this job waits behind its steps, many times over. */
 async function letRun() {

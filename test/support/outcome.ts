@@ -1,4 +1,5 @@
 // Reduces what a call did to plain values, so that two implementations can be compared.
+import { once } from 'node:events';
 import core from 'node:zlib';
 import { digest } from './data';
 
@@ -46,3 +47,13 @@ export async function trickle(stream, chunks): Promise<Buffer> {
 
 export const flushed = (stream, kind = Z_FULL_FLUSH) =>
   new Promise((resolve) => stream.flush(kind, resolve));
+
+/** As they were emitted. Reading the stream would join them. */
+export async function chunksOf(stream) {
+  const chunks = [];
+  await once(
+    stream.on('data', (chunk) => chunks.push(chunk)),
+    'end',
+  );
+  return chunks;
+}
