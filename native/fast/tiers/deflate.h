@@ -31,6 +31,7 @@ constexpr DeflateKernels deflateKernelsOf() {
           {
               .findAllMatches = Cpu::template run<optimal::findAllMatches<Cpu>>,
               .findShortestPath = Cpu::template run<optimal::findShortestPath<Cpu>>,
+              .listTokens = Cpu::template run<optimal::listTokens<Cpu>>,
               .planBlock = Cpu::template run<planBlock<Cpu>>,
           },
   };

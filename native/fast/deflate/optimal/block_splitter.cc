@@ -10,7 +10,7 @@ namespace quickflate::fast::optimal {
 namespace {
 
 // Blocks end only at marks. More of them place a cut more exactly, and take time and memory.
-constexpr size_t kMaxMarks = 1024;
+constexpr size_t kMaxMarks = 512;
 constexpr size_t kMinTokensBetweenMarks = 32;
 // How many evenly spaced cuts are tried, before the search closes in on the best.
 constexpr size_t kProbes = 12;

@@ -8,11 +8,12 @@ namespace quickflate::fast::optimal {
 namespace {
 
 // Each round is a pass over the input, and gains less than the last. Rounds end at the first that
-// saves no more than one bit in this many.
-constexpr uint32_t kWorthwhileShare = 400;
+// saves no more than one bit in this many, and one for so many bytes of input.
+constexpr uint32_t kWorthwhileShare = 150;
+constexpr uint32_t kBytesPerSavedBit = 256;
 constexpr uint32_t kMaxRounds = 8;
 // Blocks are cut anew if the first cuts and rounds saved over one bit in this many.
-constexpr uint32_t kResplitShare = 20;
+constexpr uint32_t kResplitShare = 10;
 // A parse keeps to the symbols that it has, so the first one's prices matter. They are those of a
 // match in every so many bytes. Fewer make matches cheaper.
 constexpr uint32_t kGuessedBytesPerMatch = 8;
@@ -20,9 +21,25 @@ constexpr uint32_t kGuessedBytesPerMatch = 8;
 constexpr uint32_t kUnusedBits = 12;
 
 uint32_t bitsOf(const SymbolCounts& counts) {
+  QF_TIMED("optimal: exact codes");
   BlockPlan plan;
   planExactly(counts, plan);
   return std::min(plan.dynamicBits, plan.fixedBits);
+}
+
+SymbolCounts countsOf(std::span<const Token> tokens) {
+  QF_TIMED("optimal: count symbols");
+  SymbolCounts counts{};
+  countSymbols(tokens, counts.data());
+  counts[kEndOfBlock] = 1;
+  return counts;
+}
+
+SymbolCounts countsOfLiterals(Bytes bytes) {
+  SymbolCounts counts{};
+  for (const uint8_t byte : bytes) counts[byte]++;
+  counts[kEndOfBlock] = 1;
+  return counts;
 }
 
 Prices pricesOf(const SymbolCounts& counts) {
@@ -39,25 +56,29 @@ Prices pricesOfCodes(std::span<const uint8_t, kTokenSymbols> lengths) {
 
 }  // namespace
 
-size_t ChunkOptimizer::memoryUse() const {
-  const auto sizeOf = [](const auto&... lists) {
-    return ((lists.capacity() * sizeof lists[0]) + ...);
-  };
-  return sizeOf(matches_.firsts, matches_.matches, matches_.shortSymbols, costs_, triedSteps_,
-                steps_, tokens_);
+void ChunkOptimizer::layOut(size_t dataSize) {
+  const size_t size = chunk_.size();
+  const size_t slots = size_t{1} << TreeMemory::hashBitsFor(dataSize);
+  // The last two are seldom filled.
+  arena_.layOut(Arena::wish(trees_.roots, slots), Arena::wish(trees_.lastOfThree, slots),
+                Arena::wish(trees_.children, std::min(dataSize, TreeMemory::kRing)),
+                Arena::wish(matches_.firsts, size + 1), Arena::wish(matches_.shortSymbols, size),
+                Arena::wish(costs_, size + 1), Arena::wish(steps_, size + kStepOverread),
+                Arena::wish(triedSteps_, size + kStepOverread),
+                Arena::wish(tokens_, size + kTokenOverread),
+                Arena::wish(matches_.matches, mostMatchesIn(size)));
+  for (uint16_t* steps : {steps_, triedSteps_}) std::fill_n(steps, size + kStepOverread, 1);
 }
 
 std::vector<ChunkOptimizer::Block> ChunkOptimizer::run(Bytes data, uint32_t historySize,
                                                        const MatchRules& rules,
                                                        bool onlyFixedCodes) {
   chunk_ = data.subspan(historySize);
-  costs_.resize(chunk_.size() + 1);
-  triedSteps_.resize(chunk_.size());
-  steps_.assign(chunk_.size(), 1);
-  kernels().findAllMatches(data, historySize, rules, matches_);
+  layOut(data.size());
+  kernels().findAllMatches(data, historySize, rules, trees_, matches_);
   if (onlyFixedCodes) {
     const Block only = parse(0, static_cast<uint32_t>(chunk_.size()), pricesOfCodes(kFixedLengths));
-    steps_.swap(triedSteps_);
+    std::swap(steps_, triedSteps_);
     return {only};
   }
   const uint32_t firstBits = firstParse();
@@ -72,7 +93,7 @@ std::vector<ChunkOptimizer::Block> ChunkOptimizer::run(Bytes data, uint32_t hist
 // Returns its size in bits.
 uint32_t ChunkOptimizer::firstParse() {
   const auto size = static_cast<uint32_t>(chunk_.size());
-  SymbolCounts guess = countsOf(steps_, 0, size);
+  SymbolCounts guess = countsOfLiterals(chunk_);
   Block best = {0, size, guess, bitsOf(guess)};
   const uint32_t matches = size / kGuessedBytesPerMatch;
   std::fill(&guess[kFirstLengthSymbol], &guess[kLitLenSymbols],
@@ -86,7 +107,7 @@ std::vector<ChunkOptimizer::Block> ChunkOptimizer::splitAndRefine() {
   std::vector<Block> blocks;
   uint32_t begin = 0;
   for (const uint32_t end : splitIntoBlocks(tokensOf(0, static_cast<uint32_t>(chunk_.size())))) {
-    const SymbolCounts counts = countsOf(steps_, begin, end);
+    const SymbolCounts counts = countsOf(tokensOf(begin, end));
     refine(blocks.emplace_back(Block{begin, end, counts, bitsOf(counts)}));
     begin = end;
   }
@@ -119,44 +140,24 @@ bool ChunkOptimizer::tryPrices(Block& best, const Prices& prices) {
   const uint32_t saved = best.bits - tried.bits;
   best = tried;
   std::copy_n(&triedSteps_[best.begin], best.end - best.begin, &steps_[best.begin]);
-  return saved > best.bits / kWorthwhileShare;
+  return saved > best.bits / kWorthwhileShare + (best.end - best.begin) / kBytesPerSavedBit;
 }
 
 ChunkOptimizer::Block ChunkOptimizer::parse(uint32_t begin, uint32_t end, const Prices& prices) {
-  kernels().findShortestPath(
-      {chunk_.data(), &matches_, begin, end, &prices, costs_.data(), triedSteps_.data()});
-  const SymbolCounts counts = countsOf(triedSteps_, begin, end);
+  kernels().findShortestPath({chunk_.data(), &matches_, begin, end, &prices, costs_, triedSteps_});
+  const SymbolCounts counts = countsOf(tokensOf(triedSteps_, begin, end));
   return {begin, end, counts, bitsOf(counts)};
 }
 
-SymbolCounts ChunkOptimizer::countsOf(const std::vector<uint16_t>& steps, uint32_t begin,
-                                      uint32_t end) const {
-  SymbolCounts counts{};
-  for (uint32_t at = begin; at < end; at += steps[at]) {
-    const uint32_t length = steps[at];
-    if (length == 1) {
-      counts[chunk_[at]]++;
-      continue;
-    }
-    counts[kLengthTokens[length].symbol]++;
-    counts[kFirstDistanceToken + (length <= kMaxShortLength
-                                      ? matches_.shortSymbols[at][length - kMinMatch]
-                                      : distanceSymbolOf(matches_.distanceFor(at, length)))]++;
-  }
-  counts[kEndOfBlock] = 1;
-  return counts;
+std::span<const Token> ChunkOptimizer::tokensOf(uint32_t begin, uint32_t end) {
+  return tokensOf(steps_, begin, end);
 }
 
-std::span<const Token> ChunkOptimizer::tokensOf(uint32_t begin, uint32_t end) {
-  tokens_.clear();
-  for (uint32_t at = begin; at < end; at += steps_[at]) {
-    const uint32_t length = steps_[at];
-    tokens_.push_back(length == 1 ? Token{chunk_[at], 0} : kLengthTokens[length]);
-    if (length > 1) tokens_.push_back(distanceTokenOf(matches_.distanceFor(at, length)));
-  }
-  const size_t count = tokens_.size();
-  tokens_.resize(count + kTokenOverread);
-  return {tokens_.data(), count};
+std::span<const Token> ChunkOptimizer::tokensOf(uint16_t* steps, uint32_t begin, uint32_t end) {
+  Token* const last = kernels().listTokens(
+      {chunk_.data(), &matches_, begin, end, nullptr, nullptr, steps}, tokens_);
+  std::fill_n(last, kTokenOverread, Token{});
+  return {tokens_, last};
 }
 
 }  // namespace quickflate::fast::optimal

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "common/arena.h"
 #include "fast/deflate/coding/prices.h"
 #include "fast/deflate/optimal/match_list.h"
 
@@ -25,26 +26,29 @@ class ChunkOptimizer {
                          bool onlyFixedCodes);
   // Valid until the next call, and followed by kTokenOverread more.
   std::span<const Token> tokensOf(uint32_t begin, uint32_t end);
-  [[nodiscard]] size_t memoryUse() const;
+  [[nodiscard]] size_t memoryUse() const { return arena_.size(); }
 
  private:
+  void layOut(size_t dataSize);
   Block parse(uint32_t begin, uint32_t end, const Prices& prices);
   bool tryPrices(Block& best, const Prices& prices);
   void refine(Block& block);
   void polish(Block& block);
   uint32_t firstParse();
   std::vector<Block> splitAndRefine();
-  [[nodiscard]] SymbolCounts countsOf(const std::vector<uint16_t>& steps, uint32_t begin,
-                                      uint32_t end) const;
+  std::span<const Token> tokensOf(uint16_t* steps, uint32_t begin, uint32_t end);
 
   Bytes chunk_;
-  MatchList matches_;
-  std::vector<uint32_t> costs_;
+  // Owns the arrays below.
+  Arena arena_;
+  TreeMemory trees_ = {};
+  MatchList matches_ = {};
+  uint32_t* costs_ = nullptr;
   // For each position that a parse comes to, the length of its step: in the last parse, and in the
   // best so far.
-  std::vector<uint16_t> triedSteps_;
-  std::vector<uint16_t> steps_;
-  std::vector<Token> tokens_;
+  uint16_t* triedSteps_ = nullptr;
+  uint16_t* steps_ = nullptr;
+  Token* tokens_ = nullptr;
 };
 
 }  // namespace quickflate::fast::optimal

@@ -7,8 +7,10 @@
 namespace quickflate::fast::optimal {
 
 struct Kernels {
-  void (*findAllMatches)(Bytes data, uint32_t begin, const MatchRules& rules, MatchList& list);
+  void (*findAllMatches)(Bytes data, uint32_t begin, const MatchRules& rules,
+                         const TreeMemory& memory, MatchList list);
   void (*findShortestPath)(PathJob job);
+  Token* (*listTokens)(PathJob job, Token* tokens);
   void (*planBlock)(const SymbolCounts& counts, BlockPlan& plan);
 };
 

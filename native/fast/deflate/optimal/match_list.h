@@ -1,9 +1,10 @@
 // Every useful match at every position: for each length, the nearest source that gives it.
 #pragma once
 
+#include <algorithm>
 #include <span>
-#include <vector>
 
+#include "common/codec.h"
 #include "fast/deflate/coding/tokens.h"
 
 namespace quickflate::fast::optimal {
@@ -28,16 +29,23 @@ QF_INLINE uint8_t distanceSymbolOf(uint32_t distance) {
   return static_cast<uint8_t>(distanceTokenOf(distance).symbol - kFirstDistanceToken);
 }
 
-// Its vectors keep their capacity from one chunk to the next.
+// A deeper walk finds a little more on very regular data. This bounds the time on any input.
+constexpr uint32_t kMaxDepth = 48;
+// Of one position, which bounds the memory. The shortest are dropped.
+constexpr size_t kMaxMatches = 8;
+
+// With room for what the last position's walk finds before it is cut down.
+constexpr size_t mostMatchesIn(size_t positions) { return positions * kMaxMatches + kMaxDepth + 2; }
+
 struct MatchList {
   // For each position, and one more: where its matches begin. They grow in length and in distance.
-  std::vector<uint32_t> firsts;
-  std::vector<Match> matches;
+  uint32_t* firsts;
+  Match* matches;
   // For each position and each short length: the symbol of its nearest distance, or kNoDistance.
-  std::vector<std::array<uint8_t, kShortLengths>> shortSymbols;
+  std::array<uint8_t, kShortLengths>* shortSymbols;
 
   [[nodiscard]] QF_INLINE std::span<const Match> at(size_t position) const {
-    return {matches.data() + firsts[position], matches.data() + firsts[position + 1]};
+    return {matches + firsts[position], matches + firsts[position + 1]};
   }
 
   // There is a match of at least this length.
@@ -46,6 +54,23 @@ struct MatchList {
     while (match->length < length) match++;
     return match->distance;
   }
+};
+
+// What the search works in.
+struct TreeMemory {
+  static constexpr uint32_t kMaxHashBits = 16;
+  // More than the window, so that a position never shares its entry with one in reach.
+  static constexpr size_t kRing = 2 * kMaxWindow;
+
+  static uint32_t hashBitsFor(size_t size) {
+    return std::clamp(static_cast<uint32_t>(std::bit_width(size)) + 1, 8U, kMaxHashBits);
+  }
+
+  // By hash: of four bytes, and of three.
+  uint32_t* roots;
+  uint32_t* lastOfThree;
+  // By position in the ring.
+  std::array<uint32_t, 2>* children;
 };
 
 // How far past its data the search reads. Those bytes cannot show in the result.

@@ -14,11 +14,6 @@
 namespace quickflate::fast::optimal {
 namespace match_tree {
 
-// A deeper walk finds a little more on very regular data. This bounds the time on any input.
-constexpr uint32_t kMaxDepth = 96;
-// Of one position, which bounds the memory. The shortest are dropped.
-constexpr size_t kMaxMatches = 8;
-constexpr uint32_t kMaxHashBits = 16;
 constexpr uint32_t kTreeKey = 4;
 
 // How far the strings agree, given that they do up to `length`.
@@ -36,14 +31,15 @@ QF_INLINE uint32_t agreement(const uint8_t* here, const uint8_t* source, uint32_
 template <class Cpu>
 class Forest {
  public:
-  Forest(Bytes data, const MatchRules& rules)
+  Forest(Bytes data, const MatchRules& rules, const TreeMemory& memory)
       : data_(data),
         rules_(rules),
-        shift_(32 - std::clamp(static_cast<uint32_t>(std::bit_width(data.size())) + 1, 8U,
-                               kMaxHashBits)),
-        roots_(size_t{1} << (32 - shift_), kNone),
-        lastOfThree_(roots_.size(), kNone),
-        children_(std::min(data.size(), kRing)) {}
+        shift_(32 - TreeMemory::hashBitsFor(data.size())),
+        roots_(memory.roots),
+        lastOfThree_(memory.lastOfThree),
+        children_(memory.children) {
+    for (uint32_t* table : {roots_, lastOfThree_}) std::fill_n(table, 1U << (32 - shift_), kNone);
+  }
 
   // Returns the end of the matches that it wrote to `found`.
   QF_INLINE Match* insert(uint32_t position, Match* found) {
@@ -60,7 +56,7 @@ class Forest {
     const uint32_t near =
         position -
         std::exchange(lastOfThree_[hashKeys<ScalarLanes, 0>(here, 3).raw >> shift_], position);
-    if (near <= rules_.maxDistance) offer(agreement<Cpu>(here, here - near, 0, most), near);
+    if (near <= rules_.maxDistance) offer(measure(position, near, 0, most), near);
     if (most < kTreeKey) return found;
 
     uint32_t node =
@@ -72,13 +68,13 @@ class Forest {
     uint32_t smallerAgreed = 0;
     uint32_t largerAgreed = 0;
     const uint32_t maxDistance = rules_.maxDistance;
-    Children* const children = children_.data();
+    Children* const children = children_;
     for (uint32_t depth = 0; depth < kMaxDepth && position - node <= maxDistance; depth++) {
       const uint8_t* const source = here - (position - node);
       uint32_t length = std::min(smallerAgreed, largerAgreed);
       Children& next = children[node % kRing];
       if (source[length] == here[length]) {
-        length = agreement<Cpu>(here, source, length, most);
+        length = measure(position, position - node, length, most);
         offer(length, position - node);
         if (length == most) {
           // No match can tell the two apart, so the nearer takes the other's place.
@@ -107,15 +103,34 @@ class Forest {
   static constexpr size_t kLarger = 1;
   // Out of every position's reach.
   static constexpr uint32_t kNone = 1U << 31;
-  // More than the window, so that a position never shares its entry with one in reach.
-  static constexpr size_t kRing = 2 * kMaxWindow;
+  static constexpr size_t kRing = TreeMemory::kRing;
 
+  // In a long repeat, each position would otherwise compare again what the one before it did.
+  QF_INLINE uint32_t measure(uint32_t position, uint32_t distance, uint32_t known, uint32_t most) {
+    const uint8_t* const here = &data_[position];
+    const auto equal = static_cast<uint32_t>(
+        std::countr_one(Cpu::compare32(here + known, here + known - distance)));
+    if (equal < 32) return std::min(known + equal, most);
+    Repeat& repeat = repeats_[distance % repeats_.size()];
+    if (repeat.distance == distance) known = std::max(position + known, repeat.end) - position;
+    const uint32_t length = agreement<Cpu>(here, here - distance, known, most);
+    repeat = {distance, position + length};
+    return length;
+  }
+
+  // From a position that has been inserted up to `end`, the data equals that `distance` before.
+  struct Repeat {
+    uint32_t distance = 0;
+    uint32_t end = 0;
+  };
+
+  std::array<Repeat, 1024> repeats_;
   Bytes data_;
   MatchRules rules_;
   uint32_t shift_;
-  std::vector<uint32_t> roots_;
-  std::vector<uint32_t> lastOfThree_;
-  std::vector<Children> children_;
+  uint32_t* roots_;
+  uint32_t* lastOfThree_;
+  Children* children_;
 };
 
 // Fills `symbols` from the longest match to the shortest, each of which overwrites the lengths that
@@ -143,19 +158,13 @@ QF_INLINE void listShortSymbols(std::span<const Match> matches, uint32_t minLeng
 // Lists the matches of `data` from `begin` on. What lies before is history.
 template <class Cpu>
 QF_INLINE void findAllMatches(Bytes data, uint32_t begin, const MatchRules& rules,
-                              MatchList& list) {
+                              const TreeMemory& memory, const MatchList list) {
   using namespace match_tree;
   QF_TIMED("optimal: find matches");
-  Forest<Cpu> forest(data, rules);
-  // One walk may write this many.
-  constexpr size_t kRoom = kMaxDepth + 2;
-  const size_t size = data.size() - begin;
-  list.firsts.resize(size + 1);
-  list.shortSymbols.resize(size);
+  Forest<Cpu> forest(data, rules, memory);
   list.firsts[0] = 0;
   size_t count = 0;
   for (uint32_t position = 0; position < data.size(); position++) {
-    if (list.matches.size() < count + kRoom) list.matches.resize(count + size / 2 + kRoom);
     Match* const first = &list.matches[count];
     std::span found(first, forest.insert(position, first));
     if (position < begin) continue;

@@ -7,6 +7,9 @@
 
 namespace quickflate::fast::optimal {
 
+// How many steps past the last may be read. They cannot show in the result.
+constexpr uint32_t kStepOverread = 16;
+
 struct PathJob {
   // The input, and its matches by the same positions.
   const uint8_t* bytes;
@@ -41,7 +44,9 @@ QF_INLINE void findShortestPath(const PathJob job) {
   constexpr uint32_t kImpossible = 1U << 28;
   // Only so many of a match's last lengths are tried. An earlier cut is nearly always as good made
   // later, as the next match can be entered anywhere. More gains next to nothing, and slows runs.
-  constexpr uint32_t kLongLengths = 64;
+  constexpr uint32_t kLongLengths = 32;
+  // Passing fewer positions without a match saves less than the mispredicted branches cost.
+  constexpr uint32_t kQuietStretch = 6;
 
   const Prices& prices = *job.prices;
   std::array<uint32_t, kMaxMatch + 1> ofLength{};
@@ -63,6 +68,19 @@ QF_INLINE void findShortestPath(const PathJob job) {
   auto ahead = repeated<Lanes, kVectors>(kImpossible);
   const MatchList& list = *job.matches;
   for (uint32_t at = job.end; at-- > job.begin;) {
+    // Data that hardly repeats has long stretches with no way on but literals.
+    if (list.firsts[std::max(at + 1, kQuietStretch) - kQuietStretch] == list.firsts[at + 1] &&
+        at + 2 + kShortLengths <= job.end) {
+      do {
+        job.steps[at] = 1;
+        job.costs[at] = next += prices.ofSymbol[job.bytes[at]] << kLengthBits;
+      } while (at-- > job.begin && list.firsts[at] == list.firsts[at + 1]);
+      at++;
+      second = job.costs[at + 1];
+      for (uint32_t v = 0; v < kVectors; v++)
+        ahead[v] = Lanes::load(&job.costs[at + 2 + v * Lanes::kLanes]);
+      continue;
+    }
     const uint32_t offset = kMiddle - (at + 3 <= job.end ? job.costs[at + 3] : 0);
     Lanes ways = UINT32_MAX;
     for (uint32_t v = 0, first = 0; v < kVectors; v++, first += Lanes::kLanes) {
@@ -95,6 +113,27 @@ QF_INLINE void findShortestPath(const PathJob job) {
     second = next;
     job.costs[at] = next = (best & ~kLengthMask) - offset;
   }
+}
+
+// Writes the tokens of the path that `job.steps` describe, and returns their end.
+template <class Cpu>
+QF_INLINE Token* listTokens(const PathJob job, Token* tokens) {
+  QF_TIMED("optimal: list tokens");
+  static constexpr auto kLiterals = tabulate<uint16_t, kStepOverread>([](uint32_t) { return 1; });
+  const auto asBytes = [](const uint16_t* steps) {
+    return reinterpret_cast<const uint8_t*>(steps);
+  };
+  for (uint32_t at = job.begin; at < job.end;) {
+    const uint32_t equal = Cpu::compare32(asBytes(job.steps + at), asBytes(kLiterals.data()));
+    const uint32_t run = std::min(static_cast<uint32_t>(std::countr_one(equal)) / 2, job.end - at);
+    tokens = appendLiterals<Cpu>(job.bytes + at, run, tokens);
+    at += run;
+    if (run == kLiterals.size() || at == job.end) continue;
+    const uint32_t length = job.steps[at];
+    tokens = appendMatch(length, job.matches->distanceFor(at, length), tokens);
+    at += length;
+  }
+  return tokens;
 }
 
 }  // namespace quickflate::fast::optimal
