@@ -7,6 +7,7 @@ import { nextTick } from '../async/next-tick';
 import { KiB } from '../base/constants';
 import { headersSent, writeAfterEnd } from '../base/errors';
 import type { Coder, CoderStream } from './coders';
+import { EncodedText } from './encoded-text';
 import { applyHeaders, isValidStatus } from './head';
 import type { Policy, Request } from './policy';
 
@@ -28,6 +29,12 @@ const enum Phase {
 
 /** A smaller body is compressed before an abort could save anything. */
 const ABORTABLE_SIZE = 256 * KiB;
+
+/**
+ * V8 allocates a function that is written as `object.name = () => {}` in its old space. From there
+ * it would keep the whole response alive until a full collection, and the heap would grow.
+ */
+const young = (method: Method): Method => method;
 
 const isChunk = (value: unknown): value is string | Uint8Array =>
   typeof value === 'string' || value instanceof Uint8Array;
@@ -55,17 +62,19 @@ export class CompressedResponse {
     const methods = response as unknown as Methods & { flush: Method; _implicitHeader?: Method };
     const { writeHead, flushHeaders, setHeader, write, end, emit } = methods;
     this.inner = { writeHead, flushHeaders, setHeader, write, end, emit };
-    methods.writeHead = (...args) => this.writeHead(args);
-    methods.flushHeaders = () => this.flushHeaders();
-    methods.setHeader = (name, value) => this.setHeader(name, value);
-    methods.write = (...args) => this.write(args);
-    methods.end = (...args) => this.end(args);
-    methods.emit = (...args) => this.emit(args);
-    methods.flush = () => this.flush();
+    methods.writeHead = young((...args) => this.writeHead(args));
+    methods.flushHeaders = young(() => this.flushHeaders());
+    methods.setHeader = young((name, value) => this.setHeader(name, value));
+    methods.write = young((...args) => this.write(args));
+    methods.end = young((...args) => this.end(args));
+    methods.emit = young((...args) => this.emit(args));
+    methods.flush = young(() => this.flush());
     // Middleware such as express-session calls this while Node has no head, as when it is held.
     const { _implicitHeader } = methods;
     if (!_implicitHeader) return;
-    methods._implicitHeader = () => (this.isLocked ? undefined : _implicitHeader.call(response));
+    methods._implicitHeader = young(() =>
+      this.isLocked ? undefined : _implicitHeader.call(response),
+    );
   }
 
   /** The application has given the head, and Node has not seen it yet. */
@@ -188,10 +197,10 @@ export class CompressedResponse {
     if (chunk && typeof chunk !== 'function' && !isChunk(chunk)) return this.forward('end', args);
     if (this.phase === Phase.Plain) return this.endPlainly(args);
     const given = isChunk(chunk) ? chunk : '';
-    const body = typeof given === 'string' ? Buffer.from(given, encodingOf(encoding)) : given;
+    const length = Buffer.byteLength(given, encodingOf(encoding));
 
     const isImplicit = this.phase === Phase.BeforeHead;
-    if (isImplicit && !this.response.headersSent) this.declareLength(body.length);
+    if (isImplicit && !this.response.headersSent) this.declareLength(length);
     this.isEnded = true;
     try {
       this.beginHead();
@@ -199,7 +208,7 @@ export class CompressedResponse {
       this.isEnded = false;
       throw error;
     }
-    if (this.phase === Phase.HoldingHead && body.length < this.policy.threshold) {
+    if (this.phase === Phase.HoldingHead && length < this.policy.threshold) {
       this.phase = Phase.Plain;
       this.sendHead(false);
     }
@@ -209,8 +218,14 @@ export class CompressedResponse {
 
     const callback = callbackIn(args);
     if (callback) this.response.once('finish', callback);
-    if (this.stream) this.stream.end(body);
-    else this.compressWhole(body);
+    if (this.stream) {
+      this.stream.end(given, encodingOf(encoding) ?? 'utf8');
+    } else if (typeof given === 'string') {
+      const text = new EncodedText(given, encodingOf(encoding), length);
+      this.compressWhole(text.bytes, text);
+    } else {
+      this.compressWhole(given);
+    }
     return this.response;
   }
 
@@ -233,11 +248,12 @@ export class CompressedResponse {
     if (hasBody && !isFramed) response.setHeader('Content-Length', length);
   }
 
-  private compressWhole(body: Uint8Array): void {
+  private compressWhole(body: Uint8Array, text?: EncodedText): void {
     this.phase = Phase.CompressingWhole;
     if (this.isGone()) return;
     if (body.length >= ABORTABLE_SIZE) this.abort = new AbortController();
     this.coder.whole(body, this.abort?.signal, (error, packed) => {
+      text?.release();
       if (this.isClosed) return;
       this.guarded(() => {
         if (error) throw error;

@@ -50,6 +50,20 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
     expect(digest(bytes)).toBe(digest(zlib.gzipSync(page)));
   });
 
+  test('texts that are compressed at the same time keep their own bytes', async () => {
+    const bodies = Array.from({ length: 48 }, (_, i) => `é${i} `.repeat(900 * (1 + (i % 40))));
+    const request = await serve((response) => response.end(bodies[response.req.headers.body]));
+    const fetched = async (i) => {
+      const { body } = await request({ ...BROWSER, body: String(i) });
+      return digest(core.gunzipSync(await bytesOf(body)));
+    };
+    for (let round = 0; round < 2; round++) {
+      expect(await Promise.all(bodies.map((_, i) => fetched(i)))).toEqual(
+        bodies.map((body) => digest(Buffer.from(body))),
+      );
+    }
+  });
+
   test.each([
     ['deflate', core.inflateSync],
     ['br', core.brotliDecompressSync],

@@ -172,3 +172,26 @@ test.skipIf(process.platform !== 'linux')('a large result is resident only once'
   expect(share).toBeGreaterThan(0.9);
   expect(share).toBeLessThan(1.4);
 });
+
+test('jobs that went through the pool die young', async () => {
+  const keptMiB = await inChild(async ({ zlib }) => {
+    const input = Buffer.alloc(2 ** 19, 'quickflate');
+    const withBallast = (resolve) => {
+      const ballast = new Array(4096).fill(0);
+      zlib.gzip(input, () => resolve(ballast.length));
+    };
+    const inTurn = async () => {
+      for (let i = 0; i < 100; i++) await new Promise(withBallast);
+    };
+    const busily = () => Promise.all(Array.from({ length: 4 }, inTurn));
+    await busily();
+    // Whatever tracks the jobs is now in the old space.
+    globalThis.gc();
+    const before = process.memoryUsage().heapUsed;
+    await busily();
+    for (let i = 0; i < 2; i++) globalThis.gc({ type: 'minor' });
+    return (process.memoryUsage().heapUsed - before) / 2 ** 20;
+  });
+  // All the ballast is 12.5 MiB.
+  expect(keptMiB).toBeLessThan(4);
+});
