@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/tabulate.h"
+#include "simd/scalar_lanes.h"
 #include "simd/x86.h"
 
 #ifdef QF_X86
@@ -69,14 +70,34 @@ struct Lanes {
     return _mm256_shuffle_epi8(load16Twice(bytes), load32(kWords.data()));
   }
 
-  // Gathers are slow on many processors.
   QF_AVX2 static Lanes lookUp32(const uint32_t* table, const uint8_t* indexes) {
-    const Lanes wide = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(quickflate::load<int64_t>(indexes)));
-    const Mask isOddEight = (wide & 8).equals(8U);
-    const Lanes low = load(table).pick(wide).butWhere(isOddEight, load(table + 8).pick(wide));
-    const Lanes high =
-        load(table + 16).pick(wide).butWhere(isOddEight, load(table + 24).pick(wide));
-    return low.butWhere((wide & 16).equals(16U), high);
+    return lookUp32(table,
+                    _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(quickflate::load<int64_t>(indexes))));
+  }
+
+  // Gathers are slow on many processors.
+  QF_AVX2 static Lanes lookUp32(const uint32_t* table, const Lanes& at) {
+    const Mask isOddEight = (at & 8).equals(8U);
+    const Lanes low = load(table).pick(at).butWhere(isOddEight, load(table + 8).pick(at));
+    const Lanes high = load(table + 16).pick(at).butWhere(isOddEight, load(table + 24).pick(at));
+    return low.butWhere((at & 16).equals(16U), high);
+  }
+
+  QF_AVX2 static void loadColumns(const uint32_t* source, size_t stride, uint32_t* rows) {
+    const auto quads = [=](size_t i) {
+      return reinterpret_cast<const __m128i*>(source + i * stride);
+    };
+    const std::array<Lanes, 4> found = transposeQuads(
+        {_mm256_loadu2_m128i(quads(4), quads(0)), _mm256_loadu2_m128i(quads(5), quads(1)),
+         _mm256_loadu2_m128i(quads(6), quads(2)), _mm256_loadu2_m128i(quads(7), quads(3))});
+    for (size_t i = 0; i < 4; i++) found[i].store(rows + kRowSize * i);
+  }
+
+  QF_AVX2 static void storeColumns(const uint32_t* rows, uint32_t* target, size_t stride) {
+    const auto quads = [=](size_t i) { return reinterpret_cast<__m128i*>(target + i * stride); };
+    const std::array<Lanes, 4> found = transposeQuads(
+        {load(rows), load(rows + kRowSize), load(rows + 2 * kRowSize), load(rows + 3 * kRowSize)});
+    for (size_t i = 0; i < 4; i++) _mm256_storeu2_m128i(quads(i + 4), quads(i), found[i].raw);
   }
 
   QF_AVX2 Lanes operator+(const Lanes& other) const { return _mm256_add_epi32(raw, other.raw); }
@@ -123,8 +144,6 @@ struct Lanes {
     return static_cast<uint32_t>(_mm_cvtsi128_si32(least));
   }
 
-  [[nodiscard]] QF_AVX2 Lanes reversed() const { return pick(indexes() ^ (kLanes - 1)); }
-
   [[nodiscard]] QF_AVX2 Lanes before(const Lanes& earlier) const {
     return _mm256_alignr_epi8(raw, _mm256_permute2x128_si256(earlier.raw, raw, 0x21), 12);
   }
@@ -138,7 +157,21 @@ struct Lanes {
     return result;
   }
 
+  QF_AVX2 Lanes largestAfter(Lanes& running) const {
+    const Lanes reversed = indexes() ^ (kLanes - 1);
+    return pick(reversed).largestBefore(running).pick(reversed);
+  }
+
  private:
+  QF_AVX2 static std::array<Lanes, 4> transposeQuads(const std::array<Lanes, 4>& quads) {
+    const __m256i low01 = _mm256_unpacklo_epi32(quads[0].raw, quads[1].raw);
+    const __m256i high01 = _mm256_unpackhi_epi32(quads[0].raw, quads[1].raw);
+    const __m256i low23 = _mm256_unpacklo_epi32(quads[2].raw, quads[3].raw);
+    const __m256i high23 = _mm256_unpackhi_epi32(quads[2].raw, quads[3].raw);
+    return {_mm256_unpacklo_epi64(low01, low23), _mm256_unpackhi_epi64(low01, low23),
+            _mm256_unpacklo_epi64(high01, high23), _mm256_unpackhi_epi64(high01, high23)};
+  }
+
   [[nodiscard]] QF_AVX2 Lanes pick(const Lanes& lanes) const {
     return _mm256_permutevar8x32_epi32(raw, lanes.raw);
   }

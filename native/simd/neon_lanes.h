@@ -2,6 +2,7 @@
 
 #include "common/tabulate.h"
 #include "simd/arm.h"
+#include "simd/scalar_lanes.h"
 
 #ifdef QF_ARM64
 
@@ -52,6 +53,23 @@ struct Lanes {
     return load(found.data());
   }
 
+  static Lanes lookUp32(const uint32_t* table, Lanes indexes) {
+    const auto* const bytes = reinterpret_cast<const uint8_t*>(table);
+    const uint8x16_t at = vreinterpretq_u8_u32(((indexes & 31) * 0x04040404 + 0x03020100).raw);
+    // A place past the 64 bytes of a lookup leaves its byte as it was.
+    const uint8x16_t low = vqtbl4q_u8(vld1q_u8_x4(bytes), at);
+    return vreinterpretq_u32_u8(
+        vqtbx4q_u8(low, vld1q_u8_x4(bytes + 64), veorq_u8(at, vdupq_n_u8(64))));
+  }
+
+  static void loadColumns(const uint32_t* source, size_t stride, uint32_t* rows) {
+    transpose(source, stride, rows, kRowSize);
+  }
+
+  static void storeColumns(const uint32_t* rows, uint32_t* target, size_t stride) {
+    transpose(rows, kRowSize, target, stride);
+  }
+
   Lanes operator+(Lanes other) const { return vaddq_u32(raw, other.raw); }
   Lanes operator-(Lanes other) const { return vsubq_u32(raw, other.raw); }
   Lanes operator*(Lanes other) const { return vmulq_u32(raw, other.raw); }
@@ -77,11 +95,6 @@ struct Lanes {
 
   [[nodiscard]] uint32_t smallest() const { return vminvq_u32(raw); }
 
-  [[nodiscard]] Lanes reversed() const {
-    const uint32x4_t swapped = vrev64q_u32(raw);
-    return vextq_u32(swapped, swapped, 2);
-  }
-
   [[nodiscard]] Lanes before(Lanes earlier) const { return vextq_u32(earlier.raw, raw, 3); }
 
   Lanes largestBefore(Lanes& running) const {
@@ -92,7 +105,26 @@ struct Lanes {
     return result;
   }
 
+  Lanes largestAfter(Lanes& running) const {
+    Lanes from = atLeast(vextq_u32(raw, vdupq_n_u32(0), 1));
+    from = from.atLeast(vextq_u32(from.raw, vdupq_n_u32(0), 2));
+    const Lanes result = running.atLeast(vextq_u32(from.raw, running.raw, 1));
+    running = running.atLeast(vdupq_laneq_u32(from.raw, 0));
+    return result;
+  }
+
  private:
+  static void transpose(const uint32_t* source, size_t sourceStride, uint32_t* target,
+                        size_t targetStride) {
+    const uint32x4x2_t even = vzipq_u32(load(source).raw, load(source + 2 * sourceStride).raw);
+    const uint32x4x2_t odd =
+        vzipq_u32(load(source + sourceStride).raw, load(source + 3 * sourceStride).raw);
+    for (size_t half = 0; half < 2; half++) {
+      vst1q_u32(target + 2 * half * targetStride, vzip1q_u32(even.val[half], odd.val[half]));
+      vst1q_u32(target + (2 * half + 1) * targetStride, vzip2q_u32(even.val[half], odd.val[half]));
+    }
+  }
+
   [[nodiscard]] Lanes pick(const uint8_t* bytes) const {
     return vreinterpretq_u32_u8(vqtbl1q_u8(vreinterpretq_u8_u32(raw), vld1q_u8(bytes)));
   }

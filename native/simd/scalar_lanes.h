@@ -7,6 +7,9 @@
 
 namespace quickflate {
 
+// A table's rows are this long, which is the most lanes that any tier has.
+constexpr size_t kRowSize = 16;
+
 // Defines the vector of unsigned 32-bit lanes in which hot loops are written, with a single lane.
 // Each tier has its own, as wide as it can. A number stands for a vector with it in every lane.
 struct ScalarLanes {
@@ -36,6 +39,19 @@ struct ScalarLanes {
   static ScalarLanes lookUp32(const uint32_t* table, const uint8_t* indexes) {
     return table[*indexes];
   }
+  // Only the low five bits of an index count.
+  static ScalarLanes lookUp32(const uint32_t* table, ScalarLanes indexes) {
+    return table[indexes.raw % 32];
+  }
+
+  // Copies the four words at `source + i * stride` to column `i` of four rows, for each lane `i`.
+  static void loadColumns(const uint32_t* source, size_t /*stride*/, uint32_t* rows) {
+    for (size_t row = 0; row < 4; row++) rows[kRowSize * row] = source[row];
+  }
+  // The other way round.
+  static void storeColumns(const uint32_t* rows, uint32_t* target, size_t /*stride*/) {
+    for (size_t row = 0; row < 4; row++) target[row] = rows[kRowSize * row];
+  }
 
   ScalarLanes operator+(ScalarLanes other) const { return raw + other.raw; }
   ScalarLanes operator-(ScalarLanes other) const { return raw - other.raw; }
@@ -64,7 +80,6 @@ struct ScalarLanes {
   [[nodiscard]] ScalarLanes floorLog2() const { return quickflate::floorLog2(raw | 1); }
 
   [[nodiscard]] uint32_t smallest() const { return raw; }
-  [[nodiscard]] ScalarLanes reversed() const { return *this; }
   // For each lane, the one before it. That of the first is the last of `earlier`.
   [[nodiscard]] ScalarLanes before(ScalarLanes earlier) const { return earlier; }
 
@@ -73,6 +88,8 @@ struct ScalarLanes {
   ScalarLanes largestBefore(ScalarLanes& running) const {
     return std::exchange(running, atLeast(running));
   }
+  // The same for the lanes after each.
+  ScalarLanes largestAfter(ScalarLanes& running) const { return largestBefore(running); }
 };
 
 }  // namespace quickflate

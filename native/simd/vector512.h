@@ -4,6 +4,7 @@
 #include <type_traits>
 
 #include "common/tabulate.h"
+#include "simd/scalar_lanes.h"
 #include "simd/x86.h"
 
 #ifdef QF_X86
@@ -215,9 +216,41 @@ struct Vector {
 
   QF_AVX512 static Vector lookUp32(const uint32_t* table,
                                    const uint8_t* indexes) requires(kLanes == 16) {
-    const __m512i wide =
-        _mm512_cvtepu8_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(indexes)));
-    return _mm512_permutex2var_epi32(load(table).raw, wide, load(table + kLanes).raw);
+    return lookUp32(
+        table, _mm512_cvtepu8_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(indexes))));
+  }
+
+  QF_AVX512 static Vector lookUp32(const uint32_t* table,
+                                   const Vector& indexes) requires(kLanes == 16) {
+    return _mm512_permutex2var_epi32(load(table).raw, indexes.raw, load(table + kLanes).raw);
+  }
+
+  QF_AVX512 static void loadColumns(const uint32_t* source, size_t stride,
+                                    uint32_t* rows) requires(kLanes == 16) {
+    std::array<Vector, 4> quads;
+    for (size_t i = 0; i < 4; i++) {
+      const auto* first = reinterpret_cast<const __m128i*>(source + i * stride);
+      __m512i joined = _mm512_castsi128_si512(_mm_loadu_si128(first));
+      joined = _mm512_inserti32x4(joined, _mm_loadu_si128(first + stride), 1);
+      joined = _mm512_inserti32x4(joined, _mm_loadu_si128(first + 2 * stride), 2);
+      quads[i] = _mm512_inserti32x4(joined, _mm_loadu_si128(first + 3 * stride), 3);
+    }
+    transposeQuads(quads);
+    for (size_t i = 0; i < 4; i++) quads[i].store(rows + kRowSize * i);
+  }
+
+  QF_AVX512 static void storeColumns(const uint32_t* rows, uint32_t* target,
+                                     size_t stride) requires(kLanes == 16) {
+    std::array<Vector, 4> quads;
+    for (size_t i = 0; i < 4; i++) quads[i] = load(rows + kRowSize * i);
+    transposeQuads(quads);
+    for (size_t i = 0; i < 4; i++) {
+      auto* first = reinterpret_cast<__m128i*>(target + i * stride);
+      _mm_storeu_si128(first, _mm512_castsi512_si128(quads[i].raw));
+      _mm_storeu_si128(first + stride, _mm512_extracti32x4_epi32(quads[i].raw, 1));
+      _mm_storeu_si128(first + 2 * stride, _mm512_extracti32x4_epi32(quads[i].raw, 2));
+      _mm_storeu_si128(first + 3 * stride, _mm512_extracti32x4_epi32(quads[i].raw, 3));
+    }
   }
 
   [[nodiscard]] QF_AVX512 uint32_t smallest() const requires(kLanes == 16) {
@@ -236,10 +269,19 @@ struct Vector {
     return Vector(_mm512_lzcnt_epi32(raw)) ^ 31;
   }
 
-  [[nodiscard]] QF_AVX512 Vector reversed() const { return (*this)[indexes() ^ (kLanes - 1)]; }
-
   [[nodiscard]] QF_AVX512 Vector before(const Vector& earlier) const requires(kLanes == 16) {
     return _mm512_alignr_epi32(raw, earlier.raw, 15);
+  }
+
+  QF_AVX512 Vector largestAfter(Vector& running) const requires(kLanes == 16) {
+    const __m512i zeros = _mm512_setzero_si512();
+    Vector from = atLeast(_mm512_alignr_epi32(zeros, raw, 1));
+    from = from.atLeast(_mm512_alignr_epi32(zeros, from.raw, 2));
+    from = from.atLeast(_mm512_alignr_epi32(zeros, from.raw, 4));
+    from = from.atLeast(_mm512_alignr_epi32(zeros, from.raw, 8));
+    const Vector result = running.atLeast(_mm512_alignr_epi32(zeros, from.raw, 1));
+    running = running.atLeast(from[uint64_t{0}]);
+    return result;
   }
 
   QF_AVX512 Vector largestBefore(Vector& running) const requires(kLanes == 16) {
@@ -254,6 +296,15 @@ struct Vector {
   }
 
  private:
+  QF_AVX512 static void transposeQuads(std::array<Vector, 4>& quads) {
+    const __m512i low01 = _mm512_unpacklo_epi32(quads[0].raw, quads[1].raw);
+    const __m512i high01 = _mm512_unpackhi_epi32(quads[0].raw, quads[1].raw);
+    const __m512i low23 = _mm512_unpacklo_epi32(quads[2].raw, quads[3].raw);
+    const __m512i high23 = _mm512_unpackhi_epi32(quads[2].raw, quads[3].raw);
+    quads = {_mm512_unpacklo_epi64(low01, low23), _mm512_unpackhi_epi64(low01, low23),
+             _mm512_unpacklo_epi64(high01, high23), _mm512_unpackhi_epi64(high01, high23)};
+  }
+
   template <int Test>
   [[nodiscard]] QF_AVX512 Mask compare(const Vector& other) const {
     if constexpr (kBytes)
@@ -284,11 +335,13 @@ struct VectorPair {
     return {Half::load(source), Half::load(source + Half::kLanes)};
   }
 
-  QF_WIDE Half operator[](Half index) const requires(!Half::kQuads) {
+  QF_WIDE Half operator[](Half index) const {
     if constexpr (Half::kBytes)
       return _mm512_permutex2var_epi8(low.raw, index.raw, high.raw);
     else if constexpr (Half::kWords)
       return _mm512_permutex2var_epi16(low.raw, index.raw, high.raw);
+    else if constexpr (Half::kQuads)
+      return _mm512_permutex2var_epi64(low.raw, index.raw, high.raw);
     else
       return _mm512_permutex2var_epi32(low.raw, index.raw, high.raw);
   }

@@ -77,6 +77,33 @@ void BlockSink::writeBlock(const Contents& block, const BlockPlan& plan, HeapByt
   });
 }
 
+bool BlockSink::tryBlock(const Contents& block, size_t span, const BlockPlan& plan,
+                         HeapBytes& overflow, MutableBytes& output) {
+  // A sample makes any data look a little more compressible than it is.
+  constexpr size_t kFlattery = 128;
+  // The share by which the plan may be off. Less would send more blocks round again.
+  constexpr size_t kTolerance = 16;
+  // On average over a match.
+  constexpr size_t kMaxTokenBits = 24;
+  const size_t planned = plan.dynamicBits;
+  if (!block.source.empty() && planned + planned / kFlattery > 8 * span) {
+    writeBlock({block.tokens, block.source, block.isFinal, BlockType::Stored}, plan, overflow,
+               output);
+    return true;
+  }
+  bool fits = false;
+  write(planned + kMaxTokenBits * block.tokens.size(), overflow, output, [&] {
+    const BitWriter before = writer_;
+    writeBlockHeader(writer_, BlockType::Dynamic, block.isFinal);
+    deflateKernels().writeBlock(&plan, block.tokens, writer_);
+    const size_t bits =
+        8 * static_cast<size_t>(writer_.next - before.next) + writer_.count - before.count;
+    fits = bits <= std::min(planned + planned / kTolerance, 8 * span);
+    if (!fits) writer_ = before;
+  });
+  return fits;
+}
+
 void BlockSink::writeFlushMarker(Flush flush, HeapBytes& overflow, MutableBytes& output) {
   write(kMaxMarkerBits, overflow, output, [&] {
     if (flush == Flush::Partial) {

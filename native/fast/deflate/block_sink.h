@@ -31,6 +31,10 @@ class BlockSink {
   // `plan` describes the tokens, and is not read for a block that must be stored.
   void writeBlock(const Contents& block, const BlockPlan& plan, HeapBytes& overflow,
                   MutableBytes& output);
+  // For a plan that was made from a sample of the tokens, which stand for `span` bytes. False, with
+  // nothing written, if they take much more than it foretold, or more than those bytes.
+  bool tryBlock(const Contents& block, size_t span, const BlockPlan& plan, HeapBytes& overflow,
+                MutableBytes& output);
   // Writes what follows the last block of a flush.
   void writeFlushMarker(Flush flush, HeapBytes& overflow, MutableBytes& output);
 

@@ -5,6 +5,17 @@
 
 namespace quickflate::fast {
 
+namespace {
+
+// A sample may have missed any symbol.
+void allowEverySymbol(SymbolCounts& counts) {
+  for (uint32_t& count : std::span(counts).first(kLitLenSymbols)) count = std::max(count, 1U);
+  for (uint32_t& count : std::span(counts).subspan(kFirstDistanceToken, kDistanceSymbols))
+    count = std::max(count, 1U);
+}
+
+}  // namespace
+
 void Deflater::start(const Settings& settings) {
   stop();
   maxDistance_ = maxDistanceOf(settings);
@@ -115,8 +126,8 @@ void Deflater::encodeSegment(MutableBytes& output) {
     if (block_.span + segmentSize_ > kMaxStoredBlock) closeBlock(at_.parsed, false, output);
     return;
   }
-  const uint32_t tokens = tokenize(at_.segmentBegin, at_.segmentBegin + kParserLookahead);
-  appendSegment(tokens, at_.parsed - begin, output);
+  const Tokenizer::Parsed segment = tokenize(at_.segmentBegin, at_.segmentBegin + kParserLookahead);
+  appendSegment(segment, segment.end - begin, output);
 
   // A block may outgrow the window only if it is sure to beat its stored form: a token takes at
   // most 16 bits, on average over a match, under the fixed codes.
@@ -134,13 +145,14 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
   } else if (at_.parsed < at_.filled) {
     std::fill_n(&workspace.window()[at_.filled], kParserOverread, uint8_t{0});
     const uint32_t begin = at_.parsed;
-    const uint32_t tokens = tokenize(at_.filled, at_.filled);
+    const Tokenizer::Parsed segment = tokenize(at_.filled, at_.filled);
     if (block_.tokens == 0) {
       // Nothing to weigh it against, which spares small messages the estimates.
       workspace.blockCounts = workspace.segmentCounts;
-      block_ = {.tokens = tokens, .span = at_.parsed - begin};
+      block_ = {
+          .tokens = segment.tokens, .span = segment.end - begin, .isSampled = segment.isSampled};
     } else {
-      appendSegment(tokens, at_.parsed - begin, output);
+      appendSegment(segment, segment.end - begin, output);
     }
   } else if (block_.tokens == 0) {
     workspace.blockCounts.fill(0);
@@ -158,8 +170,8 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
   flushes_.completed(flush);
 }
 
-// Parses up to `stop`, placing the tokens after the open block's. Returns how many there are.
-uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
+// Parses up to `stop`, placing the tokens after the open block's.
+Tokenizer::Parsed Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
   const Tokenizer::Segment segment = {
       .origin = at_.origin,
       .historyBegin = at_.historyBegin,
@@ -172,7 +184,7 @@ uint32_t Deflater::tokenize(uint32_t stop, uint32_t dataEnd) {
   const Tokenizer::Parsed parsed =
       tokenizer_.run(*workspace_, segment, &workspace_->tokens[block_.tokens]);
   at_.parsed = parsed.end;
-  return parsed.tokens;
+  return parsed;
 }
 
 void Deflater::storeUpTo(uint32_t end) {
@@ -183,26 +195,31 @@ void Deflater::storeUpTo(uint32_t end) {
 }
 
 // Adds a parsed segment to the open block, or starts a new block with it if that is cheaper.
-void Deflater::appendSegment(uint32_t tokens, uint32_t span, MutableBytes& output) {
+void Deflater::appendSegment(const Tokenizer::Parsed& segment, uint32_t span,
+                             MutableBytes& output) {
+  const uint32_t tokens = segment.tokens;
   Workspace& workspace = *workspace_;
   const DeflateKernels& cpu = deflateKernels();
   const Estimate alone = cpu.estimate(workspace.segmentCounts);
-  tokenizer_.learn(alone, span);
+  tokenizer_.learn(workspace.segmentCounts, alone, span);
   if (block_.tokens > 0) {
     SymbolCounts joined = workspace.blockCounts;
     for (size_t i = 0; i < joined.size(); i++) joined[i] += workspace.segmentCounts[i];
     const uint32_t joinedBits = cpu.estimate(joined).symbolBits;
-    if (joinedBits <= block_.estimatedBits + alone.symbolBits + alone.headerBits) {
+    // The chance differences between samples must not pass for a change in the data.
+    const uint32_t headers = segment.isSampled ? 2 : 1;
+    if (joinedBits <= block_.estimatedBits + alone.symbolBits + headers * alone.headerBits) {
       workspace.blockCounts = joined;
-      block_ = {block_.tokens + tokens, block_.span + span, joinedBits};
+      block_ = {block_.tokens + tokens, block_.span + span, joinedBits,
+                block_.isSampled || segment.isSampled};
       return;
     }
-    const Token* segment = &workspace.tokens[block_.tokens];
+    const Token* const first = &workspace.tokens[block_.tokens];
     closeBlock(at_.parsed - span, false, output);
-    std::memmove(workspace.tokens.data(), segment, tokens * sizeof(Token));
+    std::memmove(workspace.tokens.data(), first, tokens * sizeof(Token));
   }
   workspace.blockCounts = workspace.segmentCounts;
-  block_ = {tokens, span, alone.symbolBits};
+  block_ = {tokens, span, alone.symbolBits, segment.isSampled};
 }
 
 void Deflater::closeBlock(uint32_t end, bool isFinal, MutableBytes& output) {
@@ -216,12 +233,20 @@ void Deflater::closeBlock(uint32_t end, bool isFinal, MutableBytes& output) {
                  : onlyFixedCodes_ ? BlockType::Fixed
                                    : BlockType::Dynamic,
   };
+  const OpenBlock block = std::exchange(block_, {});
+  SymbolCounts& counts = workspace.blockCounts;
+  if (block.isSampled) {
+    allowEverySymbol(counts);
+    deflateKernels().planBlock(counts, workspace.plan);
+    if (sink_.tryBlock(contents, block.span, workspace.plan, workspace.overflow, output)) return;
+    counts.fill(0);
+    countSymbols(contents.tokens, counts.data());
+  }
   if (!onlyStores_) {
-    workspace.blockCounts[kEndOfBlock] = 1;
-    deflateKernels().planBlock(workspace.blockCounts, workspace.plan);
+    counts[kEndOfBlock] = 1;
+    deflateKernels().planBlock(counts, workspace.plan);
   }
   sink_.writeBlock(contents, workspace.plan, workspace.overflow, output);
-  block_ = {};
 }
 
 }  // namespace quickflate::fast

@@ -35,6 +35,8 @@ class Deflater final : public Codec {
     size_t span = 0;
     // Set while the block has tokens and more segments may join it.
     uint32_t estimatedBits = 0;
+    // Some of its counts are estimates.
+    bool isSampled = false;
   };
 
   void acquireWorkspace();
@@ -43,9 +45,9 @@ class Deflater final : public Codec {
   void slide();
   void encodeSegment(MutableBytes& output);
   void encodeFlush(Flush flush, MutableBytes& output);
-  uint32_t tokenize(uint32_t stop, uint32_t dataEnd);
+  Tokenizer::Parsed tokenize(uint32_t stop, uint32_t dataEnd);
   void storeUpTo(uint32_t end);
-  void appendSegment(uint32_t tokens, uint32_t span, MutableBytes& output);
+  void appendSegment(const Tokenizer::Parsed& segment, uint32_t span, MutableBytes& output);
   void closeBlock(uint32_t end, bool isFinal, MutableBytes& output);
   [[nodiscard]] uint32_t reachableBegin() const;
 

@@ -4,7 +4,7 @@
 #include "fast/deflate/coding/bit_writer.h"
 #include "fast/deflate/coding/block_plan.h"
 #include "fast/deflate/coding/entropy.h"
-#include "fast/deflate/match/parse_job.h"
+#include "fast/deflate/match/repeat_detector.h"
 #include "fast/deflate/optimal/kernels.h"
 
 namespace quickflate::fast {
@@ -14,6 +14,7 @@ struct DeflateKernels {
   void (*parse)(ParseJob& job);
   void (*parseWithChains)(ParseJob& job);
   Texture (*textureOf)(Bytes bytes);
+  bool (*mayRepeat)(RepeatDetector& detector, const ParseJob& job);
   void (*parseAsRuns)(ParseJob& job);
   void (*parseAsLiterals)(ParseJob& job);
   Estimate (*estimate)(const SymbolCounts& counts);

@@ -6,14 +6,13 @@
 namespace quickflate::fast {
 namespace {
 
-// Until a segment has been measured, costs are about those of text.
-constexpr uint32_t kInitialLiteralCost = 6 * kBit;
-constexpr uint32_t kInitialByteCost = 5 * kBit / 2;
 constexpr uint32_t kMinHashBits = 8;
 // Up to this size, taking a message out of the index is cheaper than indexing a dictionary anew.
 constexpr uint32_t kMaxRewind = 8 * kKiB;
 // A segment is noise if matches save less than one token in this many. Lower skips more searching.
 constexpr uint32_t kNoiseDivisor = 256;
+// Fewer are quick to count, and their sample would be too rough.
+constexpr size_t kMinSampledTokens = 2048;
 
 uint32_t reachableBegin(const ParseJob& job) {
   return job.position - std::min(job.position - job.historyBegin, job.maxDistance);
@@ -24,14 +23,13 @@ uint32_t reachableBegin(const ParseJob& job) {
 void Tokenizer::start(const Settings& settings) {
   maxDistance_ = maxDistanceOf(settings);
   maxHashBits_ = std::min(kMaxHashBits, static_cast<uint32_t>(settings.windowBits) + 2);
-  literalCost_ = kInitialLiteralCost;
-  byteCost_ = kInitialByteCost;
   setParams(settings.level, settings.strategy);
 }
 
 void Tokenizer::setParams(int level, int strategy) {
   level_ = level;
   strategy_ = strategy;
+  costs_ = strategy == kFixed ? kFixedCosts : kInitialCosts;
   isPrepared_ = wasParked_ = isInNoise_ = false;
 }
 
@@ -42,9 +40,11 @@ void Tokenizer::slide(uint32_t distance) {
   chained_ -= std::min(chained_, distance);
 }
 
-void Tokenizer::learn(const Estimate& estimate, uint32_t span) {
-  literalCost_ = estimate.literalCost;
-  byteCost_ = (estimate.symbolBits + estimate.extraBits) * kBit / span;
+void Tokenizer::learn(const SymbolCounts& counts, const Estimate& estimate, uint32_t span) {
+  costs_.byte = (estimate.symbolBits + estimate.extraBits) * kBit / span;
+  if (strategy_ == kFixed) return;
+  costs_.literal = estimate.literalCost;
+  costs_.followDistances(counts);
 }
 
 Tokenizer::Parsed Tokenizer::run(Workspace& workspace, const Segment& segment, Token* first) {
@@ -59,16 +59,27 @@ Tokenizer::Parsed Tokenizer::run(Workspace& workspace, const Segment& segment, T
   QF_ASSERT(job.tokens + kTokenOverread <= workspace.tokens.data() + workspace.tokens.size());
   QF_TIMED("encode: count symbols");
   workspace.segmentCounts.fill(0);
-  countSymbols({first, job.tokens}, workspace.segmentCounts.data());
-  return {static_cast<uint32_t>(job.tokens - first), job.position};
+  const std::span<const Token> tokens(first, job.tokens);
+  // Counting is much of the work where the search is light. A sample costs about 0.3% of size.
+  const bool isLight = level_ == 1 || (isInNoise_ && level_ <= kDefaultLevel);
+  const bool isSampled = isLight && strategy_ == kDefaultStrategy &&
+                         segment.dataEnd > segment.stop && tokens.size() >= kMinSampledTokens;
+  if (isSampled) {
+    sampleSymbols(tokens, workspace.segmentCounts.data());
+  } else {
+    countSymbols(tokens, workspace.segmentCounts.data());
+  }
+  return {static_cast<uint32_t>(tokens.size()), job.position, isSampled};
+}
+
+uint32_t Tokenizer::minMatch() const {
+  // As in zlib, levels below 4 do not filter.
+  if (strategy_ == kFiltered && level_ >= 4) return kMinFilteredMatch;
+  // Elsewhere three bytes save next to nothing.
+  return finder_ == Finder::Triples || costs_.literal > 7 * kBit ? kMinMatch : kMinMatch + 1;
 }
 
 ParseJob Tokenizer::jobFor(Workspace& workspace, const Segment& segment, Token* first) const {
-  const Level& level = levelOf(level_);
-  const bool findsPath = strategy_ == kFixed ? level_ >= kDefaultLevel : level.findsPath;
-  const uint32_t literalCost = strategy_ == kFixed ? 8 * kBit : literalCost_;
-  // Three bytes save next to nothing, unless literals hardly compress or real prices decide.
-  const uint32_t minMatch = findsPath || literalCost > 7 * kBit ? kMinMatch : kMinMatch + 1;
   return {
       .window = workspace.window().data(),
       .historyBegin = segment.historyBegin,
@@ -76,16 +87,14 @@ ParseJob Tokenizer::jobFor(Workspace& workspace, const Segment& segment, Token* 
       .origin = segment.origin,
       .index = &workspace.index,
       .chains = &workspace.chains,
-      .search = level.search,
+      .search = levelOf(level_).search,
       .lists = &workspace.lists,
-      .path = findsPath ? &workspace.path : nullptr,
       .begin = segment.begin,
       .stop = segment.stop,
       .dataEnd = segment.dataEnd,
-      .literalCost = literalCost,
-      .byteCost = byteCost_,
-      // As in zlib, levels below 4 do not filter.
-      .minMatch = strategy_ == kFiltered && level_ >= 4 ? kMinFilteredMatch : minMatch,
+      .costs = &costs_,
+      .minMatch = kMinMatch,
+      .hasRuns = false,
       .position = segment.begin,
       .tokens = first,
       .tally = {},
@@ -100,8 +109,7 @@ void Tokenizer::parseWithMatches(Workspace& workspace, const Segment& segment, P
   if (isFirst) prepare(workspace, segment, job);
 
   const Token* const first = job.tokens;
-  if (isInNoise_ &&
-      !workspace.repeats.mayRepeat(job.window, job.historyBegin, job.begin, job.stop)) {
+  if (isInNoise_ && !deflateKernels().mayRepeat(workspace.repeats, job)) {
     deflateKernels().parseAsLiterals(job);
   } else {
     // One batch shows what kind of data a stream starts with.
@@ -114,8 +122,10 @@ void Tokenizer::parseWithMatches(Workspace& workspace, const Segment& segment, P
   const auto tokens = static_cast<uint32_t>(job.tokens - first);
   const bool wasInNoise =
       std::exchange(isInNoise_, isWhole && span - tokens < span / kNoiseDivisor);
-  if (isInNoise_ && !wasInNoise)
-    workspace.repeats.restart(job.window, reachableBegin(job), job.position);
+  if (isInNoise_ && !wasInNoise) {
+    workspace.repeats.stamps.fill(0);
+    deflateKernels().mayRepeat(workspace.repeats, job.over(reachableBegin(job), job.position));
+  }
 }
 
 // Sizes the indexes. They are cleared when first used.
@@ -130,9 +140,7 @@ void Tokenizer::prepare(Workspace& workspace, const Segment& segment, const Pars
   finder_ = Finder::Tables;
   tally_ = {};
   isPrepared_ = true;
-  hasTables_ = hasChains_ = false;
-  workspace.path.hasPrices = workspace.path.keepsPrices = strategy_ == kFixed;
-  if (strategy_ == kFixed) workspace.path.prices.followLengths(kFixedLengths, 0);
+  hasRuns_ = hasTables_ = hasChains_ = false;
 
   const bool rewinds =
       segment.dictionary && segment.endsStream && segment.begin > kLongestKey && size <= kMaxRewind;
@@ -155,7 +163,9 @@ void Tokenizer::prepare(Workspace& workspace, const Segment& segment, const Pars
 }
 
 Effort Tokenizer::effortOf(Finder finder) const {
-  Effort effort = finder == Finder::RichTables ? levelOf(level_).rich : plainEffort_;
+  Effort effort = finder == Finder::RichTables ? levelOf(level_).rich
+                  : finder == Finder::Triples  ? kTriples
+                                               : plainEffort_;
   for (HashTable& table : effort.tables) table.hashBits = std::min(table.hashBits, hashBits_);
   return effort;
 }
@@ -168,6 +178,8 @@ void Tokenizer::find(ParseJob& job, uint32_t stop) {
   job.stop = stop;
   job.tally = {};
   if (!keepsFinder_) chooseFinder(job);
+  job.minMatch = minMatch();
+  job.hasRuns = hasRuns_;
   if (finder_ == Finder::Chains) {
     if (!std::exchange(hasChains_, true)) {
       QF_TIMED("encode: clear tables");
@@ -196,21 +208,15 @@ void Tokenizer::find(ParseJob& job, uint32_t stop) {
   tally_ += job.tally;
 }
 
-// By what was parsed last, and by the look of what comes next.
 void Tokenizer::chooseFinder(const ParseJob& job) {
   const bool isFresh = !hasTables_ && !hasChains_;
   if (!isFresh && tally_.bytes < kBatch) return;
-  const Level& level = levelOf(level_);
-  const Tally tally = std::exchange(tally_, {});
   const Texture texture =
       deflateKernels().textureOf({job.window + job.begin, job.window + job.stop});
-  if (isFresh ? level.startsWithChains(texture)
-              : level.wantsChains(tally, finder_ == Finder::Chains)) {
-    finder_ = Finder::Chains;
-  } else {
-    const bool isRich = level.wantsRichTables(tally, texture, finder_ == Finder::RichTables);
-    finder_ = isRich ? Finder::RichTables : Finder::Tables;
-  }
+  hasRuns_ = texture.hasRuns();
+  Thresholds thresholds = levelOf(level_).thresholds;
+  thresholds.takesTriples &= strategy_ != kFiltered;
+  finder_ = nextFinder(thresholds, finder_, std::exchange(tally_, {}), texture);
 }
 
 }  // namespace quickflate::fast

@@ -25,6 +25,8 @@ class Tokenizer {
   struct Parsed {
     uint32_t tokens;
     uint32_t end;
+    // The counts come from a sample, which may lack some symbols.
+    bool isSampled;
   };
 
   void start(const Settings& settings);
@@ -38,16 +40,15 @@ class Tokenizer {
   // Leaves the tokens at `first`, and their counts in `workspace.segmentCounts`.
   Parsed run(Workspace& workspace, const Segment& segment, Token* first);
   // Call with the estimate of the last segment, where one is made.
-  void learn(const Estimate& estimate, uint32_t span);
+  void learn(const SymbolCounts& counts, const Estimate& estimate, uint32_t span);
 
  private:
-  enum class Finder : uint8_t { Tables, RichTables, Chains };
-
   [[nodiscard]] ParseJob jobFor(Workspace& workspace, const Segment& segment, Token* first) const;
   void parseWithMatches(Workspace& workspace, const Segment& segment, ParseJob& job);
   void prepare(Workspace& workspace, const Segment& segment, const ParseJob& job);
   void chooseFinder(const ParseJob& job);
   void find(ParseJob& job, uint32_t stop);
+  [[nodiscard]] uint32_t minMatch() const;
   [[nodiscard]] Effort effortOf(Finder finder) const;
 
   int level_ = kDefaultLevel;
@@ -64,6 +65,7 @@ class Tokenizer {
   Effort plainEffort_;
   uint32_t hashBits_ = 0;
   Finder finder_ = Finder::Tables;
+  bool hasRuns_ = false;
   bool hasTables_ = false;
   bool hasChains_ = false;
   // How far each kind of index reaches.
@@ -74,8 +76,7 @@ class Tokenizer {
 
   // The last segment had next to no matches, which is the best guess for the next.
   bool isInNoise_ = false;
-  uint32_t literalCost_ = 0;
-  uint32_t byteCost_ = 0;
+  Costs costs_ = kInitialCosts;
 };
 
 }  // namespace quickflate::fast

@@ -62,7 +62,6 @@ struct Workspace {
   MatchIndex index;
   ChainIndex chains;
   ParseLists lists;
-  PathMemory path;
   BlockPlan plan;
   Fenced<SymbolCounts> blockCounts;
   Fenced<SymbolCounts> segmentCounts;

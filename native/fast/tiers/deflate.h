@@ -22,6 +22,7 @@ constexpr DeflateKernels deflateKernelsOf() {
       .parse = Cpu::template run<parse<Cpu>>,
       .parseWithChains = Cpu::template run<parseWithChains<Cpu>>,
       .textureOf = Cpu::template run<textureOf<Cpu>>,
+      .mayRepeat = Cpu::template run<mayRepeat<Cpu>>,
       .parseAsRuns = Cpu::template run<parseAsRuns<Cpu>>,
       .parseAsLiterals = Cpu::template run<parseAsLiterals<Cpu>>,
       .estimate = Cpu::template run<estimate>,

@@ -1,6 +1,8 @@
 // Cost estimates for the encoder's decisions. They are integers, so every CPU decides alike.
 #pragma once
 
+#include <algorithm>
+
 #include "fast/deflate/coding/tokens.h"
 
 namespace quickflate::fast {
@@ -35,6 +37,12 @@ QF_INLINE uint32_t scaledLog2(uint32_t value) {
   constexpr uint32_t kBulge = 355;
   const uint32_t fraction = linear % kOne;
   return linear + ((fraction * (kOne - fraction) * kBulge) >> (2 * kFractionBits));
+}
+
+// Of a symbol under an ideal code, in the unit of kBit. One that was not used counts as half a use.
+QF_INLINE uint32_t priceOf(uint32_t count, uint32_t total) {
+  const uint32_t ideal = scaledLog2(2 * total) - scaledLog2(std::max(2 * count, 1U));
+  return std::clamp(ideal * kBit >> kFractionBits, kBit, kMaxCodeBits * kBit);
 }
 
 struct Sums {

@@ -80,4 +80,15 @@ QF_INLINE void countSymbols(std::span<const Token> tokens, uint32_t* counts) {
   for (; i < tokens.size(); i++) counts[tokens[i].symbol]++;
 }
 
+// Estimates the counts from a quarter of the tokens.
+QF_INLINE void sampleSymbols(std::span<const Token> tokens, uint32_t* counts) {
+  constexpr uint32_t kWeight = 4;
+  // Long enough to cover a short period of the data, and prime so as to drift through a long one.
+  constexpr size_t kRun = 13;
+  for (; tokens.size() >= kRun * kWeight; tokens = tokens.subspan(kRun * kWeight)) {
+    for (size_t i = 0; i < kRun; i++) counts[tokens[i].symbol] += kWeight;
+  }
+  countSymbols(tokens, counts);
+}
+
 }  // namespace quickflate::fast

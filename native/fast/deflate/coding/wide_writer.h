@@ -9,17 +9,27 @@
 
 namespace quickflate::fast::wide {
 
-// Packs eight strings of 2 to 48 bits at a time. Each is moved up to its place within a byte, with
-// the end of the earlier ones below it, and then the bytes that are full are kept.
+// Eight strings of bits.
+struct Strings {
+  U64x8 bits;
+  U64x8 sizes;
+};
+
+// Packs eight strings of 2 bits or more at a time. Each is moved up to its place within a byte,
+// with the end of the earlier ones below it, and then the bytes that are full are kept.
 class BitPacker {
  public:
+  static constexpr uint32_t kMaxBits = 56;
+
   QF_WIDE explicit BitPacker(const BitWriter& writer) : next_(writer.next), ends_(writer.count) {
     const U64x8 held = U64x8(writer.bits) << U64x8(64 - writer.count);
     tailOfOne_ = tailOfTwo_ = tailOfFour_ = U64x8(0).butWhere(kLastLane, held);
   }
 
   // Only at the very end may strings be shorter.
-  QF_WIDE void add(const U64x8& strings, const U64x8& sizes) {
+  QF_WIDE void add(const Strings& added) {
+    const U64x8 strings = added.bits;
+    const U64x8 sizes = added.sizes;
     // Sums over the last two, four and eight strings.
     const U64x8 sizeOfTwo = sizes + earlier<1>(sizes, sizes_);
     const U64x8 sizeOfFour = sizeOfTwo + earlier<2>(sizeOfTwo, sizeOfTwo_);
@@ -95,13 +105,19 @@ class Coder {
 
   QF_STAGE void write(std::span<const Token> tokens, BitWriter& writer) const {
     if (tokens.empty()) return;
-    // A local copy stays in registers.
-    const Coder self = *this;
     BitPacker packer(writer);
     const size_t lastLane = (tokens.size() - 1) % U32x16::kLanes / 2;
-    for (; tokens.size() > kStep; tokens = tokens.subspan(kStep))
-      self.pack(tokens.data(), kStep, packer);
-    self.pack(tokens.data(), static_cast<uint32_t>(tokens.size()), packer);
+    std::array<Strings, 2 * kStepsAtOnce> list;
+    while (tokens.size() > kStep) {
+      const size_t steps = std::min(kStepsAtOnce, (tokens.size() - 1) / kStep);
+      const size_t count = listStrings(tokens.data(), steps, list.data());
+      for (const Strings& strings : std::span(list.data(), count)) packer.add(strings);
+      tokens = tokens.subspan(steps * kStep);
+    }
+    const auto [first, second] =
+        pairsOf(tokens.data(), U16x32::firstLanes(static_cast<uint32_t>(tokens.size())));
+    packer.add(first);
+    if (tokens.size() > U32x16::kLanes) packer.add(second);
     packer.finish(lastLane, writer);
   }
 
@@ -113,6 +129,9 @@ class Coder {
  private:
   static constexpr bool kIsPrecode = Symbols == kPaddedPrecodeSymbols;
   static constexpr uint32_t kStep = U16x32::kLanes;
+  // Joining and packing take turns, as together they are too long a dependency for the processor
+  // to overlap with the next.
+  static constexpr size_t kStepsAtOnce = 32;
 
   // Gives canonical codewords to the symbols in these parts, which hold a whole code.
   template <size_t... Parts>
@@ -152,7 +171,31 @@ class Coder {
     }
   }
 
-  QF_WIDE void pack(const Token* tokens, uint32_t count, BitPacker& packer) const {
+  // Joins each four tokens into a string or, where some would be too long, each two. Returns how
+  // many vectors that gives.
+  QF_WIDE size_t listStrings(const Token* tokens, size_t steps, Strings* list) const {
+    // A local copy stays in registers.
+    const Coder self = *this;
+    const U64x8 evens = U64x8::indexes() + U64x8::indexes();
+    const U64x8 odds = evens + 1;
+    Strings* next = list;
+    for (; steps > 0; steps--, tokens += kStep) {
+      const auto [first, second] = self.pairsOf(tokens, ~0U);
+      const VectorPair<uint64_t> bits = {first.bits, second.bits};
+      const VectorPair<uint64_t> sizes = {first.sizes, second.sizes};
+      const Strings fours = {bits[evens] | (bits[odds] << sizes[evens]),
+                             sizes[evens] + sizes[odds]};
+      // No branch, as it would go either way. Fours that are too long get overwritten.
+      const size_t isSplit = (fours.sizes > BitPacker::kMaxBits) != 0 ? 1 : 0;
+      next[0] = first;
+      next[isSplit] = fours;
+      next[1] = second;
+      next += 1 + isSplit;
+    }
+    return static_cast<size_t>(next - list);
+  }
+
+  QF_WIDE std::array<Strings, 2> pairsOf(const Token* tokens, uint32_t isToken) const {
     const U32x16 first = U32x16::load(tokens);
     const U32x16 second = U32x16::load(tokens + U32x16::kLanes);
     const U16x32 symbols = (lowHalves(first) | (second << 16)).raw;
@@ -160,23 +203,20 @@ class Coder {
     const U32x16 extraBits =
         kIsPrecode ? extraBits_.low[symbols].raw
                    : U16x32(0).butWhere(symbols >= kEndOfBlock, extraBits_[symbols]).raw;
-    const uint32_t isToken = count >= kStep ? ~0U : U16x32::firstLanes(count);
-    packSixteen(first, lowHalves(marked), lowHalves(extraBits), static_cast<__mmask16>(isToken),
-                packer);
-    if (count <= U32x16::kLanes) return;
-    packSixteen(second, highHalves(marked), highHalves(extraBits),
-                static_cast<__mmask16>(isToken >> 16), packer);
+    return {join(first, lowHalves(marked), lowHalves(extraBits), static_cast<__mmask16>(isToken)),
+            join(second, highHalves(marked), highHalves(extraBits),
+                 static_cast<__mmask16>(isToken >> 16))};
   }
 
   // Joins each token's codeword and extra bits, and then neighbouring tokens.
-  QF_WIDE static void packSixteen(const U32x16& tokens, const U32x16& marked,
-                                  const U32x16& extraBits, __mmask16 isToken, BitPacker& packer) {
+  QF_WIDE static Strings join(const U32x16& tokens, const U32x16& marked, const U32x16& extraBits,
+                              __mmask16 isToken) {
     const U32x16 lengths = marked.floorLog2();
     const U64x8 values =
         U32x16(0).butWhere(isToken, marked ^ (((tokens >> kTokenExtraShift) ^ 1) << lengths)).raw;
     const U64x8 sizes = U32x16(0).butWhere(isToken, lengths + extraBits).raw;
     const U64x8 firstSizes = sizes & UINT32_MAX;
-    packer.add((values & UINT32_MAX) | (values >> 32 << firstSizes), firstSizes + (sizes >> 32));
+    return {(values & UINT32_MAX) | (values >> 32 << firstSizes), firstSizes + (sizes >> 32)};
   }
 
   // Each codeword has a one above it, whose place gives its length.

@@ -12,7 +12,7 @@
 //   key "cats" leads nowhere, so the search ends.
 #pragma once
 
-#include "fast/deflate/match/measurer.h"
+#include "fast/deflate/match/parse_job.h"
 
 namespace quickflate::fast {
 
@@ -23,7 +23,7 @@ class ChainParser {
       : batch_(batch),
         index_(*job.chains),
         search_(job.search),
-        byteValue_((batch.byteCost + kTypicalByteCost) / 2) {}
+        byteValue_((batch.costs.byte + kTypicalByteCost) / 2) {}
 
   // Goes on to the end of the batch or past it, and returns where it got to.
   QF_INLINE uint32_t run(Token*& result, uint32_t& matches) {
@@ -63,12 +63,14 @@ class ChainParser {
   // Chains get data whose bytes cost next to nothing, where length alone would count for too
   // little. Raising this prefers longer matches to nearer ones.
   static constexpr uint32_t kTypicalByteCost = 72;
+  // Beyond the logarithm of the distance. Higher leaves more to literals.
+  static constexpr uint32_t kMatchCost = 9 * kBit;
   // How many literals a longer match may need first.
   static constexpr uint32_t kMaxDeferral = 2;
 
   // What the match saves, but for a constant.
   [[nodiscard]] QF_INLINE int32_t scoreOf(uint32_t start, uint32_t end, uint32_t distance) const {
-    return static_cast<int32_t>(byteValue_ * end - batch_.literalCost * start -
+    return static_cast<int32_t>(byteValue_ * end - batch_.costs.literal * start -
                                 kBit * floorLog2(distance));
   }
 
@@ -88,9 +90,10 @@ class ChainParser {
                                 : improve(best, index_.shortKeys, from, to, shortSteps);
       if (!isBetter) break;
     }
-    const ScalarLanes shortest =
-        shortestWorthwhile(ScalarLanes(best.distance), batch_.literalCost, batch_.minMatch);
-    return best.end - best.start >= shortest.raw ? best : Match();
+    const uint32_t length = best.end - best.start;
+    const uint32_t price = kMatchCost + kBit * floorLog2(best.distance);
+    const bool pays = length * std::max(batch_.costs.literal, kBit) >= price;
+    return pays && length >= batch_.minMatch ? best : Match();
   }
 
   // Looks for a match that holds from `from` to `to` and scores more than `best`.

@@ -44,15 +44,22 @@ class Indexer {
 
   // Lists the slot and the entry of each position that the table takes, and returns how many.
   QF_INLINE uint32_t hash(std::span<const uint32_t> cells) {
-    constexpr Sampling kLow = Sampling::LowHashes;
-    if (table_.sampling == Sampling::Rises) return hash<Sampling::Rises, 1>(cells);
-    if (table_.sampling == Sampling::Peaks) return hash<Sampling::Peaks, 1>(cells);
-    if (table_.sampling == kLow) {
-      return table_.keyLength <= 8 ? hash<kLow, 2>(cells) : hash<kLow, 3>(cells);
+    switch (table_.sampling) {
+      case Sampling::LowHashes:
+        return hash<Sampling::LowHashes, 2, 3>(cells, table_.keyLength > 8);
+      case Sampling::Rises:
+        return hash<Sampling::Rises, 1, 2>(cells, table_.keyLength > 4);
+      case Sampling::Peaks:
+        return hash<Sampling::Peaks, 1, 2>(cells, table_.keyLength > 4);
+      default:
+        return table_.keyLength <= 4 ? hash<Sampling::All, 0, 1>(cells, table_.keyLength == 4)
+                                     : hash<Sampling::All, 2, 3>(cells, table_.keyLength > 8);
     }
-    if (table_.keyLength == 3) return hash<Sampling::All, 0>(cells);
-    if (table_.keyLength == 4) return hash<Sampling::All, 1>(cells);
-    return table_.keyLength <= 8 ? hash<Sampling::All, 2>(cells) : hash<Sampling::All, 3>(cells);
+  }
+
+  template <Sampling Kind, uint32_t FewerWords, uint32_t MoreWords>
+  QF_INLINE uint32_t hash(std::span<const uint32_t> cells, bool hasMore) {
+    return hasMore ? hash<Kind, MoreWords>(cells) : hash<Kind, FewerWords>(cells);
   }
 
   template <Sampling Kind, uint32_t Words>
@@ -62,27 +69,28 @@ class Indexer {
     const Lanes shift = 32 - table_.hashBits;
     const Lanes slotCount = table_.slots();
     const Lanes firstPositions = Lanes::indexes() + batch_.streamPosition;
-    // Above all tags, so that the first position is not taken for want of one before it.
-    Lanes earlierTags = ~0U;
-    Lanes earlierPrevious = 0;
+    const uint8_t* const lastWords = bytes + (Words > 1 ? length - 4 : 0);
+    Lanes earlierLast = ~0U;
+    Lanes earlierMiddle = 0;
     size_t count = 0;
     for (const uint32_t cell : cells) {
       for (uint32_t i = 0; i < ParseLists::kCell; i += Lanes::kLanes) {
         const Lanes hashes = hashKeys<Lanes, Words>(bytes + cell + i, length);
         const Lanes slots = hashes >> shift;
-        const Lanes tags = hashes << 16;
-        const Lanes newEntries = tags + (firstPositions + i + cell);
+        const Lanes newEntries = (hashes << 16) + (firstPositions + i + cell);
         if constexpr (Kind == Sampling::All) {
           slots.store(&slots_[count]);
           newEntries.store(&entries_[count]);
           count += Lanes::kLanes;
         } else {
-          const Lanes previous = tags.before(std::exchange(earlierTags, tags));
-          const Lanes higher =
-              previous.atLeast(previous.before(std::exchange(earlierPrevious, previous)));
-          const auto isTaken = Kind == Sampling::LowHashes
-                                   ? slots < slotCount
-                                   : (Kind == Sampling::Rises ? previous : higher) <= tags;
+          // The hashes of the key's last three pairs of bytes.
+          const Lanes last =
+              (Lanes::wordsAt(lastWords + cell + i) & 0xFFFF0000) * kHashMultipliers[1];
+          const Lanes middle = last.before(std::exchange(earlierLast, last));
+          const Lanes first = middle.before(std::exchange(earlierMiddle, middle));
+          const auto isTaken = Kind == Sampling::LowHashes ? slots < slotCount
+                               : Kind == Sampling::Rises   ? middle <= last
+                                                           : first.atLeast(last) <= middle;
           slots.storePacked(isTaken, &slots_[count]);
           count += newEntries.storePacked(isTaken, &entries_[count]);
         }
@@ -136,9 +144,28 @@ class Indexer {
   Chunk displaced_;
 };
 
+// Leaves out the cells that lie deep in a run. The match from the run's start covers them.
 template <class Cpu>
-QF_INLINE std::span<const uint32_t> listAllCells(const Batch& batch, ParseLists& lists) {
+QF_INLINE std::span<const uint32_t> listVariedCells(const Batch& batch, ParseLists& lists) {
+  // Covers runs of bytes, and of pixels of three or four.
+  constexpr uint32_t kPeriod = 12;
+  constexpr uint32_t kMargin = (32 - ParseLists::kCell) / 2;
+  // Each batch has to find its runs anew.
+  constexpr uint32_t kAlwaysIndexed = 2 * ParseLists::kCell;
+  const uint8_t* const bytes = batch.bytes - kMargin;
+  size_t count = 0;
+  for (uint32_t cell = 0, size = batch.size; cell < size; cell += ParseLists::kCell) {
+    const bool isInRun = Cpu::compare32(bytes + cell, bytes + cell - kPeriod) == ~0U;
+    lists.openCells[count] = cell;
+    count += cell < kAlwaysIndexed || !isInRun ? 1 : 0;
+  }
+  return {lists.openCells.data(), count};
+}
+
+template <class Cpu>
+QF_INLINE std::span<const uint32_t> listCells(const Batch& batch, ParseLists& lists) {
   using Lanes = typename Cpu::Lanes;
+  if (batch.hasRuns) return listVariedCells<Cpu>(batch, lists);
   for (uint32_t i = 0; i < batch.cellCount(); i += Lanes::kLanes) {
     ((Lanes::indexes() + i) * ParseLists::kCell).store(&lists.openCells[i]);
   }
@@ -150,7 +177,7 @@ template <class Cpu>
 QF_INLINE void insertPositions(const ParseJob& job) {
   for (uint32_t begin = job.begin; begin < job.stop; begin += kBatch) {
     const Batch batch(job, begin);
-    const auto cells = listAllCells<Cpu>(batch, *job.lists);
+    const auto cells = listCells<Cpu>(batch, *job.lists);
     uint32_t firstSlot = 0;
     for (const HashTable& table : job.index->effort.tables) {
       if (table.keyLength == 0) break;

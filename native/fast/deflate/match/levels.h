@@ -16,8 +16,9 @@ enum class Sampling : uint8_t {
   // Those whose hash is among the lowest. Some periodic data has none, so another table must
   // follow.
   LowHashes,
-  // Those whose tag, the low half of the hash, is at least that of the position before, or of the
-  // two before: a half, or a third. Every period has one. Only for keys of 4 bytes.
+  // Those where the key's last pair of bytes has a hash no lower than the pair before, or where
+  // that pair has the highest of three: a half, or a third. Every period has one. For keys of 4 to
+  // 8 bytes.
   Rises,
   Peaks,
 };
@@ -43,8 +44,8 @@ constexpr uint32_t kMaxHashBits = 15;
 
 struct Effort {
   // The longest keys first. Each table passes over what long matches from earlier ones cover.
-  std::array<HashTable, 5> tables;
-  // Lets each batch take less care, the better the one before it matched. For one table of 4 bytes.
+  std::array<HashTable, 4> tables;
+  // Lets each batch take less care, the better the one before it matched. For one table.
   bool isAdaptive = false;
 
   [[nodiscard]] constexpr uint32_t slots() const {
@@ -66,74 +67,24 @@ struct ChainSearch {
   uint32_t longEdge;
 };
 
-// What a stretch of input was parsed into.
-struct Tally {
-  uint32_t bytes = 0;
-  uint32_t literals = 0;
-  uint32_t matches = 0;
-  // Those of 4-byte keys. Chains count none.
-  uint32_t candidates = 0;
-
-  void operator+=(const Tally& more) {
-    bytes += more.bytes;
-    literals += more.literals;
-    matches += more.matches;
-    candidates += more.candidates;
-  }
+// When a level leaves its plain tables. See finder.h.
+struct Thresholds {
+  // Data can be dense if a hundred bytes have more candidates than this.
+  uint32_t denseAbove;
+  // Data is crowded if the candidates for each match, times the share of matches that end in a
+  // joint, are more tenths than this.
+  uint32_t crowdedAbove;
+  // Takes chains if a KiB has fewer matches than this.
+  uint32_t chainsBelow;
+  bool takesTriples;
 };
-
-// Of a sample of bytes: how many equal the eighth before them, and how many of those are in no run.
-struct Texture {
-  uint32_t sampled = 0;
-  uint32_t repeating = 0;
-  uint32_t strided = 0;
-};
-
-// When a level leaves its plain tables. Each of these trades speed on ordinary data, which should
-// stay with them, against size on the data that they do badly on.
-// How many of eight sampled bytes must repeat for a stream to start with chains.
-constexpr uint32_t kRepeatingEighths = 5;
-// A literal is a search that fails at once. So many cost as much as one that finds a match.
-constexpr uint32_t kLiteralsPerSearch = 8;
-// Matches for each literal, beyond which data is saturated.
-constexpr uint32_t kSaturatedMatches = 16;
-// Data is wide if one sampled byte in so many is strided.
-constexpr uint32_t kWideShare = 7;
-// Candidates for each match, in quarters, from which data is crowded.
-constexpr uint32_t kCrowdedQuarters = 17;
 
 struct Level {
   Effort plain;
-  // For data on which four bytes say little, such as UTF-16. Without tables, there is none.
+  // For data on which four bytes say little, such as UTF-16.
   Effort rich;
   ChainSearch search;
-  // Takes chains if a KiB has fewer matches than this.
-  uint32_t chainsBelow;
-  bool findsPath = false;
-
-  [[nodiscard]] bool startsWithChains(const Texture& texture) const {
-    return chainsBelow > 0 && texture.repeating * 8 > texture.sampled * kRepeatingEighths;
-  }
-
-  // A change of finder costs the indexing of a window, so it takes more to leave one than to stay.
-  [[nodiscard]] bool wantsChains(const Tally& tally, bool hasThem) const {
-    const uint32_t limit = hasThem ? chainsBelow + chainsBelow / 3 : chainsBelow;
-    const bool isCheap =
-        (tally.matches + tally.literals / kLiteralsPerSearch) * kKiB < limit * tally.bytes;
-    // With next to no literals, even long keys recur all the time.
-    const bool isSaturated = tally.literals * kSaturatedMatches * (hasThem ? 1 : 2) < tally.matches;
-    return chainsBelow > 0 && (isCheap || isSaturated);
-  }
-
-  [[nodiscard]] bool wantsRichTables(const Tally& tally, const Texture& texture,
-                                     bool hasThem) const {
-    const bool isWide = texture.strided * kWideShare * (hasThem ? 3 : 2) > texture.sampled * 2;
-    // Far more candidates than matches show that most are poor.
-    const bool isCrowded =
-        tally.candidates * 4 >= (kCrowdedQuarters - (hasThem ? 1 : 0)) * tally.matches &&
-        tally.candidates * 4 > tally.bytes;
-    return rich.slots() > 0 && (isWide || isCrowded);
-  }
+  Thresholds thresholds;
 };
 
 constexpr HashTable everyPosition(uint32_t length, uint32_t hashBits = kMaxHashBits) {
@@ -145,47 +96,56 @@ constexpr HashTable onePositionIn(uint32_t rarity, uint32_t length) {
           static_cast<uint32_t>(std::countr_zero(rarity))};
 }
 
+constexpr Effort adaptingFromPeaks(uint32_t length) {
+  return {{HashTable{length, 14, Sampling::Peaks}}, true};
+}
+
+constexpr HashTable atRises(uint32_t length) { return {length, kMaxHashBits, Sampling::Rises}; }
+
 // Longer keys and more tables find better sources for more time. Sampling gives some of both back.
-constexpr Effort kWithMiddleKeys = {{onePositionIn(8, 24), onePositionIn(2, 8), everyPosition(4)}};
-constexpr Effort kWithAllKeys = {
-    {onePositionIn(4, 32), onePositionIn(2, 12), everyPosition(6), everyPosition(4)}};
-constexpr Effort kForPaths = {{onePositionIn(2, 32), everyPosition(10), everyPosition(6),
-                               everyPosition(4), everyPosition(3, 12)}};
+constexpr Effort kTriples = {{everyPosition(3, 12)}};
+constexpr Effort kShortKeys = {{everyPosition(4)}};
+constexpr Effort kTwoKeys = {{onePositionIn(4, 16), everyPosition(5)}};
+constexpr Effort kThreeKeys = {{onePositionIn(4, 24), onePositionIn(2, 8), everyPosition(4)}};
+constexpr Effort kFourKeys = {
+    {onePositionIn(4, 32), onePositionIn(2, 16), everyPosition(7), everyPosition(4)}};
 
 inline constexpr std::array<Level, 9> kLevels = {{
-    {{{HashTable{4, 14, Sampling::Rises}}, true}, {{everyPosition(4, 14)}, true}, {}, 0},
-    {{{HashTable{4, 15, Sampling::Rises}}},
-     {{onePositionIn(4, 12), everyPosition(4)}},
-     {1, 2, 64, 2, 8},
-     24},
-    {{{everyPosition(4, 14)}}, kWithMiddleKeys, {1, 8, 128, 2, 8}, 24},
-    {{{everyPosition(4)}}, kWithMiddleKeys, {2, 8, 258, 4, 0}, 24},
-    {{{onePositionIn(16, 24), everyPosition(4)}}, kWithAllKeys, {4, 16, 258, 4, 0}, 26},
-    {{{onePositionIn(8, 16), everyPosition(4)}}, kWithAllKeys, {4, 80, 258, 4, 0}, 26},
-    {kWithMiddleKeys, kWithAllKeys, {8, 160, 258, 8, 0}, 28},
-    {kWithAllKeys, {}, {16, 768, 258, 16, 0}, 28},
-    {kForPaths, {}, {16, 2048, 258, 32, 0}, 28, true},
+    {adaptingFromPeaks(4), adaptingFromPeaks(5), {}, {100, 10000, 0, false}},
+    {{{atRises(4)}}, kShortKeys, {}, {26, 36, 0, false}},
+    {{{everyPosition(4, 14)}}, {{everyPosition(5)}}, {2, 16, 258, 4, 0}, {36, 36, 6, false}},
+    {kShortKeys, {{everyPosition(5)}}, {4, 32, 258, 4, 0}, {36, 36, 6, true}},
+    {kShortKeys, kTwoKeys, {4, 32, 258, 4, 0}, {36, 48, 6, true}},
+    {kShortKeys, kTwoKeys, {4, 80, 258, 4, 0}, {36, 36, 6, true}},
+    {{{onePositionIn(4, 8), everyPosition(4)}}, kThreeKeys, {8, 160, 258, 8, 0}, {36, 30, 6, true}},
+    {{{onePositionIn(2, 8), everyPosition(4)}},
+     kFourKeys,
+     {16, 768, 258, 16, 0},
+     {36, 36, 10, true}},
+    {{{atRises(7), everyPosition(4)}}, kFourKeys, {16, 2048, 258, 32, 0}, {36, 36, 10, true}},
 }};
 
 constexpr const Level& levelOf(int level) { return kLevels.at(static_cast<size_t>(level) - 1); }
 
-constexpr uint32_t kMaxSlots = kForPaths.slots();
+constexpr uint32_t kMaxSlots = kFourKeys.slots();
 
 constexpr bool isSound(const Effort& effort) {
   const HashTable* last = nullptr;
   for (const HashTable& table : effort.tables) {
     if (table.keyLength == 0) break;
-    if (table.keyLength > kLongestKey ||
-        (table.sampling >= Sampling::Rises && table.keyLength != 4))
-      return false;
+    const uint32_t shortest = table.sampling == Sampling::All         ? 3
+                              : table.sampling == Sampling::LowHashes ? 5
+                                                                      : 4;
+    const uint32_t longest = table.sampling >= Sampling::Rises ? 8 : kLongestKey;
+    if (table.keyLength < shortest || table.keyLength > longest) return false;
     last = &table;
   }
-  const bool canAdapt = last == effort.tables.data() && last->keyLength == 4;
+  const bool canAdapt = last == effort.tables.data();
   return last->sampling != Sampling::LowHashes && (canAdapt || !effort.isAdaptive) &&
          effort.slots() <= kMaxSlots;
 }
 static_assert(std::all_of(kLevels.begin(), kLevels.end(), [](const Level& level) {
-  return isSound(level.plain) && (level.rich.slots() == 0 || isSound(level.rich));
+  return isSound(level.plain) && isSound(level.rich);
 }));
 
 // The shorter a whole stream, the less often a key recurs. One table then finds nearly all that
@@ -205,7 +165,7 @@ constexpr Effort effortForWholeStream(int level, uint32_t history, uint32_t inpu
 // For the short messages of a stream that was parked. It may well be parked again after each, so
 // indexing its window is most of the work.
 constexpr Effort effortAfterParking(int level) {
-  return level <= 3 ? Effort{{kLevels[0].plain.tables[0]}} : Effort{{everyPosition(4, 14)}};
+  return level <= 3 ? Effort{{HashTable{4, 14, Sampling::Rises}}} : Effort{{everyPosition(4, 14)}};
 }
 
 }  // namespace quickflate::fast

@@ -1,7 +1,8 @@
 // Gathers the matches that several tables find in a batch, and tells what they leave uncovered.
 #pragma once
 
-#include "fast/deflate/match/measurer.h"
+#include "fast/deflate/match/parse_job.h"
+#include "fast/deflate/match/rank.h"
 
 namespace quickflate::fast {
 
@@ -53,16 +54,17 @@ class MatchMerger {
     return {lists.openCells.data(), open};
   }
 
-  // Puts the best match of each start into the lists, in order, and returns how many there are.
-  QF_INLINE uint32_t listBest() const {
+  // Puts the frontier of all the matches into the lists, and returns its size.
+  QF_INLINE uint32_t listFrontier() const {
     ParseLists& lists = lists_;
     QF_TIMED("encode: merge");
+    Lanes best = 0;
     size_t count = 0;
     for (uint32_t i = 0, size = batch_.size; i < size; i += Lanes::kLanes) {
       const Lanes ranks = Lanes::load(&lists.bestByStart[i]);
-      const auto exists = Lanes(0) < ranks;
-      ranks.storePacked(exists, &lists.ranks[count]);
-      count += (Lanes::indexes() + i).storePacked(exists, &lists.starts[count]);
+      const auto isOnFrontier = ranks.largestBefore(best) < ranks;
+      ranks.storePacked(isOnFrontier, &lists.ranks[count]);
+      count += (Lanes::indexes() + i).storePacked(isOnFrontier, &lists.starts[count]);
     }
     return static_cast<uint32_t>(count);
   }

@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "common/codec.h"
-#include "fast/deflate/coding/prices.h"
 #include "fast/deflate/match/chain_index.h"
-#include "fast/deflate/match/levels.h"
+#include "fast/deflate/match/costs.h"
+#include "fast/deflate/match/finder.h"
 #include "simd/comparison.h"
 #include "simd/halves.h"
 
@@ -15,8 +15,7 @@ namespace quickflate::fast {
 // Input is parsed in batches of this size, each of which goes through all the stages. Larger ones
 // spread the cost of starting a stage, until their lists no longer fit the nearest cache.
 constexpr uint32_t kBatch = 4 * kKiB;
-// The most lanes that any tier has.
-constexpr uint32_t kMaxLanes = 16;
+constexpr uint32_t kMaxLanes = kRowSize;
 // How far past `dataEnd` the parser may read. Those bytes must not depend on earlier jobs.
 constexpr uint32_t kParserOverread = 2 * kCompareWidth;
 // How far before the window it may read. Those bytes must always be the same.
@@ -70,7 +69,12 @@ QF_INLINE Lanes distanceOf(const Lanes& candidates) {
   return lowHalves(candidates - highHalves(candidates));
 }
 
-QF_INLINE int32_t sourceOf(uint32_t candidate) { return static_cast<int32_t>(candidate) >> 16; }
+// Its position and its source, from `bytes`. Two loads are quicker than taking the word apart.
+QF_INLINE std::pair<const uint8_t*, const uint8_t*> placesOf(const uint32_t& candidate,
+                                                             const uint8_t* bytes) {
+  const auto* const halves = reinterpret_cast<const uint8_t*>(&candidate);
+  return {bytes + load<uint16_t>(halves), bytes + load<int16_t>(halves + 2)};
+}
 
 }  // namespace candidate
 
@@ -81,6 +85,10 @@ struct ParseLists {
   // Indexing is skipped for whole cells: this many positions.
   static constexpr uint32_t kCell = kMaxLanes;
   using CellList = std::array<uint32_t, kBatch / kCell + 2 * kMaxLanes>;
+  // How many rows a strand shares with the next. More cost time, and fewer leave some out of step.
+  static constexpr uint32_t kOverlap = 8;
+  // With a spare row in front.
+  using Table = std::array<uint32_t, kBatch + (1 + kOverlap) * kRowSize>;
 
   // The furthest end of the long matches that start by each cell's start.
   alignas(64) Fenced<CellList> reachByCell;
@@ -95,38 +103,25 @@ struct ParseLists {
   Fenced<List> candidates;
   // For each candidate, a bit for each equal byte around it.
   Fenced<List> equalBytes;
-  // For each candidate, how many bytes are equal from its key on, and in the high half before it.
-  Fenced<List> extents;
-  // The indexes of the candidates that go on past their first comparison.
+  // The indexes of the candidates that go on past a comparison.
   Fenced<List> unsettled;
+  // For those candidates only, how many bytes are equal from the key on, and before it.
+  Fenced<List> ahead;
+  Fenced<List> behind;
 
   // For each match. The stages drop matches from these in place.
   Fenced<List> starts;
   Fenced<List> ranks;
-  Fenced<List> ends;
-  // The match is taken if the parse comes to it before this position, which is zero if never.
-  Fenced<List> limits;
-  // Where the parse is when it comes to the match.
-  Fenced<List> arrivals;
   Fenced<List> distanceTokens;
-};
+  // See MatchChooser. Those that it does not take become zero.
+  Fenced<List> steps;
+  // For each match that is taken: its start, and in the high half its end.
+  Fenced<List> spans;
 
-// What PathChooser works in, and the prices that it keeps from batch to batch.
-struct PathMemory {
-  template <class Value>
-  using PerPosition = Fenced<std::array<Value, kBatch + kParserLookahead + 2 * kMaxLanes>>;
-
-  bool hasPrices;
-  // Those of the fixed codes are known, and need no learning.
-  bool keepsPrices = false;
-  Fenced<SymbolCounts> counts;
-  Prices prices;
-  alignas(64) PerPosition<uint32_t> bestRanks;
-  PerPosition<uint32_t> otherRanks;
-  PerPosition<uint32_t> bestSteps;
-  PerPosition<uint32_t> otherSteps;
-  PerPosition<uint32_t> costs;
-  PerPosition<uint8_t> ways;
+  // The steps in strands, their limits, and those that are taken.
+  Fenced<Table> stepTable;
+  Fenced<Table> limitTable;
+  Fenced<Table> takenTable;
 };
 
 struct ParseJob {
@@ -140,16 +135,14 @@ struct ParseJob {
   ChainIndex* chains;
   ChainSearch search;
   ParseLists* lists;
-  // Null unless the parse is to be the cheapest path.
-  PathMemory* path;
   // Positions from `begin` to `stop` are indexed, and no match passes `dataEnd`.
   uint32_t begin;
   uint32_t stop;
   uint32_t dataEnd;
-  // In sixteenths of a bit: what a literal, and a byte of any kind, cost of late.
-  uint32_t literalCost;
-  uint32_t byteCost;
+  const Costs* costs;
   uint32_t minMatch;
+  // Whether it pays to look for runs, which need no indexing.
+  bool hasRuns;
   // These advance. The position starts at `begin` or after it, and ends at `stop` or after it.
   uint32_t position;
   Token* tokens;
@@ -175,9 +168,9 @@ struct Batch {
         dataEnd(std::min(job.dataEnd - begin, size + kParserLookahead)),
         history(begin - job.historyBegin),
         maxDistance(job.maxDistance),
-        literalCost(job.literalCost),
-        byteCost(job.byteCost),
-        minMatch(job.minMatch) {
+        costs(*job.costs),
+        minMatch(job.minMatch),
+        hasRuns(job.hasRuns) {
     QF_ASSERT(job.historyBegin <= begin && begin < job.stop && job.stop <= job.dataEnd);
   }
 
@@ -192,9 +185,9 @@ struct Batch {
   // How many bytes before it a match may refer to, but for `maxDistance`.
   uint32_t history;
   uint32_t maxDistance;
-  uint32_t literalCost;
-  uint32_t byteCost;
+  const Costs& costs;
   uint32_t minMatch;
+  bool hasRuns;
 };
 
 }  // namespace quickflate::fast

@@ -1,7 +1,7 @@
 // A glance at a sample of the bytes, which tells some kinds of data before they are parsed.
 #pragma once
 
-#include "fast/deflate/match/levels.h"
+#include "fast/deflate/match/finder.h"
 #include "simd/comparison.h"
 
 namespace quickflate::fast {
@@ -19,6 +19,9 @@ QF_INLINE Texture textureOf(Bytes bytes) {
     // Indentation says nothing about the text around it.
     const uint64_t repeats =
         Cpu::compare64(here, here - kStride) & ~Cpu::compare64(here, kSpaces.data());
+    const uint64_t threes = repeats & (repeats >> 1) & (repeats >> 2);
+    texture.triples +=
+        static_cast<uint32_t>(std::popcount(threes & ~(threes >> 1) & ~(threes << 1)));
     texture.sampled += kCompareWidth;
     texture.repeating += static_cast<uint32_t>(std::popcount(repeats));
     texture.strided +=

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "common/arena.h"
-#include "fast/deflate/coding/prices.h"
 #include "fast/deflate/optimal/match_list.h"
+#include "fast/deflate/optimal/prices.h"
 
 namespace quickflate::fast::optimal {
 

@@ -2,8 +2,8 @@
 // the end backwards.
 #pragma once
 
-#include "fast/deflate/coding/prices.h"
 #include "fast/deflate/optimal/match_list.h"
+#include "fast/deflate/optimal/prices.h"
 
 namespace quickflate::fast::optimal {
 

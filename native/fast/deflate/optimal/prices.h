@@ -1,4 +1,4 @@
-// What each literal, length and distance is expected to cost, for parsers that weigh them.
+// What each literal, length and distance is expected to cost.
 #pragma once
 
 #include <algorithm>
@@ -12,7 +12,7 @@ struct Prices {
   std::array<uint32_t, kTokenSymbols> ofSymbol;
   std::array<uint32_t, kMaxMatch + 1> ofLength;
 
-  // Under ideal codes for `counts`. A symbol that was not used counts as half a use.
+  // Under ideal codes for `counts`.
   QF_INLINE void followCounts(const SymbolCounts& counts) {
     follow(counts, 0, kFirstDistanceToken);
     follow(counts, kFirstDistanceToken, kTokenSymbols);
@@ -33,12 +33,8 @@ struct Prices {
     // Keeps an alphabet that was hardly used from looking free.
     uint32_t total = 4;
     for (size_t i = begin; i < end; i++) total += counts[i];
-    const uint32_t logOfTotal = entropy::scaledLog2(2 * total);
     for (size_t i = begin; i < end; i++) {
-      const uint32_t ideal =
-          (logOfTotal - entropy::scaledLog2(std::max(2 * counts[i], 1U))) * kBit >>
-          entropy::kFractionBits;
-      ofSymbol[i] = std::clamp(ideal, kBit, kMaxCodeBits * kBit) + kBit * kTokenExtraBits[i];
+      ofSymbol[i] = entropy::priceOf(counts[i], total) + kBit * kTokenExtraBits[i];
     }
   }
 

@@ -1,0 +1,94 @@
+// Chooses what supplies the candidates, by the data. Each threshold trades speed on ordinary data,
+// which should stay with the plain tables, against size on the data that they do badly on.
+#pragma once
+
+#include "fast/deflate/match/levels.h"
+
+namespace quickflate::fast {
+
+enum class Finder : uint8_t { Tables, RichTables, Triples, Chains };
+
+// What a stretch of input was parsed into.
+struct Tally {
+  uint32_t bytes = 0;
+  uint32_t literals = 0;
+  uint32_t matches = 0;
+  // Chains count neither of these. A joint is where one match directly follows another.
+  uint32_t candidates = 0;
+  uint32_t joints = 0;
+
+  void operator+=(const Tally& more) {
+    bytes += more.bytes;
+    literals += more.literals;
+    matches += more.matches;
+    candidates += more.candidates;
+    joints += more.joints;
+  }
+};
+
+// Of a sample of bytes: how many equal the eighth before them, how many of those are in no run, and
+// how often exactly three in a row do.
+struct Texture {
+  uint32_t sampled = 0;
+  uint32_t repeating = 0;
+  uint32_t strided = 0;
+  uint32_t triples = 0;
+
+  [[nodiscard]] bool hasRuns() const { return 3 * repeating > sampled; }
+};
+
+// A change of finder costs the indexing of a window, so it takes more to leave one than to stay.
+namespace finder {
+
+// Data takes triples if there is one for so many sampled bytes. An array of 32-bit numbers whose
+// lowest byte changes has one for every four.
+constexpr uint32_t kBytesPerTriple = 7;
+// A literal is a search that fails at once. So many cost as much as one that finds a match.
+constexpr uint32_t kLiteralsPerSearch = 8;
+// From so many candidates for each match, chains are worth twice the searches.
+constexpr uint32_t kManyCandidates = 6;
+// Matches for each literal, beyond which data is saturated.
+constexpr uint32_t kSaturatedMatches = 16;
+// Data is wide if one sampled byte in so many is strided.
+constexpr uint32_t kWideShare = 4;
+// Literals for each match, in quarters, above which data can be dense.
+constexpr uint32_t kDenseLiterals = 14;
+
+inline bool wantsChains(const Thresholds& level, const Tally& tally, bool hasThem) {
+  const bool isEager = hasThem || tally.candidates >= kManyCandidates * tally.matches;
+  const uint32_t searches = tally.matches + tally.literals / kLiteralsPerSearch;
+  const bool isCheap =
+      searches * kKiB < size_t{level.chainsBelow} * (isEager ? 2 : 1) * tally.bytes;
+  // With next to no literals, even long keys recur all the time.
+  const bool isSaturated = tally.literals * kSaturatedMatches * (hasThem ? 1 : 2) < tally.matches;
+  return level.chainsBelow > 0 && (isCheap || isSaturated);
+}
+
+inline bool wantsRichTables(const Thresholds& level, const Tally& tally, const Texture& texture,
+                            bool hasThem) {
+  const bool isWide = texture.strided * kWideShare * (hasThem ? 3 : 2) > texture.sampled * 2;
+  // Many candidates show that keys have other sources, and joints that those may match for longer.
+  const uint64_t matches = tally.matches;
+  const bool isCrowded = uint64_t{10} * tally.candidates * tally.joints * (hasThem ? 3 : 1) >
+                         matches * matches * level.crowdedAbove;
+  // Keys recur everywhere, and yet their matches are too short to pay.
+  const bool isDense =
+      tally.candidates * 100 * (hasThem ? 2 : 1) > level.denseAbove * tally.bytes &&
+      tally.literals * 4 > matches * kDenseLiterals;
+  return isWide || isCrowded || isDense;
+}
+
+}  // namespace finder
+
+// By what was parsed last, which may be nothing, and by the look of what comes next.
+inline Finder nextFinder(const Thresholds& level, Finder current, const Tally& tally,
+                         const Texture& texture) {
+  using namespace finder;
+  if (level.takesTriples && texture.triples * kBytesPerTriple > texture.sampled)
+    return Finder::Triples;
+  if (wantsChains(level, tally, current == Finder::Chains)) return Finder::Chains;
+  const bool isRich = wantsRichTables(level, tally, texture, current == Finder::RichTables);
+  return isRich ? Finder::RichTables : Finder::Tables;
+}
+
+}  // namespace quickflate::fast
