@@ -112,9 +112,11 @@ void Tokenizer::parseWithMatches(Workspace& workspace, const Segment& segment, P
   if (isInNoise_ && !deflateKernels().mayRepeat(workspace.repeats, job)) {
     deflateKernels().parseAsLiterals(job);
   } else {
-    // One batch shows what kind of data a stream starts with.
-    if (isFirst && !keepsFinder_ && segment.stop - segment.begin > 2 * kBatch)
+    // A batch or two show what kind of data a stream starts with.
+    if (isFirst && !keepsFinder_ && segment.stop - segment.begin > 2 * kBatch) {
       find(job, segment.begin + kBatch);
+      if (isWhole) find(job, segment.begin + 2 * kBatch);
+    }
     find(job, segment.stop);
   }
 
@@ -140,7 +142,7 @@ void Tokenizer::prepare(Workspace& workspace, const Segment& segment, const Pars
   finder_ = Finder::Tables;
   tally_ = {};
   isPrepared_ = true;
-  hasRuns_ = hasTables_ = hasChains_ = false;
+  isFinderAGuess_ = hasRuns_ = hasTables_ = hasChains_ = false;
 
   const bool rewinds =
       segment.dictionary && segment.endsStream && segment.begin > kLongestKey && size <= kMaxRewind;
@@ -216,7 +218,12 @@ void Tokenizer::chooseFinder(const ParseJob& job) {
   hasRuns_ = texture.hasRuns();
   Thresholds thresholds = levelOf(level_).thresholds;
   thresholds.takesTriples &= strategy_ != kFiltered;
-  finder_ = nextFinder(thresholds, finder_, std::exchange(tally_, {}), texture);
+  const Finder current = std::exchange(isFinderAGuess_, false) ? Finder::Tables : finder_;
+  finder_ = nextFinder(thresholds, current, std::exchange(tally_, {}), texture);
+  if (isFresh && finder_ == Finder::Tables && thresholds.startsRich && job.dataEnd > job.stop) {
+    finder_ = Finder::RichTables;
+    isFinderAGuess_ = true;
+  }
 }
 
 }  // namespace quickflate::fast

@@ -65,6 +65,8 @@ class Tokenizer {
   Effort plainEffort_;
   uint32_t hashBits_ = 0;
   Finder finder_ = Finder::Tables;
+  // Nothing in the data asked for it, so there is no reason to stay with it.
+  bool isFinderAGuess_ = false;
   bool hasRuns_ = false;
   bool hasTables_ = false;
   bool hasChains_ = false;

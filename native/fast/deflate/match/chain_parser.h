@@ -12,7 +12,8 @@
 //   key "cats" leads nowhere, so the search ends.
 #pragma once
 
-#include "fast/deflate/match/parse_job.h"
+#include "fast/deflate/match/chooser.h"
+#include "fast/deflate/match/token_maker.h"
 
 namespace quickflate::fast {
 
@@ -25,12 +26,11 @@ class ChainParser {
         search_(job.search),
         byteValue_((batch.costs.byte + kTypicalByteCost) / 2) {}
 
-  // Goes on to the end of the batch or past it, and returns where it got to.
-  QF_INLINE uint32_t run(Token*& result, uint32_t& matches) {
+  // Leaves matches in `lists.starts` and `lists.ranks`, and returns how many.
+  QF_INLINE uint32_t run(ParseLists& lists) {
     QF_TIMED("encode: search chains");
-    Token* tokens = result;
-    uint32_t at = pending_;
-    while (at < batch_.size) {
+    uint32_t count = 0;
+    for (uint32_t at = 0; at < batch_.size;) {
       const Match match = bestAt(at);
       if (match.distance == 0) {
         insertPassed(at, at + 1);
@@ -39,14 +39,16 @@ class ChainParser {
       }
       QF_ASSERT(match.start >= pending_ && match.end > at && match.end <= batch_.dataEnd);
       QF_ASSERT(match.distance <= std::min(match.start + batch_.history, batch_.maxDistance));
-      tokens = appendLiterals<Cpu>(batch_.bytes + pending_, match.start - pending_, tokens);
-      tokens = appendMatch(match.end - match.start, match.distance, tokens);
-      matches++;
+      // The chooser may prefer to enter it early, and drop the match before.
+      const uint32_t start =
+          match.start - std::min(match.start, equalBefore(match.start, match.distance));
+      while (count > 0 && lists.starts[count - 1] >= start) count--;
+      lists.starts[count] = start;
+      lists.ranks[count++] = rank::of(ScalarLanes(match.end), ScalarLanes(match.distance)).raw;
       insertPassed(at, match.end);
       pending_ = at = match.end;
     }
-    result = appendLiterals<Cpu>(batch_.bytes + pending_, at - pending_, tokens);
-    return at;
+    return count;
   }
 
  private:
@@ -96,6 +98,13 @@ class ChainParser {
     return pays && length >= batch_.minMatch ? best : Match();
   }
 
+  [[nodiscard]] QF_INLINE uint32_t equalBefore(uint32_t position, uint32_t distance) const {
+    const uint8_t* const here = batch_.bytes + position - 32;
+    const auto equal =
+        static_cast<uint32_t>(std::countl_one(Cpu::compare32(here, here - distance)));
+    return std::min(equal, position + batch_.history - distance);
+  }
+
   // Looks for a match that holds from `from` to `to` and scores more than `best`.
   template <class AnyChains>
   QF_INLINE bool improve(Match& best, const AnyChains& chains, uint32_t from, uint32_t to,
@@ -121,10 +130,7 @@ class ChainParser {
       }
       if (from + ahead < to) continue;
 
-      const auto equalBehind =
-          static_cast<uint32_t>(std::countl_one(Cpu::compare32(here - 32, here - 32 - distance)));
-      const uint32_t start =
-          from - std::min({equalBehind, from - pending_, from + batch_.history - distance});
+      const uint32_t start = from - std::min(equalBefore(from, distance), from - pending_);
       const uint32_t end = std::min({from + ahead, start + kMaxMatch, batch_.dataEnd});
       const int32_t score = scoreOf(start, end, distance);
       if (score <= best.score) continue;
@@ -174,7 +180,9 @@ QF_INLINE void parseWithChains(ParseJob& job) {
     const Batch batch(job, job.position);
     const uint32_t ahead = job.position + (job.search.longEdge == 0 ? batch.dataEnd : 0);
     insertUpTo(index.longKeys, ahead);
-    job.position += ChainParser<Cpu>(batch, job).run(job.tokens, job.tally.matches);
+    const uint32_t found = ChainParser<Cpu>(batch, job).run(*job.lists);
+    const uint32_t chosen = MatchChooser<Cpu>(batch, *job.lists, found).run(0);
+    job.position += makeTokens<Cpu>(batch, chosen, 0, job);
     job.chained = std::max({job.chained, ahead, job.position});
   }
 }

@@ -114,7 +114,8 @@ class MatchChooser {
     // Literals up to the next match's end.
     Way pastNext = {0, 0};
 #pragma GCC unroll 4
-    for (uint32_t row = rows_ + kOverlap; row-- > 0;) {
+    for (uint32_t left = rows_ + kOverlap; left > 0; left--) {
+      const uint32_t row = left - 1;
       const Lanes steps = Lanes::load(cell(lists.stepTable, row, strand));
       const Lanes ends = endOf(steps);
       Lanes total = pastNext.totalAt(ends);

@@ -45,20 +45,25 @@ namespace finder {
 constexpr uint32_t kBytesPerTriple = 7;
 // A literal is a search that fails at once. So many cost as much as one that finds a match.
 constexpr uint32_t kLiteralsPerSearch = 8;
-// From so many candidates for each match, chains are worth twice the searches.
-constexpr uint32_t kManyCandidates = 6;
+// Keys have many sources from so many candidates for each match. With fewer, searches must be
+// rarer by the second factor for chains to pay.
+constexpr uint32_t kManyCandidates = 5;
+constexpr uint32_t kRarerIfFew = 3;
 // Matches for each literal, beyond which data is saturated.
-constexpr uint32_t kSaturatedMatches = 16;
+constexpr uint32_t kSaturatedMatches = 4;
 // Data is wide if one sampled byte in so many is strided.
 constexpr uint32_t kWideShare = 4;
 // Literals for each match, in quarters, above which data can be dense.
 constexpr uint32_t kDenseLiterals = 14;
 
-inline bool wantsChains(const Thresholds& level, const Tally& tally, bool hasThem) {
-  const bool isEager = hasThem || tally.candidates >= kManyCandidates * tally.matches;
-  const uint32_t searches = tally.matches + tally.literals / kLiteralsPerSearch;
+inline bool wantsChains(const Thresholds& level, const Tally& tally, Finder current) {
+  const bool hasThem = current == Finder::Chains;
+  const bool hasManySources =
+      current != Finder::Tables || tally.candidates >= kManyCandidates * tally.matches;
+  const uint32_t searches =
+      (tally.matches + tally.literals / kLiteralsPerSearch) * (hasManySources ? 1 : kRarerIfFew);
   const bool isCheap =
-      searches * kKiB < size_t{level.chainsBelow} * (isEager ? 2 : 1) * tally.bytes;
+      searches * kKiB * (hasThem ? 2 : 3) < size_t{level.chainsBelow} * 3 * tally.bytes;
   // With next to no literals, even long keys recur all the time.
   const bool isSaturated = tally.literals * kSaturatedMatches * (hasThem ? 1 : 2) < tally.matches;
   return level.chainsBelow > 0 && (isCheap || isSaturated);
@@ -66,10 +71,12 @@ inline bool wantsChains(const Thresholds& level, const Tally& tally, bool hasThe
 
 inline bool wantsRichTables(const Thresholds& level, const Tally& tally, const Texture& texture,
                             bool hasThem) {
-  const bool isWide = texture.strided * kWideShare * (hasThem ? 3 : 2) > texture.sampled * 2;
+  // Flat images have too many runs to count.
+  const bool isWide = 10 * texture.repeating < 9 * texture.sampled &&
+                      texture.strided * kWideShare * (hasThem ? 3 : 2) > texture.sampled * 2;
   // Many candidates show that keys have other sources, and joints that those may match for longer.
   const uint64_t matches = tally.matches;
-  const bool isCrowded = uint64_t{10} * tally.candidates * tally.joints * (hasThem ? 3 : 1) >
+  const bool isCrowded = uint64_t{10} * tally.candidates * tally.joints * (hasThem ? 2 : 1) >
                          matches * matches * level.crowdedAbove;
   // Keys recur everywhere, and yet their matches are too short to pay.
   const bool isDense =
@@ -86,7 +93,7 @@ inline Finder nextFinder(const Thresholds& level, Finder current, const Tally& t
   using namespace finder;
   if (level.takesTriples && texture.triples * kBytesPerTriple > texture.sampled)
     return Finder::Triples;
-  if (wantsChains(level, tally, current == Finder::Chains)) return Finder::Chains;
+  if (wantsChains(level, tally, current)) return Finder::Chains;
   const bool isRich = wantsRichTables(level, tally, texture, current == Finder::RichTables);
   return isRich ? Finder::RichTables : Finder::Tables;
 }

@@ -74,9 +74,11 @@ struct Thresholds {
   // Data is crowded if the candidates for each match, times the share of matches that end in a
   // joint, are more tenths than this.
   uint32_t crowdedAbove;
-  // Takes chains if a KiB has fewer matches than this.
+  // Takes chains if a KiB has fewer matches than this, and its keys have many sources.
   uint32_t chainsBelow;
   bool takesTriples;
+  // Whether a long stream has the rich tables before its data is known.
+  bool startsRich = false;
 };
 
 struct Level {
@@ -105,24 +107,25 @@ constexpr HashTable atRises(uint32_t length) { return {length, kMaxHashBits, Sam
 // Longer keys and more tables find better sources for more time. Sampling gives some of both back.
 constexpr Effort kTriples = {{everyPosition(3, 12)}};
 constexpr Effort kShortKeys = {{everyPosition(4)}};
-constexpr Effort kTwoKeys = {{onePositionIn(4, 16), everyPosition(5)}};
-constexpr Effort kThreeKeys = {{onePositionIn(4, 24), onePositionIn(2, 8), everyPosition(4)}};
+constexpr Effort kLongKeys = {{onePositionIn(4, 16), everyPosition(5)}};
+constexpr Effort kMiddleKeys = {{atRises(7), everyPosition(4)}};
+constexpr Effort kThreeKeys = {{onePositionIn(4, 24), atRises(7), everyPosition(4)}};
 constexpr Effort kFourKeys = {
     {onePositionIn(4, 32), onePositionIn(2, 16), everyPosition(7), everyPosition(4)}};
 
 inline constexpr std::array<Level, 9> kLevels = {{
     {adaptingFromPeaks(4), adaptingFromPeaks(5), {}, {100, 10000, 0, false}},
     {{{atRises(4)}}, kShortKeys, {}, {26, 36, 0, false}},
-    {{{everyPosition(4, 14)}}, {{everyPosition(5)}}, {2, 16, 258, 4, 0}, {36, 36, 6, false}},
-    {kShortKeys, {{everyPosition(5)}}, {4, 32, 258, 4, 0}, {36, 36, 6, true}},
-    {kShortKeys, kTwoKeys, {4, 32, 258, 4, 0}, {36, 48, 6, true}},
-    {kShortKeys, kTwoKeys, {4, 80, 258, 4, 0}, {36, 36, 6, true}},
-    {{{onePositionIn(4, 8), everyPosition(4)}}, kThreeKeys, {8, 160, 258, 8, 0}, {36, 30, 6, true}},
+    {{{everyPosition(4, 14)}}, {{everyPosition(5)}}, {2, 16, 258, 4, 0}, {36, 36, 24, false}},
+    {kShortKeys, {{everyPosition(5)}}, {4, 32, 258, 4, 0}, {36, 36, 26, true}},
+    {kShortKeys, kLongKeys, {4, 32, 258, 4, 0}, {36, 48, 26, true}},
+    {kShortKeys, kLongKeys, {4, 80, 258, 4, 0}, {36, 36, 26, true}},
     {{{onePositionIn(2, 8), everyPosition(4)}},
-     kFourKeys,
-     {16, 768, 258, 16, 0},
-     {36, 36, 10, true}},
-    {{{atRises(7), everyPosition(4)}}, kFourKeys, {16, 2048, 258, 32, 0}, {36, 36, 10, true}},
+     kThreeKeys,
+     {8, 160, 258, 8, 0},
+     {36, 36, 26, true}},
+    {kMiddleKeys, kFourKeys, {16, 768, 258, 16, 0}, {36, 36, 28, true, true}},
+    {kMiddleKeys, kFourKeys, {16, 2048, 258, 32, 0}, {36, 32, 28, true, true}},
 }};
 
 constexpr const Level& levelOf(int level) { return kLevels.at(static_cast<size_t>(level) - 1); }
