@@ -54,7 +54,7 @@ describe.each(REAL_FILES)('$name', ({ data }) => {
   });
 });
 
-test.each(REGULAR_DATA)('$name: within 10% of core from level 6, and 25% below', ({ data }) => {
+test.each(REGULAR_DATA)('$name: near core, and nearer from level 6', ({ data }) => {
   expectNearCore(data, LEVELS.slice(0, 5), 1.25);
   expectNearCore(data, LEVELS.slice(5), 1.1);
   expectNearCore(data, [9]);

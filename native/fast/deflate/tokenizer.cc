@@ -27,7 +27,8 @@ void Tokenizer::start(const Settings& settings) {
 }
 
 void Tokenizer::setParams(int level, int strategy) {
-  level_ = level;
+  // The fixed codes make a poor source cost more.
+  level_ = strategy == kFixed && level == kDefaultLevel ? level + 1 : level;
   strategy_ = strategy;
   costs_ = strategy == kFixed ? kFixedCosts : kInitialCosts;
   isPrepared_ = wasParked_ = isInNoise_ = false;

@@ -14,7 +14,8 @@
 
 namespace quickflate::fast {
 
-template <class Cpu>
+// `Followers` is how many later matches may come next after each. A denser frontier needs more.
+template <class Cpu, size_t Followers = 4>
 class MatchChooser {
  public:
   QF_INLINE MatchChooser(const Batch& batch, ParseLists& lists, uint32_t count)
@@ -37,10 +38,8 @@ class MatchChooser {
   static constexpr uint32_t kOverlap = ParseLists::kOverlap;
   // Rows are copied four at a time.
   static constexpr uint32_t kBlock = 4 * kStrands;
-  // How many later matches may follow each, and how many may replace it. More cost time and gain
-  // little.
-  static constexpr size_t kFollowers = 4;
-  static constexpr size_t kRivals = 3;
+  // How many later matches may replace each.
+  static constexpr size_t kRivals = Followers - 1;
 
   // Costs and positions have one unit here: a byte, and what a literal costs, is 2^5 of it. A step
   // describes a match: from the lowest bit, its distance's symbol, its start, and its end.
@@ -110,7 +109,7 @@ class MatchChooser {
   QF_INLINE void findLimitsOf(uint32_t strand, const Costs::OfMatches& prices) const {
     ParseLists& lists = lists_;
     const Lanes shortest = batch_.minMatch << kUnitLog;
-    std::array<Way, kFollowers> later;
+    std::array<Way, Followers> later;
     // Literals up to the next match's end.
     Way pastNext = {0, 0};
 #pragma GCC unroll 4
@@ -119,7 +118,7 @@ class MatchChooser {
       const Lanes steps = Lanes::load(cell(lists.stepTable, row, strand));
       const Lanes ends = endOf(steps);
       Lanes total = pastNext.totalAt(ends);
-      for (size_t k = kFollowers; k-- > 0;) total = total.atMost(later[k].totalAt(ends));
+      for (size_t k = Followers; k-- > 0;) total = total.atMost(later[k].totalAt(ends));
       const Lanes fromWithin = total + (Lanes::lookUp32(prices.data(), steps) - ends);
       const Way way = {fromWithin, fromWithin + startOf(steps)};
 
@@ -132,7 +131,7 @@ class MatchChooser {
           .butWhere(way.fromAfar <= most, most - fromWithin + 1)
           .store(cell(lists.limitTable, row, strand));
 
-      for (size_t k = kFollowers - 1; k > 0; k--) later[k] = later[k - 1];
+      for (size_t k = Followers - 1; k > 0; k--) later[k] = later[k - 1];
       later[0] = way;
       pastNext = {total - ends, total};
     }

@@ -1,5 +1,5 @@
 // Level 1's parser for repetitive data. Indexing a whole batch would cost more there than its few
-// matches do, so it hashes only around their ends. It uses one table, for keys of 4 bytes.
+// matches do, so it hashes only around their ends. It uses one table, of 4-byte keys.
 #pragma once
 
 #include "fast/deflate/match/indexer.h"

@@ -45,7 +45,7 @@ constexpr uint32_t kMaxHashBits = 15;
 struct Effort {
   // The longest keys first. Each table passes over what long matches from earlier ones cover.
   std::array<HashTable, 4> tables;
-  // Lets each batch take less care, the better the one before it matched. For one table.
+  // Lets each batch take less care, the better the one before it matched. For one table of 4 bytes.
   bool isAdaptive = false;
 
   [[nodiscard]] constexpr uint32_t slots() const {
@@ -53,6 +53,7 @@ struct Effort {
     for (const HashTable& table : tables) total += table.slots();
     return total;
   }
+  [[nodiscard]] constexpr bool hasSeveralTables() const { return tables[1].keyLength > 0; }
   bool operator==(const Effort&) const = default;
 };
 
@@ -98,11 +99,9 @@ constexpr HashTable onePositionIn(uint32_t rarity, uint32_t length) {
           static_cast<uint32_t>(std::countr_zero(rarity))};
 }
 
-constexpr Effort adaptingFromPeaks(uint32_t length) {
-  return {{HashTable{length, 14, Sampling::Peaks}}, true};
+constexpr HashTable atRises(uint32_t length, uint32_t hashBits = kMaxHashBits) {
+  return {length, hashBits, Sampling::Rises};
 }
-
-constexpr HashTable atRises(uint32_t length) { return {length, kMaxHashBits, Sampling::Rises}; }
 
 // Longer keys and more tables find better sources for more time. Sampling gives some of both back.
 constexpr Effort kTriples = {{everyPosition(3, 12)}};
@@ -114,7 +113,10 @@ constexpr Effort kFourKeys = {
     {onePositionIn(4, 32), onePositionIn(2, 16), everyPosition(7), everyPosition(4)}};
 
 inline constexpr std::array<Level, 9> kLevels = {{
-    {adaptingFromPeaks(4), adaptingFromPeaks(5), {}, {100, 10000, 0, false}},
+    {{{HashTable{4, 14, Sampling::Peaks}}, true},
+     {{atRises(4, 14)}, true},
+     {},
+     {100, 10000, 0, false}},
     {{{atRises(4)}}, kShortKeys, {}, {26, 36, 0, false}},
     {{{everyPosition(4, 14)}}, {{everyPosition(5)}}, {2, 16, 258, 4, 0}, {36, 36, 24, false}},
     {kShortKeys, {{everyPosition(5)}}, {4, 32, 258, 4, 0}, {36, 36, 26, true}},
@@ -143,7 +145,7 @@ constexpr bool isSound(const Effort& effort) {
     if (table.keyLength < shortest || table.keyLength > longest) return false;
     last = &table;
   }
-  const bool canAdapt = last == effort.tables.data();
+  const bool canAdapt = !effort.hasSeveralTables() && last->keyLength == 4;
   return last->sampling != Sampling::LowHashes && (canAdapt || !effort.isAdaptive) &&
          effort.slots() <= kMaxSlots;
 }
@@ -168,7 +170,7 @@ constexpr Effort effortForWholeStream(int level, uint32_t history, uint32_t inpu
 // For the short messages of a stream that was parked. It may well be parked again after each, so
 // indexing its window is most of the work.
 constexpr Effort effortAfterParking(int level) {
-  return level <= 3 ? Effort{{HashTable{4, 14, Sampling::Rises}}} : Effort{{everyPosition(4, 14)}};
+  return level <= 3 ? Effort{{atRises(4, 14)}} : Effort{{everyPosition(4, 14)}};
 }
 
 }  // namespace quickflate::fast

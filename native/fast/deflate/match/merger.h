@@ -77,7 +77,7 @@ class MatchMerger {
   // The last keys in a match reach past its end, and may be all that finds the next.
   QF_INLINE static auto covers(const Lanes& ends, const Lanes& cellStarts) {
     // So a wider margin finds more, and indexes more.
-    constexpr uint32_t kMargin = 8;
+    constexpr uint32_t kMargin = 16;
     return cellStarts + (kCell + kMargin) <= ends;
   }
 

@@ -19,7 +19,7 @@ template <class Cpu>
 QF_INLINE uint32_t findMatches(const Batch& batch, const Effort& effort, ParseJob& job) {
   ParseLists& lists = *job.lists;
   const MatchMerger<Cpu> merger(batch, lists);
-  const bool merges = effort.tables[1].keyLength > 0;
+  const bool merges = effort.hasSeveralTables();
   if (merges) merger.clear();
   std::span<const uint32_t> cells = listCells<Cpu>(batch, lists);
   uint32_t count = 0;
@@ -69,7 +69,9 @@ QF_INLINE uint32_t parseBatch(const Batch& batch, uint32_t position, ParseJob& j
       effort.tables[0].sampling = Sampling::Rises;
   }
   const uint32_t found = findMatches<Cpu>(batch, effort, job);
-  const uint32_t chosen = MatchChooser<Cpu>(batch, *job.lists, found).run(position);
+  const uint32_t chosen = effort.hasSeveralTables()
+                              ? MatchChooser<Cpu, 7>(batch, *job.lists, found).run(position)
+                              : MatchChooser<Cpu>(batch, *job.lists, found).run(position);
   return makeTokens<Cpu>(batch, chosen, position, job);
 }
 
