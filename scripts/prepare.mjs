@@ -20,7 +20,9 @@ for (const { file } of TARGETS) {
   rmSync(file);
 }
 
-const { prebuildName } = createRequire(import.meta.url)('../dist/binding/platform.js');
+const { prebuildName } = createRequire(import.meta.url)('../dist/linked/library.js')[
+  'binding/platform'
+];
 const own = path.join(ROOT, 'prebuilds', prebuildName());
 if (!isFresh(own)) {
   cpSync(path.join(ROOT, 'build/Release/quickflate.node'), own);

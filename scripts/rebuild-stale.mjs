@@ -40,10 +40,13 @@ function run(program, ...args) {
 }
 
 process.chdir(ROOT);
-if (isStale('dist', ['lib', 'tsconfig.json'])) run(process.execPath, 'scripts/build-dist.mjs');
+if (isStale('dist', ['lib', 'tsconfig.json', 'scripts/link-modules.mjs']))
+  run(process.execPath, 'scripts/build-dist.mjs');
 
 if (process.env.QUICKFLATE_TEST_PREBUILD) {
-  const { prebuildName } = createRequire(import.meta.url)('../dist/binding/platform.js');
+  const { prebuildName } = createRequire(import.meta.url)('../dist/linked/library.js')[
+    'binding/platform'
+  ];
   if (existsSync('build'))
     throw new Error('Remove build/, which would be loaded in place of the prebuild');
   if (!isFresh(path.join('prebuilds', prebuildName())))

@@ -27,8 +27,8 @@ function named<Value extends object>(name: string, value: Value): Value {
 
 /** Without options, every call shares one Settings. */
 function settingsReader(mode: Mode): (options?: SyncOptions | null) => Settings {
-  const defaults = new Settings(mode);
-  return (options) => (options ? new Settings(mode, options) : defaults);
+  let defaults: Settings | undefined;
+  return (options) => (options ? new Settings(mode, options) : (defaults ??= new Settings(mode)));
 }
 
 /** Under `register`, a one-shot result can be transferred to another thread, as a slab cannot. */

@@ -1,26 +1,20 @@
 // Feeds an input to a session in steps that are short enough to share the threads fairly.
 import { AsyncResource } from 'node:async_hooks';
 import { Flush, KiB, NO_BYTES, UNLIMITED } from '../base/constants';
-import { NativeEngine } from '../options/engine';
 import { invalidState } from '../base/errors';
 import { Status } from '../base/status';
 import { addon } from '../binding/native';
 import { Session } from '../session/session';
 import type { Settings } from '../options/settings';
+import { type Pace, paceOf, showsItsPace } from './pace';
 import { MAX_INLINE_COST, scheduler, type Task } from './scheduler';
 
 /** About how long a step holds a pool thread, in microseconds. */
 const STEP_COST = 4000;
+/** A step on the pool holds a copy of its input. */
+const MAX_STEP_LENGTH = 800 * KiB;
 const CALL_COST = 3;
 export const POOL_ONLY = MAX_INLINE_COST + 1;
-
-/** Roughly how many bytes of input an engine takes in a microsecond. */
-export function speedOf({ compress, engine, optimal }: Settings, level: number): number {
-  if (optimal) return 16;
-  if (engine === NativeEngine.Zlib) return compress ? 20 : 100;
-  if (!compress) return 250;
-  return level > 6 ? 100 : 200;
-}
 
 /** A thrown exception would leave the job's context before anyone could see it. */
 function raisingInPlace(action: () => void): void {
@@ -37,13 +31,15 @@ export abstract class Job extends AsyncResource implements Task {
   endsBatch = false;
 
   protected readonly session: Session<Task>;
-  protected speed: number;
+  protected pace: Pace;
   protected input = NO_BYTES;
   protected offset = 0;
   protected end = 0;
   protected flush = Flush.None;
   /** Set once nothing more is to run. A step that is on the pool still comes back. */
   protected isClosed = false;
+  /** As the pace was when the last step ended, so that a step is as long as it was planned. */
+  private speed: number;
   private stepLength = 0;
   private failure: Error | undefined = undefined;
 
@@ -53,7 +49,8 @@ export abstract class Job extends AsyncResource implements Task {
   ) {
     super('ZLIB');
     this.session = new Session<Task>(settings, maxOutput, this);
-    this.speed = speedOf(settings, settings.level);
+    this.pace = paceOf(settings, settings.level);
+    this.speed = this.pace.speed;
   }
 
   /** The most output that a decoding step may produce. */
@@ -99,7 +96,9 @@ export abstract class Job extends AsyncResource implements Task {
   }
 
   protected get maxStepLength(): number {
-    return this.settings.compress ? this.speed * STEP_COST : 256 * KiB;
+    return this.settings.compress
+      ? Math.min(Math.floor(this.speed * STEP_COST), MAX_STEP_LENGTH)
+      : 256 * KiB;
   }
 
   /** Whether the last step left part of the input or its flush undone. */
@@ -163,7 +162,10 @@ export abstract class Job extends AsyncResource implements Task {
       this.afterPause();
       return;
     }
-    this.offset += this.session.consumed;
+    const { consumed, microseconds } = this.session;
+    if (microseconds > 0 && showsItsPace(this.settings)) this.pace.observe(consumed, microseconds);
+    this.speed = this.pace.speed;
+    this.offset += consumed;
     this.afterStep();
   }
 

@@ -1,6 +1,5 @@
 // Memory for results. An ArrayBuffer of its own costs a small one more than its compression, so
 // they share slabs where that is as safe as in the runtime's own zlib.
-import { markAsUntransferable } from 'node:worker_threads';
 import { KiB, NO_BYTES } from './constants';
 import { corePacksResults } from './runtime';
 import type { Result } from './types';
@@ -8,6 +7,11 @@ import type { Result } from './types';
 const SLAB_SIZE = 64 * KiB;
 /** As in native/binding/environment.cc. */
 export const MAX_SLAB_RESULT = 16 * KiB;
+
+/** Finding out whether to share takes milliseconds, which a process with few results would not regain. */
+const RESULTS_BEFORE_ASKING = 64;
+
+type Mark = (memory: ArrayBuffer) => void;
 
 interface Slab {
   /** The binding puts a step's output here, if it is small and fits. */
@@ -24,6 +28,8 @@ class SharedSlab implements Slab {
   offset = 0;
   private memory = new ArrayBuffer(0);
 
+  constructor(private readonly mark: Mark) {}
+
   claim(size: number): Result {
     const result = Buffer.from(this.memory, this.offset, size);
     // Results are aligned for any typed array.
@@ -36,7 +42,7 @@ class SharedSlab implements Slab {
     if (this.offset + size > this.bytes.length) {
       // Zero-filled, because every result exposes the whole of it through `.buffer`.
       this.memory = new ArrayBuffer(SLAB_SIZE);
-      markAsUntransferable(this.memory);
+      this.mark(this.memory);
       this.bytes = new Uint8Array(this.memory);
       this.offset = 0;
     }
@@ -48,10 +54,12 @@ class SharedSlab implements Slab {
 class ScratchSlab implements Slab {
   readonly bytes = new Uint8Array(new ArrayBuffer(MAX_SLAB_RESULT));
   readonly offset = 0;
+  private results = 0;
 
   claim(size: number): Result {
     const result = Buffer.allocUnsafeSlow(size);
     result.set(this.bytes.subarray(0, size));
+    if (++this.results === RESULTS_BEFORE_ASKING) slab = sharedSlabIfSafe() ?? this;
     return result;
   }
 
@@ -60,9 +68,9 @@ class ScratchSlab implements Slab {
   }
 }
 
-function refusesToDetach(): boolean {
+function refusesToDetach(mark: Mark): boolean {
   const memory = new ArrayBuffer(1) as ArrayBuffer & { transfer?: () => ArrayBuffer };
-  markAsUntransferable(memory);
+  mark(memory);
   try {
     memory.transfer?.();
     return false;
@@ -71,5 +79,11 @@ function refusesToDetach(): boolean {
   }
 }
 
-export const slab: Slab =
-  corePacksResults() && refusesToDetach() ? new SharedSlab() : new ScratchSlab();
+function sharedSlabIfSafe(): Slab | undefined {
+  if (!('getBuiltinModule' in process) || !corePacksResults()) return undefined;
+  // Not imported, as it is slow to load.
+  const { markAsUntransferable: mark } = process.getBuiltinModule('node:worker_threads');
+  return refusesToDetach(mark) ? new SharedSlab(mark) : undefined;
+}
+
+export let slab: Slab = new ScratchSlab();

@@ -52,7 +52,7 @@ export function loadAddon(): Loaded {
     // Those tools find the binaries by this very form: `__dirname` and a literal folder.
     const prebuild = path.normalize(__dirname + '/../../prebuilds/' + prebuildName());
     if (isThere(prebuild)) return open(prebuild);
-    if (path.basename(__filename) !== 'addon.js') return { failure: BUNDLED };
+    if (path.basename(__filename) !== 'library.js') return { failure: BUNDLED };
     return { failure: `there is no prebuilds/${prebuildName()}. ${BUILD_IT}` };
   } catch (error) {
     return { failure: whyRefused(error) };

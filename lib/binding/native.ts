@@ -16,6 +16,8 @@ export const enum Report {
   Waiting,
   Handle,
   HasHeader,
+  /** How long the step took, or zero if it was too short to be timed. */
+  Microseconds,
   Size,
 }
 
@@ -30,14 +32,8 @@ export interface RawGzipHeader {
 }
 
 type Job = [maxOutput: number, word: number, dictionary?: Uint8Array, gzipHeader?: Uint8Array];
-type Step = [
-  input: Uint8Array,
-  offset: number,
-  length: number,
-  flush: number,
-  outputBudget: number,
-  mayWait: boolean,
-];
+type Input = [input: Uint8Array, offset: number, length: number];
+type Step = [...Input, flush: number, outputBudget: number, mayWait: boolean];
 type Destination = [slab: Uint8Array, slabOffset: number, report: Float64Array];
 
 export interface Codecs {
@@ -49,6 +45,12 @@ export interface Codecs {
   run(...args: [...Step, ...Destination, handle: number]): Message;
   /** Opens and runs, and closes too if that ended the stream and left no output waiting. */
   runOnce(...args: [...Step, ...Destination, ...Job]): Message;
+  /**
+   * The same for a whole input, with no report, which costs a small job much of its time. Gives the
+   * size of the output in the slab or, if there is more to tell, minus one less a handle for `outcome`.
+   */
+  runAll(...args: [...Input, slab: Uint8Array, slabOffset: number, ...Job]): number;
+  outcome(...args: [...Destination, handle: number]): Message;
   /** Decodes into `target` in place of the slab, as a session's first step. */
   runInto(input: Uint8Array, target: Uint8Array, report: Float64Array, handle: number): Message;
   take(handle: number, target: Uint8Array, offset: number, length: number): number;

@@ -15,6 +15,7 @@ import type { GzipHeader, Result } from '../base/types';
 export class Session<Owner = unknown> {
   status = Status.NeedInput;
   consumed = 0;
+  microseconds = 0;
   hasHeader = false;
   isOnPool = false;
   handle = NO_HANDLE;
@@ -83,13 +84,29 @@ export class Session<Owner = unknown> {
   runWhole(input: Uint8Array, flush: Flush, limit = MAX_BUFFER_LENGTH): void {
     const { length } = input;
     this.run(input, 0, length, flush, Math.min(limit + 1, UNLIMITED), true);
-    if (this.output.length > limit) throw bufferTooLarge(limit);
-    const error = this.errorAfter(flush, length - this.consumed);
-    if (error) throw error;
+    this.checkWhole(length, flush, limit);
   }
 
   runToResult(input: Uint8Array, flush: Flush, limit?: number): Result {
     this.runWhole(input, flush, limit);
+    return this.output.take();
+  }
+
+  /** The same, and quicker, for a session that has not been opened and has this one input. */
+  runAll(input: Uint8Array): Result {
+    const { word, dictionary, gzipHeader, finishFlush } = this.settings;
+    if (finishFlush !== Flush.Finish) return this.runToResult(input, finishFlush);
+    const { bytes, offset } = slab;
+    const { length } = input;
+    // prettier-ignore
+    const size = codecs.runAll(input, 0, length, bytes, offset, this.maxOutput, word, dictionary, gzipHeader);
+    if (size >= 0) {
+      this.consumed = length;
+      return size === 0 ? Buffer.alloc(0) : slab.claim(size);
+    }
+    this.handle = -1 - size;
+    this.readReport(codecs.outcome(bytes, offset, report, this.handle));
+    this.checkWhole(length, finishFlush, MAX_BUFFER_LENGTH);
     return this.output.take();
   }
 
@@ -136,10 +153,17 @@ export class Session<Owner = unknown> {
     this.output.clear();
   }
 
+  private checkWhole(length: number, flush: Flush, limit: number): void {
+    if (this.output.length > limit) throw bufferTooLarge(limit);
+    const error = this.errorAfter(flush, length - this.consumed);
+    if (error) throw error;
+  }
+
   private readOutcome(message: Message): void {
     this.message = message;
     this.status = reported(Report.Status);
     this.consumed = reported(Report.Consumed);
+    this.microseconds = reported(Report.Microseconds);
     this.handle = reported(Report.Handle);
     this.hasHeader = reported(Report.HasHeader) !== 0;
   }

@@ -93,9 +93,7 @@ export function runSync(session: Session, input: Uint8Array): Result {
   try {
     if (settings.output !== undefined) return runIntoOutput(session, input, settings.output);
     const size = likelySize(settings, input);
-    return size > 0
-      ? runWithLikelySize(session, input, size)
-      : session.runToResult(input, settings.finishFlush);
+    return size > 0 ? runWithLikelySize(session, input, size) : session.runAll(input);
   } finally {
     session.close();
   }

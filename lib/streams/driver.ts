@@ -1,6 +1,7 @@
 // Runs the writes of one stream and pushes their output.
 import type { Transform, TransformCallback } from 'node:stream';
-import { Job, speedOf } from '../async/job';
+import { Job } from '../async/job';
+import { paceOf } from '../async/pace';
 import {
   DEFAULT_CHUNK_SIZE,
   Flush,
@@ -138,7 +139,7 @@ export class StreamDriver extends Job {
   }
 
   params(level: number, strategy: number): void {
-    this.speed = Math.min(this.speed, speedOf(this.settings, level));
+    this.pace = paceOf(this.settings, level);
     this.isStoring = level === 0;
     this.whenHere(() => {
       this.session.setParams(level, strategy);

@@ -74,6 +74,8 @@ napi_value createCodecs(Call& call) {
   define<&Environment::open>(codecs, "open", environment);
   define<&Environment::run>(codecs, "run", environment);
   define<&Environment::runOnce>(codecs, "runOnce", environment);
+  define<&Environment::runAll>(codecs, "runAll", environment);
+  define<&Environment::outcome>(codecs, "outcome", environment);
   define<&Environment::runInto>(codecs, "runInto", environment);
   define<&Environment::take>(codecs, "take", environment);
   define<&Environment::setParams>(codecs, "setParams", environment);

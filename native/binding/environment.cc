@@ -17,6 +17,7 @@ enum ReportField : uint8_t {
   kWaiting,
   kHandle,
   kHasHeader,
+  kMicroseconds,
   kReportSize
 };
 constexpr double kNoHandle = -1;
@@ -47,13 +48,17 @@ void fillReport(Slot& slot, Status status, size_t consumed, size_t placed, doubl
   report[kWaiting] = static_cast<double>(slot.session.output().size());
   report[kHandle] = slot.handle;
   report[kHasHeader] = slot.session.header() != nullptr ? 1 : 0;
+  report[kMicroseconds] = slot.session.lastStepTime().count();
+}
+
+bool fitsIn(MutableBytes slab, const Output& output) {
+  return output.size() <= std::min(slab.size(), kMaxSlabResult);
 }
 
 // Fills in the report, and moves a small output into the slab.
 void deliver(Slot& slot, Status status, size_t consumed, const Destination& to) {
   Output& output = slot.session.output();
-  const bool fits = output.size() <= std::min(to.slab.size(), kMaxSlabResult);
-  fillReport(slot, status, consumed, fits ? output.take(to.slab) : 0, to.report);
+  fillReport(slot, status, consumed, fitsIn(to.slab, output) ? output.take(to.slab) : 0, to.report);
 }
 
 Result runAndDeliver(Slot& slot, Bytes input, const Session::Step& step, const Destination& to) {
@@ -106,6 +111,30 @@ napi_value Environment::runOnce(Call& call) {
     sessions_.close(call.env(), slot);
   }
   return messageOf(call.env(), result);
+}
+
+napi_value Environment::runAll(Call& call) {
+  const Bytes input = call.range();
+  const MutableBytes slab = call.bytesFrom();
+  const uint64_t maxOutput = call.integer(kMaxSafeInteger);
+  Slot& slot = sessions_.open(settings_.read(call), maxOutput);
+  Bytes unread = input;
+  slot.result = slot.session.run(unread, {Flush::Finish, std::numeric_limits<size_t>::max()});
+  slot.consumed = input.size() - unread.size();
+  Output& output = slot.session.output();
+  if (slot.result.status != Status::End || !unread.empty() || !fitsIn(slab, output)) {
+    return Napi::Number::New(call.env(), -1.0 - slot.handle);
+  }
+  const size_t size = output.take(slab);
+  sessions_.close(call.env(), slot);
+  return Napi::Number::New(call.env(), static_cast<double>(size));
+}
+
+napi_value Environment::outcome(Call& call) {
+  const Destination to(call);
+  Slot& slot = sessions_.find(call);
+  deliver(slot, slot.result.status, slot.consumed, to);
+  return messageOf(call.env(), slot.result);
 }
 
 napi_value Environment::runInto(Call& call) {

@@ -17,6 +17,8 @@ class Environment {
   napi_value open(Call& call);
   napi_value run(Call& call);
   napi_value runOnce(Call& call);
+  napi_value runAll(Call& call);
+  napi_value outcome(Call& call);
   napi_value runInto(Call& call);
   napi_value take(Call& call);
   napi_value setParams(Call& call);

@@ -22,6 +22,7 @@ struct Slot {
   // A step for the pool. Its input is a copy, as JavaScript may free the original at any time.
   HeapBytes input;
   Session::Step step;
+  // Of a step that is reported later: one on the pool, or that of `runAll`.
   Result result;
   size_t consumed = 0;
   Slot* nextInBatch = nullptr;

@@ -27,7 +27,14 @@ Result Session::guarded(Pump pump) noexcept {
 }
 
 Result Session::run(Bytes& input, const Step& step) noexcept {
-  return guarded([&] { return pump(input, step); });
+  using Clock = std::chrono::steady_clock;
+  // An encoder may only copy a shorter one, or work off what it has gathered.
+  constexpr size_t kMinTimedInput = 48 * kKiB;
+  const bool isTimed = input.size() >= kMinTimedInput;
+  const Clock::time_point start = isTimed ? Clock::now() : Clock::time_point();
+  const Result result = guarded([&] { return pump(input, step); });
+  lastStepTime_ = isTimed ? Clock::now() - start : Microseconds();
+  return result;
 }
 
 Result Session::runInto(Bytes& input, MutableBytes& target) noexcept {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <chrono>
+
 #include "session/compressor.h"
 #include "session/decompressor.h"
 
@@ -15,6 +17,8 @@ class Session {
     size_t outputBudget = 0;
     bool mayWait = true;
   };
+
+  using Microseconds = std::chrono::duration<double, std::micro>;
 
   explicit Session(Engines& engines)
       : compressor_(engines), decompressor_(engines), output_(engines.chunks()) {}
@@ -33,6 +37,8 @@ class Session {
   Output& output() { return output_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const fast::GzipHeader* header() const { return decompressor_.header(); }
+  // Zero for a step with too little input to say anything about speed.
+  [[nodiscard]] Microseconds lastStepTime() const { return lastStepTime_; }
   [[nodiscard]] size_t memoryUse() const;
 
  private:
@@ -50,6 +56,7 @@ class Session {
   uint64_t produced_ = 0;
   bool started_ = false;
   Result last_;
+  Microseconds lastStepTime_{};
 };
 
 }  // namespace quickflate

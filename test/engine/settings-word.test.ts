@@ -4,8 +4,10 @@ import { expect, test } from 'vitest';
 import { Random } from '../support/data';
 
 const load = createRequire(__filename);
-const { addon } = load('../../dist/binding/native.js');
-const { FIELD_WIDTHS, packSettings } = load('../../dist/binding/settings-word.js');
+const { addon } = load('../../dist/linked/library.js')['binding/native'];
+const { FIELD_WIDTHS, packSettings } = load('../../dist/linked/library.js')[
+  'binding/settings-word'
+];
 
 const NAMES = Object.keys(FIELD_WIDTHS);
 const maximumOf = (name: string): number => 2 ** FIELD_WIDTHS[name] - 1;

@@ -24,7 +24,7 @@ async function start(setUp: string, flags = ['-r', 'quickflate/register']) {
     const [page] = await require('node:events').once(process, 'message');
     let server = require('node:http').createServer();
     ${setUp}
-    const { codecs } = require('./dist/binding/native.js');
+    const { codecs } = require('./dist/linked/library.js')['binding/native'];
     const isOpen = (handle) => { try { codecs.header(handle); return true; } catch { return false; } };
     process.on('message', () => process.send([0, 1, 2, 3].filter(isOpen).length));
     server.listen(0, '127.0.0.1', () => process.send(server.address().port));

@@ -139,7 +139,7 @@ test('a load that is no longer used is collected', async () => {
     const use = async () => {
       // Node keeps a module for as long as it keeps its parent.
       const fresh = load('node:module').createRequire(load.resolve('./package.json'));
-      references.push(new WeakRef(fresh('./dist/binding/native.js').codecs));
+      references.push(new WeakRef(fresh('./dist/linked/library.js')['binding/native'].codecs));
       await fresh('quickflate/promises').gzip(Buffer.alloc(1e6));
       new (fresh('quickflate').Deflater)().push('never closed', 2);
       for (const key of Object.keys(load.cache)) delete load.cache[key];

@@ -146,7 +146,7 @@ test('shared memory may change under a call, and the checksum is still right', a
 test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', async (seed) => {
   const { returned, threw } = await inChild(
     async ({ load, data, turn }) => {
-      const addon = load('./dist/binding/addon.js').loadAddon().exports;
+      const addon = load('./dist/linked/library.js')['binding/addon'].loadAddon().exports;
       const codecs = addon.createCodecs(2);
       codecs.connect(() => {});
       let state = data;
@@ -160,13 +160,13 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
       junk.push(new Uint16Array(9), new DataView(new ArrayBuffer(9)), new ArrayBuffer(9), 0, 7e4);
       const plain = Buffer.from(Array.from({ length: 2e4 }, (_, i) => i * i).join());
       const inputs = [plain, load('node:zlib').gzipSync(plain), Buffer.alloc(9), Buffer.alloc(0)];
-      const [slab, report] = [new Uint8Array(2e4), new Float64Array(6)];
+      const [slab, report] = [new Uint8Array(2e4), new Float64Array(7)];
 
       const bytes = () => pick(inputs);
       const handle = () => below(6);
       const range = (input) => [input, 0, pick([input.length, below(input.length + 1)])];
       const step = () => [...range(bytes()), below(6), pick([0, 1, 999, 1e9]), below(2) === 0];
-      const { packSettings } = load('./dist/binding/settings-word.js');
+      const { packSettings } = load('./dist/linked/library.js')['binding/settings-word'];
       const fields = () => ({
         compress: below(2),
         format: below(5),
@@ -185,6 +185,8 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
       const calls = [
         [codecs.open, job],
         [codecs.runOnce, () => [...step(), ...destination(), ...job()]],
+        [codecs.runAll, () => [...range(bytes()), slab, below(slab.length), ...job()]],
+        [codecs.outcome, () => [...destination(), handle()]],
         ...Array(5).fill([codecs.run, () => [...step(), ...destination(), handle()]]),
         [codecs.runInto, () => [bytes(), pick([slab, new Uint8Array(below(9))]), report, handle()]],
         [codecs.submit, () => [...step(), handle()]],
@@ -227,8 +229,10 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
 test.each([0, 1])('the binding refuses input while engine %i ends its stream', async (engine) => {
   const message = await inChild(
     ({ load, data }) => {
-      const codecs = load('./dist/binding/addon.js').loadAddon().exports.createCodecs(1);
-      const word = load('./dist/binding/settings-word.js').packSettings({
+      const codecs = load('./dist/linked/library.js')
+        ['binding/addon'].loadAddon()
+        .exports.createCodecs(1);
+      const word = load('./dist/linked/library.js')['binding/settings-word'].packSettings({
         compress: 1,
         format: 0,
         engine: data,
@@ -242,7 +246,7 @@ test.each([0, 1])('the binding refuses input while engine %i ends its stream', a
       });
       const handle = codecs.open(1e9, word);
       const input = Buffer.from('some input');
-      const destination = [new Uint8Array(999), 0, new Float64Array(6)];
+      const destination = [new Uint8Array(999), 0, new Float64Array(7)];
       const finish = (budget) =>
         codecs.run(input, 0, input.length, 4, budget, true, ...destination, handle);
       finish(1);

@@ -90,7 +90,7 @@ test('V8 is told of native memory, which shrinks when idle and goes at close', a
 
 /** For a child process: how many of the binding's first thousand sessions are open. */
 function countSessions(load) {
-  const { codecs } = load('./dist/binding/native.js');
+  const { codecs } = load('./dist/linked/library.js')['binding/native'];
   let count = 0;
   for (let handle = 0; handle < 1000; handle++) {
     try {

@@ -82,7 +82,7 @@ test('does nothing without the binary', async () => {
   const changed = await inChild(({ load }) => {
     const core = load('node:zlib');
     const before = { ...core };
-    const module = load('./dist/api/versions.js');
+    const module = load('./dist/linked/library.js')['api/versions'];
     module.versions = { ...module.versions, native: false };
     load('quickflate/register');
     return Object.keys(core).filter((name) => core[name] !== before[name]);

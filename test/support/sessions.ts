@@ -1,7 +1,7 @@
 // Looks at the native sessions of this process.
 import { createRequire } from 'node:module';
 
-const { codecs } = createRequire(__filename)('../../dist/binding/native.js');
+const { codecs } = createRequire(__filename)('../../dist/linked/library.js')['binding/native'];
 
 function isOpen(handle: number): boolean {
   try {
