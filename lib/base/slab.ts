@@ -7,6 +7,8 @@ import type { Result } from './types';
 const SLAB_SIZE = 64 * KiB;
 /** As in native/binding/environment.cc. */
 export const MAX_SLAB_RESULT = 16 * KiB;
+/** For a larger one, zeroing its part of a slab costs more than a buffer of its own. */
+const MAX_SHARED_RESULT = 4 * KiB;
 
 /** Finding out whether to share takes milliseconds, which a process with few results would not regain. */
 const RESULTS_BEFORE_ASKING = 64;
@@ -23,6 +25,12 @@ interface Slab {
   allocate(size: number): Result;
 }
 
+function copyOf(bytes: Uint8Array, offset: number, size: number): Result {
+  const result = Buffer.allocUnsafeSlow(size);
+  result.set(bytes.subarray(offset, offset + size));
+  return result;
+}
+
 class SharedSlab implements Slab {
   bytes = NO_BYTES;
   offset = 0;
@@ -31,6 +39,7 @@ class SharedSlab implements Slab {
   constructor(private readonly mark: Mark) {}
 
   claim(size: number): Result {
+    if (size > MAX_SHARED_RESULT) return copyOf(this.bytes, this.offset, size);
     const result = Buffer.from(this.memory, this.offset, size);
     // Results are aligned for any typed array.
     this.offset = (this.offset + size + 7) & ~7;
@@ -38,7 +47,7 @@ class SharedSlab implements Slab {
   }
 
   allocate(size: number): Result {
-    if (size > MAX_SLAB_RESULT) return Buffer.allocUnsafeSlow(size);
+    if (size > MAX_SHARED_RESULT) return Buffer.allocUnsafeSlow(size);
     if (this.offset + size > this.bytes.length) {
       // Zero-filled, because every result exposes the whole of it through `.buffer`.
       this.memory = new ArrayBuffer(SLAB_SIZE);
@@ -57,8 +66,7 @@ class ScratchSlab implements Slab {
   private results = 0;
 
   claim(size: number): Result {
-    const result = Buffer.allocUnsafeSlow(size);
-    result.set(this.bytes.subarray(0, size));
+    const result = copyOf(this.bytes, 0, size);
     if (++this.results === RESULTS_BEFORE_ASKING) slab = sharedSlabIfSafe() ?? this;
     return result;
   }

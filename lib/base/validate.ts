@@ -12,7 +12,12 @@ export function numberOr(
   min: number,
   max: number,
 ): number {
-  if (value === undefined || Number.isNaN(value)) return fallback;
+  // Most options are absent, and V8 inlines only so much.
+  return value === undefined ? fallback : givenNumberOr(fallback, value, name, min, max);
+}
+
+function givenNumberOr(fallback: number, value: unknown, name: string, min: number, max: number): number {
+  if (Number.isNaN(value)) return fallback;
   if (typeof value !== 'number') throw invalidType(name, 'of type number', value);
   if (!Number.isFinite(value)) throw outOfRange(name, 'a finite number', value);
   if (value < min || value > max) {
