@@ -43,8 +43,8 @@ namespace finder {
 // Data takes triples if there is one for so many sampled bytes. An array of 32-bit numbers whose
 // lowest byte changes has one for every four.
 constexpr uint32_t kBytesPerTriple = 7;
-// A literal is a search that fails at once. So many cost as much as one that finds a match.
-constexpr uint32_t kLiteralsPerSearch = 8;
+// Each match is a search, and so are this many literals.
+constexpr uint32_t kLiteralsPerSearch = 2;
 // Keys have many sources from so many candidates for each match. With fewer, searches must be
 // rarer by the second factor for chains to pay.
 constexpr uint32_t kManyCandidates = 5;

@@ -75,7 +75,7 @@ struct Thresholds {
   // Data is crowded if the candidates for each match, times the share of matches that end in a
   // joint, are more tenths than this.
   uint32_t crowdedAbove;
-  // Takes chains if a KiB has fewer matches than this, and its keys have many sources.
+  // Takes chains if a KiB needs fewer searches than this, and its keys have many sources.
   uint32_t chainsBelow;
   bool takesTriples;
   // Whether a long stream has the rich tables before its data is known.
@@ -118,16 +118,16 @@ inline constexpr std::array<Level, 9> kLevels = {{
      {},
      {100, 10000, 0, false}},
     {{{atRises(4)}}, kShortKeys, {}, {26, 36, 0, false}},
-    {{{everyPosition(4, 14)}}, {{everyPosition(5)}}, {2, 16, 258, 4, 0}, {36, 36, 24, false}},
-    {kShortKeys, {{everyPosition(5)}}, {4, 32, 258, 4, 0}, {36, 36, 26, true}},
-    {kShortKeys, kLongKeys, {4, 32, 258, 4, 0}, {36, 48, 26, true}},
-    {kShortKeys, kLongKeys, {4, 80, 258, 4, 0}, {36, 36, 26, true}},
+    {{{everyPosition(4, 14)}}, {{everyPosition(5)}}, {2, 16, 258, 4, 0}, {36, 36, 30, false}},
+    {kShortKeys, {{everyPosition(5)}}, {4, 32, 258, 4, 0}, {36, 36, 32, true}},
+    {kShortKeys, kLongKeys, {4, 32, 258, 4, 0}, {36, 48, 32, true}},
+    {kShortKeys, kLongKeys, {4, 80, 258, 4, 0}, {36, 36, 32, true}},
     {{{onePositionIn(2, 8), everyPosition(4)}},
      kThreeKeys,
      {8, 160, 258, 8, 0},
-     {36, 36, 26, true}},
-    {kMiddleKeys, kFourKeys, {16, 768, 258, 16, 0}, {36, 36, 28, true, true}},
-    {kMiddleKeys, kFourKeys, {16, 2048, 258, 32, 0}, {36, 32, 28, true, true}},
+     {36, 36, 32, true}},
+    {kMiddleKeys, kFourKeys, {16, 768, 258, 16, 0}, {36, 36, 42, true, true}},
+    {kMiddleKeys, kFourKeys, {16, 2048, 258, 32, 0}, {36, 32, 42, true, true}},
 }};
 
 constexpr const Level& levelOf(int level) { return kLevels.at(static_cast<size_t>(level) - 1); }
