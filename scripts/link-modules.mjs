@@ -25,7 +25,12 @@ const STAYS_ALONE = 'cli/main';
 const DEFINE = `function define(name, run) {
   let own;
   const get = () => {
-    if (!own) run((own = {}));
+    try {
+      if (!own) run((own = {}));
+    } catch (error) {
+      own = undefined;
+      throw error;
+    }
     return own;
   };
   Object.defineProperty(exports, name, { get });

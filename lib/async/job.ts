@@ -31,7 +31,6 @@ export abstract class Job extends AsyncResource implements Task {
   endsBatch = false;
 
   protected readonly session: Session<Task>;
-  protected pace: Pace;
   protected input = NO_BYTES;
   protected offset = 0;
   protected end = 0;
@@ -40,6 +39,7 @@ export abstract class Job extends AsyncResource implements Task {
   protected isClosed = false;
   /** As the pace was when the last step ended, so that a step is as long as it was planned. */
   private speed: number;
+  private pace: Pace;
   private stepLength = 0;
   private failure: Error | undefined = undefined;
 
@@ -89,6 +89,11 @@ export abstract class Job extends AsyncResource implements Task {
     this.offset = 0;
     this.end = input.length;
     this.flush = flush;
+  }
+
+  protected paceAs(level: number): void {
+    this.pace = paceOf(this.settings, level);
+    this.speed = Math.min(this.speed, this.pace.speed);
   }
 
   protected get unread(): number {

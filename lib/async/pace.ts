@@ -30,21 +30,22 @@ export class Pace {
   }
 }
 
-function pacesByLevel(guess: (level: number) => number): Pace[] {
-  return Array.from({ length: MAX_LEVEL + 1 }, (_, level) => new Pace(guess(level)));
-}
-
 const OPTIMAL = new Pace(16);
-const FAST = { decoder: new Pace(250), encoders: pacesByLevel((level) => (level > 6 ? 100 : 200)) };
-const ZLIB = { decoder: new Pace(100), encoders: pacesByLevel(() => 20) };
+const FAST = {
+  decoder: new Pace(250),
+  encoders: Array.from({ length: MAX_LEVEL + 1 }, (_, level) => new Pace(level > 6 ? 100 : 200)),
+};
+const ZLIB = { decoder: new Pace(100), encoder: new Pace(20) };
 
 export function paceOf({ compress, engine, optimal }: Settings, level: number): Pace {
   if (optimal) return OPTIMAL;
-  const { decoder, encoders } = engine === NativeEngine.Zlib ? ZLIB : FAST;
-  return compress ? (encoders[effectiveLevel(level)] as Pace) : decoder;
+  if (engine === NativeEngine.Zlib) return compress ? ZLIB.encoder : ZLIB.decoder;
+  return compress ? (FAST.encoders[effectiveLevel(level)] as Pace) : FAST.decoder;
 }
 
-/** The others gather input, and work on it in later steps or on other threads. */
-export function showsItsPace({ optimal, rsyncable, threads }: Settings): boolean {
+/** Some jobs gather input, and work on it in later steps or on other threads. */
+export function showsItsPace({ compress, engine, optimal, rsyncable, threads }: Settings): boolean {
+  // At level 0 zlib's blocks follow its calls, and its bytes must not depend on timing.
+  if (compress && engine === NativeEngine.Zlib) return false;
   return !optimal && !rsyncable && threads === 1;
 }

@@ -47,15 +47,15 @@ class SharedSlab implements Slab {
   }
 
   allocate(size: number): Result {
-    if (size > MAX_SHARED_RESULT) return Buffer.allocUnsafeSlow(size);
-    if (this.offset + size > this.bytes.length) {
+    // The next of this size is then placed here at once, and saves the calls that fetch it.
+    if (size <= MAX_SLAB_RESULT && this.offset + size > this.bytes.length) {
       // Zero-filled, because every result exposes the whole of it through `.buffer`.
       this.memory = new ArrayBuffer(SLAB_SIZE);
       this.mark(this.memory);
       this.bytes = new Uint8Array(this.memory);
       this.offset = 0;
     }
-    return this.claim(size);
+    return size > MAX_SHARED_RESULT ? Buffer.allocUnsafeSlow(size) : this.claim(size);
   }
 }
 

@@ -7,7 +7,7 @@ import { nextTick } from '../async/next-tick';
 import { KiB } from '../base/constants';
 import { headersSent, writeAfterEnd } from '../base/errors';
 import type { Coder, CoderStream } from './coders';
-import { EncodedText } from './encoded-text';
+import { EncodedText, measurable } from './encoded-text';
 import { applyHeaders, isValidStatus } from './head';
 import type { Policy, Request } from './policy';
 
@@ -196,8 +196,8 @@ export class CompressedResponse {
     if (this.isEnded) return this.refuseAfterEnd(args);
     if (chunk && typeof chunk !== 'function' && !isChunk(chunk)) return this.forward('end', args);
     if (this.phase === Phase.Plain) return this.endPlainly(args);
-    const given = isChunk(chunk) ? chunk : '';
-    const length = Buffer.byteLength(given, encodingOf(encoding));
+    const given = isChunk(chunk) ? measurable(chunk, encodingOf(encoding)) : '';
+    const length = Buffer.byteLength(given);
 
     const isImplicit = this.phase === Phase.BeforeHead;
     if (isImplicit && !this.response.headersSent) this.declareLength(length);
@@ -219,9 +219,9 @@ export class CompressedResponse {
     const callback = callbackIn(args);
     if (callback) this.response.once('finish', callback);
     if (this.stream) {
-      this.stream.end(given, encodingOf(encoding) ?? 'utf8');
+      this.stream.end(given, 'utf8');
     } else if (typeof given === 'string') {
-      const text = new EncodedText(given, encodingOf(encoding), length);
+      const text = new EncodedText(given, length);
       this.compressWhole(text.bytes, text);
     } else {
       this.compressWhole(given);

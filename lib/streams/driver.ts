@@ -1,7 +1,6 @@
 // Runs the writes of one stream and pushes their output.
 import type { Transform, TransformCallback } from 'node:stream';
 import { Job } from '../async/job';
-import { paceOf } from '../async/pace';
 import {
   DEFAULT_CHUNK_SIZE,
   Flush,
@@ -139,7 +138,7 @@ export class StreamDriver extends Job {
   }
 
   params(level: number, strategy: number): void {
-    this.pace = paceOf(this.settings, level);
+    this.paceAs(level);
     this.isStoring = level === 0;
     this.whenHere(() => {
       this.session.setParams(level, strategy);

@@ -9,7 +9,7 @@
 namespace quickflate {
 
 // Large working arrays in one allocation, which can then have huge pages where each alone could
-// not. They start uninitialised, so that pages never written are never made resident.
+// not. They start uninitialised, so that a page, huge or not, is resident only once written.
 class Arena {
  public:
   template <class Value>

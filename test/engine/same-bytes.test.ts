@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { inChild } from '../support/child';
 import { cut, digest, KINDS, Random, text } from '../support/data';
 import { FORMATS } from '../support/formats';
+import { REAL_FILES, REGULAR_DATA } from '../support/ordinary-data';
 import { flushed, through, trickle } from '../support/outcome';
 import { hasTier, type Tier, TIERS } from '../support/tiers';
 
@@ -29,6 +30,14 @@ const jobs = Object.keys(KINDS).flatMap((kind, seed) => {
     }),
   );
 });
+// Between them these reach every finder.
+const realJobs = [...REAL_FILES, ...REGULAR_DATA].flatMap(({ data }) =>
+  [1, 6, 9].map((level) => ({
+    pack: 'deflateRaw',
+    data: data.subarray(0, 70_000),
+    options: { level },
+  })),
+);
 const packSync = ({ pack, data, options }) => digest(zlib[`${pack}Sync`](data, options));
 
 test.each(jobs)('whatever the API and the cuts: $size bytes of $kind', async (job) => {
@@ -90,7 +99,7 @@ async function digestsOn(tier: Tier): Promise<string[]> {
       env: { QUICKFLATE_CPU: tier },
       data: {
         dictionary: String(dictionary),
-        jobs: jobs.map(({ pack, data, options }) => ({
+        jobs: [...jobs, ...realJobs].map(({ pack, data, options }) => ({
           pack,
           input: data.toString('base64'),
           options: { ...options, dictionary: options.dictionary && true },
@@ -103,7 +112,7 @@ async function digestsOn(tier: Tier): Promise<string[]> {
 }
 
 test('in a new process', async () => {
-  expect(await digestsOn(zlib.versions.cpu as Tier)).toEqual(jobs.map(packSync));
+  expect(await digestsOn(zlib.versions.cpu as Tier)).toEqual([...jobs, ...realJobs].map(packSync));
 });
 
 for (const tier of TIERS.filter((tier) => tier !== 'portable')) {

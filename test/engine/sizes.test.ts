@@ -2,8 +2,8 @@
 import core from 'node:zlib';
 import zlib from 'quickflate';
 import { describe, expect, test } from 'vitest';
-import { KiB, noise, text } from '../support/data';
-import { REAL_FILES, REGULAR_DATA } from '../support/ordinary-data';
+import { KiB, noise, Random, text } from '../support/data';
+import { REAL_FILES, REGULAR_DATA, risingIntegers } from '../support/ordinary-data';
 
 const SIZE = 300 * KiB;
 const LEVELS = [1, 2, 3, 4, 5, 6, 7, 8, 9];
@@ -30,6 +30,22 @@ test.each([1, 2, 3, 4, 7, 100])('patterns of %i bytes are near core', (period) =
     expectNearCore(data, LEVELS.slice(1));
     expectNearCore(data, [1], 1.1);
   }
+});
+
+// Core finds no match shorter than four bytes.
+test('32-bit numbers that differ in their lowest byte are far smaller than with core', () => {
+  expectNearCore(risingIntegers(), LEVELS.slice(3), 0.8);
+});
+
+// Level 1 makes its codes from the first 13 of each 52 tokens of a segment.
+test('codes from a sample that misleads are made again', () => {
+  const random = new Random(6);
+  const isSampled = (at) => (at % (16 * KiB)) % 52 < 13;
+  const data = noise(SIZE).map((_, at) =>
+    isSampled(at) ? random.below(64) : random.between(64, 191),
+  );
+  expect(core.inflateRawSync(zlib.deflateRawSync(data, { level: 1 })).equals(data)).toBe(true);
+  expectNearCore(data, [1], 1.01);
 });
 
 describe.each(REAL_FILES)('$name', ({ data }) => {

@@ -31,6 +31,17 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
     return { ...head, bytes: await bytesOf(body) };
   }
 
+  test('an unknown encoding throws, and leaves the response to be ended', async () => {
+    const { bytes } = await answer((response) => {
+      try {
+        response.end(String(page), 'bogus');
+      } catch (error) {
+        response.end(error.code);
+      }
+    });
+    expect(String(bytes)).toBe('ERR_UNKNOWN_ENCODING');
+  });
+
   test.each([
     ['a buffer', sending(page)],
     ['a string', (response) => response.end(page.toString('hex'), 'hex')],

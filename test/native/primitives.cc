@@ -1,4 +1,5 @@
 // Each primitive of the active tier, alone, against ScalarLanes and PortableTier.
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -84,6 +85,43 @@ void testArithmetic() {
   for (size_t i = 0; i < climbing.size(); i++) climbing[i] += static_cast<uint32_t>(i) << 20;
   for (size_t i = 0; i < climbing.size(); i++) climbing[i] >>= shifts[i] % 2;
   SAME(climbing, other, a.largestBefore(state));
+  static const Words table = any;
+  SAME(any, other, L::lookUp32(table.data(), a));
+}
+
+template <class Lanes>
+Words largestAfterEach(const Words& words) {
+  Words results(kCount);
+  Lanes running = 7U;
+  for (size_t end = kCount; end > 0; end -= Lanes::kLanes) {
+    const size_t first = end - Lanes::kLanes;
+    Lanes::load(&words[first]).largestAfter(running).store(&results[first]);
+  }
+  return results;
+}
+
+template <class Lanes>
+void testLargestAfter() {
+  Words falling = wordsBetween(0, 1, 9);
+  for (size_t i = 0; i < kCount; i++) falling[i] = static_cast<uint32_t>(kCount - i) << falling[i];
+  CHECK(largestAfterEach<Lanes>(falling) == largestAfterEach<ScalarLanes>(falling));
+}
+
+template <class Lanes>
+void testColumns(size_t stride) {
+  Words source(kRowSize * stride);
+  std::iota(source.begin(), source.end(), 1);
+  Words rows(4 * kRowSize);
+  Words back(source.size());
+  for (size_t column = 0; column < kRowSize; column += Lanes::kLanes) {
+    Lanes::loadColumns(&source[column * stride], stride, &rows[column]);
+    Lanes::storeColumns(&rows[column], &back[column * stride], stride);
+  }
+  for (size_t i = 0; i < source.size(); i++) {
+    const size_t row = i % stride;
+    CHECK(back[i] == (row < 4 ? source[i] : 0));
+    CHECK(row >= 4 || rows[row * kRowSize + i / stride] == source[i]);
+  }
 }
 
 template <class Lanes>
@@ -93,11 +131,9 @@ void testPlaces() {
   const auto* bytes = reinterpret_cast<const uint8_t*>(words.data());
   for (size_t first = 0; first < kCount; first++) {
     std::array<uint32_t, kLanes> indexes;
-    std::array<uint32_t, kLanes> reversed;
     std::array<uint32_t, kLanes> overlapping;
     std::array<int16_t, kLanes> halves;
     Lanes::indexes().store(indexes.data());
-    Lanes::load(&words[first]).reversed().store(reversed.data());
     Lanes::wordsAt(bytes + first).store(overlapping.data());
     Lanes::load(&words[first]).storeLowHalves(halves.data());
     std::array<uint8_t, kLanes> entries;
@@ -109,7 +145,6 @@ void testPlaces() {
     for (size_t lane = 0; lane < kLanes; lane++) {
       CHECK(found[lane] == words[first + entries[lane]]);
       CHECK(indexes[lane] == lane);
-      CHECK(reversed[lane] == words[first + kLanes - 1 - lane]);
       CHECK(overlapping[lane] == ScalarLanes::wordsAt(bytes + first + lane).raw);
       CHECK(halves[lane] == static_cast<int16_t>(words[first + lane]));
     }
@@ -158,6 +193,8 @@ template <class Cpu>
 void testTier() {
   testArithmetic<typename Cpu::Lanes>();
   testPlaces<typename Cpu::Lanes>();
+  testLargestAfter<typename Cpu::Lanes>();
+  for (const size_t stride : {4U, 12U, 256U}) testColumns<typename Cpu::Lanes>(stride);
   Random random(7);
   for (int round = 0; round < 3000; round++) testBytes<Cpu>(random);
   for (size_t count = 1; count <= 288; count++) testCountSmaller<Cpu>(random, count);
@@ -189,7 +226,6 @@ QF_AVX512 void testWidth(Random& random) {
   EACH_LANE(a - b, x - y);
   EACH_LANE(a[b], left[y % Wide::kLanes]);
   EACH_LANE(Wide(a.first()), left[0]);
-  EACH_LANE(a.reversed(), left[Wide::kLanes - 1 - i]);
   EACH_LANE(Wide(9).butWhere(a > b, a), x > y ? x : 9);
   EACH_LANE(Wide(9).butWhere(a >= b, a), x >= y ? x : 9);
   EACH_LANE(a.butWhere(Wide::firstLanes(count), b), i < count ? y : x);
@@ -203,9 +239,9 @@ QF_AVX512 void testWidth(Random& random) {
     EACH_LANE(a.atLeast(b), std::max(x, y));
     EACH_LANE(a.plusWhere(a.hasAnyOf(b), b), (x & y) != 0 ? x + y : x);
     EACH_LANE(a.packed(Wide::lanesWithBit(0)), i < Wide::kLanes / 2 ? left[2 * i + 1] : x);
-    EACH_LANE((VectorPair<Lane>{a, b}[b]),
-              ((y & Wide::kLanes) != 0 ? right : left)[y % Wide::kLanes]);
   }
+  EACH_LANE((VectorPair<Lane>{a, b}[b]),
+            ((y & Wide::kLanes) != 0 ? right : left)[y % Wide::kLanes]);
   if constexpr (Wide::kBytes) {
     constexpr auto kTable = tabulate<uint8_t, 256>([](uint32_t i) { return 255 - i; });
     EACH_LANE(lookUp256(kTable.data(), a), 255 - x);

@@ -31,6 +31,7 @@ test.each([
   [200 * KiB, {}, true],
   [KiB, {}, false],
   [200 * KiB, { threads: 2 }, false],
+  [200 * KiB, { engine: 'zlib', level: 0 }, false],
 ])('a job of %i bytes with %o is observed: %s', async (size, options, isObserved) => {
   const observe = vi.spyOn(Pace.prototype, 'observe');
   onTestFinished(() => observe.mockRestore());

@@ -34,6 +34,23 @@ function stackTraces(): Buffer {
   return linesOf((index, own) => `${1e9 + 37 * index} Error: request failed\n${own.pick(traces)}`);
 }
 
+/** So many traces share so few frames that the nearest of any is a poor source. */
+function similarTraces(): Buffer {
+  const random = new Random(3);
+  const frame = () =>
+    `    at com.example.Layer${random.below(6)}.call(Layer.java:${11 * random.below(4)})\n`;
+  const traces = Array.from({ length: 80 }, () => Array.from({ length: 14 }, frame).join(''));
+  return linesOf((index, own) => `ERROR ${index}\n${own.pick(traces)}`);
+}
+
+export function risingIntegers(): Buffer {
+  const random = new Random(4);
+  let value = 1e6;
+  return Buffer.from(
+    Int32Array.from({ length: SIZE / 4 }, () => (value += random.below(20))).buffer,
+  );
+}
+
 function flatBitmap(): Buffer {
   const random = new Random(1);
   const palette = Array.from({ length: 40 }, (_, seed) => noise(3, seed));
@@ -59,6 +76,8 @@ export const REAL_FILES = cutToSize({
 
 export const REGULAR_DATA = cutToSize({
   'stack traces': stackTraces(),
+  'similar stack traces': similarTraces(),
+  'rising integers': risingIntegers(),
   'a flat bitmap': flatBitmap(),
   'counting lines': linesOf((index) => `${index}\n`),
   'like records': linesOf((index, random) => `{"id":${index},"isActive":${!random.below(2)}},`),

@@ -53,6 +53,27 @@ void appendStretch(Buffer& data, Stretch kind, size_t size, uint16_t shape) {
         copy(1 + random.ofAnyMagnitude(2 + shape % 9), size_t{1} + shape / 2);
         noise(1);
         break;
+      case Stretch::Overlapping: {
+        // The pieces of a string, each sharing its end with the next, and then the whole string.
+        Buffer whole(8 + random.below(40));
+        for (uint8_t& byte : whole) byte = random.byte();
+        const size_t length = 3 + random.below(1 + shape % 9);
+        for (size_t first = 0; first < whole.size(); first += 1 + random.below(length)) {
+          generate(std::min(length, whole.size() - first),
+                   [&, i = first]() mutable { return whole[i++]; });
+          noise(1);
+        }
+        generate(whole.size(), [&, i = size_t{0}]() mutable { return whole[i++]; });
+        break;
+      }
+      case Stretch::Counters:
+        generate(size,
+                 [&] { return static_cast<uint8_t>(at / 4 * (1 + shape % 50) >> at % 4 * 8); });
+        break;
+      case Stretch::Pixels:
+        generate(1 + shape % 4, [&] { return static_cast<uint8_t>(random.below(2 + shape % 7)); });
+        copy(random.ofAnyMagnitude(12), 1 + shape % 4);
+        break;
     }
   }
 }

@@ -38,8 +38,20 @@ class Random {
   uint64_t state_;
 };
 
-enum class Stretch : uint8_t { Noise, Periodic, Echo, Words, Skewed, FewSymbols, Spliced, Edited };
-constexpr size_t kStretchKinds = 8;
+enum class Stretch : uint8_t {
+  Noise,
+  Periodic,
+  Echo,
+  Words,
+  Skewed,
+  FewSymbols,
+  Spliced,
+  Edited,
+  Overlapping,
+  Counters,
+  Pixels
+};
+constexpr size_t kStretchKinds = 11;
 
 // Appends `size` bytes. `shape` seeds them, and is also the period, distance or alphabet.
 void appendStretch(Buffer& data, Stretch kind, size_t size, uint16_t shape);

@@ -24,7 +24,8 @@ class Chains {
     links_[kEmptyEntryByte * 0x01010101U % kRing] = kNoLink;
   }
 
-  // `bytes` is at `position`, which is above all that were inserted before.
+  // `bytes` is at `position`, which should be above all that were inserted before. One that is
+  // not cuts its chain short.
   QF_INLINE void insertFew(const uint8_t* bytes, uint32_t position, uint32_t count) {
     const uint32_t shift = shift_;
     for (const uint8_t* const end = bytes + count; bytes < end; bytes++, position++) {

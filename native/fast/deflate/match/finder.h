@@ -13,8 +13,9 @@ struct Tally {
   uint32_t bytes = 0;
   uint32_t literals = 0;
   uint32_t matches = 0;
-  // Chains count neither of these. A joint is where one match directly follows another.
+  // Chains count none.
   uint32_t candidates = 0;
+  // Where one match directly follows another.
   uint32_t joints = 0;
 
   void operator+=(const Tally& more) {

@@ -150,14 +150,16 @@ QF_INLINE std::span<const uint32_t> listVariedCells(const Batch& batch, ParseLis
   // Covers runs of bytes, and of pixels of three or four.
   constexpr uint32_t kPeriod = 12;
   constexpr uint32_t kMargin = (32 - ParseLists::kCell) / 2;
-  // Each batch has to find its runs anew.
-  constexpr uint32_t kAlwaysIndexed = 2 * ParseLists::kCell;
+  // With the cell before, these show each key of a period twice. Each batch finds its runs anew.
+  constexpr uint32_t kIndexedInRun = 1;
   const uint8_t* const bytes = batch.bytes - kMargin;
   size_t count = 0;
+  uint32_t cellsInRun = 0;
   for (uint32_t cell = 0, size = batch.size; cell < size; cell += ParseLists::kCell) {
     const bool isInRun = Cpu::compare32(bytes + cell, bytes + cell - kPeriod) == ~0U;
     lists.openCells[count] = cell;
-    count += cell < kAlwaysIndexed || !isInRun ? 1 : 0;
+    cellsInRun = isInRun && cell > 0 ? cellsInRun + 1 : 0;
+    count += cellsInRun <= kIndexedInRun ? 1 : 0;
   }
   return {lists.openCells.data(), count};
 }
