@@ -40,10 +40,10 @@ QF_INLINE uint32_t findMatches(const Batch& batch, const Effort& effort, ParseJo
 namespace adaptive {
 
 // Raising any of these gains speed and costs size.
-constexpr uint32_t kGreedyBelow = 12;
+constexpr uint32_t kGreedyBelow = 24;
 // Where there are very few keys, the nearest is a poor source, and the greedy parser's sparse
 // table does far better. Only trying it now and then shows that.
-constexpr uint32_t kTryGreedyBelow = 32;
+constexpr uint32_t kTryGreedyBelow = 64;
 // Machine code has many tokens and dear literals, and most of its matches are too short for Peaks.
 constexpr uint32_t kRisesAbove = 116;
 constexpr uint32_t kDearLiteral = 7 * kBit;
