@@ -16,7 +16,13 @@ export function numberOr(
   return value === undefined ? fallback : givenNumberOr(fallback, value, name, min, max);
 }
 
-function givenNumberOr(fallback: number, value: unknown, name: string, min: number, max: number): number {
+function givenNumberOr(
+  fallback: number,
+  value: unknown,
+  name: string,
+  min: number,
+  max: number,
+): number {
   if (Number.isNaN(value)) return fallback;
   if (typeof value !== 'number') throw invalidType(name, 'of type number', value);
   if (!Number.isFinite(value)) throw outOfRange(name, 'a finite number', value);

@@ -229,9 +229,8 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
 test.each([0, 1])('the binding refuses input while engine %i ends its stream', async (engine) => {
   const message = await inChild(
     ({ load, data }) => {
-      const codecs = load('./dist/linked/library.js')
-        ['binding/addon'].loadAddon()
-        .exports.createCodecs(1);
+      const { loadAddon } = load('./dist/linked/library.js')['binding/addon'];
+      const codecs = loadAddon().exports.createCodecs(1);
       const word = load('./dist/linked/library.js')['binding/settings-word'].packSettings({
         compress: 1,
         format: 0,
