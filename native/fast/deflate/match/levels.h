@@ -45,7 +45,8 @@ constexpr uint32_t kMaxHashBits = 15;
 struct Effort {
   // The longest keys first. Each table passes over what long matches from earlier ones cover.
   std::array<HashTable, 4> tables;
-  // Lets each batch take less care, the better the one before it matched. For one table of 4 bytes.
+  // Lets each batch search less or more, by how the one before it matched. For one table of 4
+  // bytes.
   bool isAdaptive = false;
 
   [[nodiscard]] constexpr uint32_t slots() const {
@@ -112,6 +113,7 @@ constexpr Effort kThreeKeys = {{onePositionIn(4, 24), atRises(7), everyPosition(
 constexpr Effort kFourKeys = {
     {onePositionIn(4, 32), onePositionIn(2, 16), everyPosition(7), everyPosition(4)}};
 
+// The first two thresholds of level 1 are out of reach, so only wide data leaves its plain table.
 inline constexpr std::array<Level, 9> kLevels = {{
     {{{HashTable{4, 14, Sampling::Peaks}}, true},
      {{atRises(4, 14)}, true},
