@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import prebuildify from 'prebuildify';
 import { inGypFolder, preferInstalledHeaders, ROOT } from '../gyp-folder.mjs';
+import { joinSourcesOf } from '../joined-sources.mjs';
 import { buildDirectly } from './direct.mjs';
 import { digestOfSources, recordSources, targetsNamed } from './targets.mjs';
 import { useZig } from './toolchain.mjs';
@@ -21,9 +22,10 @@ async function buildWithPrebuildify({ arch, libc }, [program, ...flags]) {
     LDFLAGS: `-O3 -s -Wl,--gc-sections ${arch === 'arm64' ? '-rtlib=none' : ''}`,
   });
   const options = { out: ROOT, name: 'quickflate', arch, napi: true, tagLibc: libc };
-  await inGypFolder((cwd) =>
-    promisify(prebuildify)({ ...options, cwd, targets: [process.versions.node] }),
-  );
+  await inGypFolder((cwd) => {
+    joinSourcesOf(cwd);
+    return promisify(prebuildify)({ ...options, cwd, targets: [process.versions.node] });
+  });
 }
 
 /** Zig compiles a target's C++ library on first use, with thousands of lines of its own warnings. @param {string[]} compiler */
@@ -40,7 +42,6 @@ function prepareLibraries([program, ...flags]) {
 const targets = targetsNamed(process.argv.slice(2));
 const zig = useZig();
 preferInstalledHeaders();
-process.env.JOBS ??= 'max';
 for (const target of targets) {
   console.log(`Building ${target.name}`);
   // No instruction set is assumed. `evex512` only lets single functions ask for 512-bit vectors.

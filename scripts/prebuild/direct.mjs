@@ -1,12 +1,12 @@
 // Builds for macOS and Windows. node-gyp, and so prebuildify, builds only for the system it runs on.
 import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import addonApi from 'node-addon-api';
 import apiHeaders from 'node-api-headers';
 import { ROOT } from '../gyp-folder.mjs';
+import { joinedSources } from '../joined-sources.mjs';
 
 const FLAGS = [
   ...['-std=c++20', '-O3', '-g0', '-fvisibility=hidden', '-fno-rtti', '-Inative'],
@@ -39,18 +39,15 @@ export async function buildDirectly({ platform, file }, [program, ...targetFlags
   const folder = mkdtempSync(path.join(ROOT, 'build-direct-'));
   const run = (args) =>
     promisify(execFile)(program, [...targetFlags, ...args], { cwd: ROOT, maxBuffer: Infinity });
-  const listed = readFileSync(path.join(ROOT, 'native/sources.txt'), 'utf8').trim().split('\n');
-  const sources = [...listed, source];
-  const objectOf = (name) => path.join(folder, `${name.replaceAll('/', '-')}.o`);
+  const joined = path.join(folder, 'joined.cc');
+  const sources = [joined, source];
+  const objectOf = (name) => path.join(folder, `${path.basename(name)}.o`);
   try {
+    writeFileSync(joined, joinedSources(ROOT));
     writeFileSync(path.join(folder, 'node-api-functions.inc'), nodeApiFunctions());
-    const queue = sources.values();
-    const compileRest = async () => {
-      for (const name of queue) {
-        await run([...FLAGS, ...compile, `-I${folder}`, '-c', name, '-o', objectOf(name)]);
-      }
-    };
-    await Promise.all(Array.from({ length: availableParallelism() }, compileRest));
+    for (const name of sources) {
+      await run([...FLAGS, ...compile, `-I${folder}`, '-c', name, '-o', objectOf(name)]);
+    }
     const binary = path.join(folder, path.basename(file));
     await run(['-shared', '-O3', '-s', ...link, ...sources.map(objectOf), '-o', binary]);
     mkdirSync(path.dirname(file), { recursive: true });

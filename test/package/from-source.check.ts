@@ -3,10 +3,11 @@ import { cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, inject, test } from 'vitest';
+import { joinSourcesOf } from '../../scripts/joined-sources.mjs';
 import { newProject, npm, ROOT, run } from './tools';
 
 const { scratch, tarball } = inject('places');
-// These test the route and not the code, and optimising takes most of a build's time.
+// These test the route and not the code, so they compile it in the quickest way.
 const UNOPTIMISED = { CXXFLAGS: '-O0' };
 
 async function runsNatively(cwd: string): Promise<boolean> {
@@ -42,6 +43,7 @@ async function snapshotOfCheckout(): Promise<string> {
     const file = path.join(ROOT, name);
     if (name && existsSync(file)) cpSync(file, path.join(repository, name));
   }
+  joinSourcesOf(repository);
   const git = ['git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
   for (const args of [['init'], ['add', '.'], ['commit', '--no-gpg-sign', '-m', 'Snapshot']]) {
     await run(repository, [...git, ...args]);

@@ -8,7 +8,7 @@ namespace quickflate::fast {
 namespace {
 
 constexpr uint32_t kMaxPairMatch = 32;
-constexpr uint64_t kOneCodeBit = 1 + (1 << kCodeBitsShift);
+constexpr uint64_t kOnePairCodeBit = 1 + (1 << kCodeBitsShift);
 constexpr uint64_t kOneLiteral = uint64_t{1} << Pair::kLiteralCountShift;
 constexpr uint64_t kNoMatch = PairTable::kIdleDistance << Pair::kDistanceShift;
 // More code bits than fit anywhere, and a match at distance zero.
@@ -16,7 +16,7 @@ constexpr uint64_t kNoPair =
     (uint64_t{1} << Pair::kLengthShift) | (kCodeBitsMask << kCodeBitsShift);
 
 uint64_t literalWord(Entry entry, uint32_t place) {
-  return codeBitsOf(entry) * kOneCodeBit + kOneLiteral +
+  return codeBitsOf(entry) * kOnePairCodeBit + kOneLiteral +
          (uint64_t{literalOf(entry)} << (Pair::kLiteralShift + 8 * place));
 }
 
@@ -69,7 +69,7 @@ void PairTable::addMatches(Entry lengthEntry, uint32_t code, const DistanceTable
        prefix += 1U << codeBitsOf(lengthEntry)) {
     const uint64_t length = valueOf(lengthEntry, prefix);
     if (length > kMaxPairMatch) return;
-    const uint64_t first = lengthBits * kOneCodeBit + (length << Pair::kLengthShift);
+    const uint64_t first = lengthBits * kOnePairCodeBit + (length << Pair::kLengthShift);
     for (size_t i = 0; i < count; i++) {
       const Entry distance = distances.entries()[i & distances.mask()];
       // The flag lies above the code's bits, so it makes them too many.

@@ -53,10 +53,10 @@ class Forest {
       longest = std::max(longest, length);
     };
 
-    const uint32_t near =
+    const uint32_t nearby =
         position -
         std::exchange(lastOfThree_[hashKeys<ScalarLanes, 0>(here, 3).raw >> shift_], position);
-    if (near <= rules_.maxDistance) offer(measure(position, near, 0, most), near);
+    if (nearby <= rules_.maxDistance) offer(measure(position, nearby, 0, most), nearby);
     if (most < kTreeKey) return found;
 
     uint32_t node =
