@@ -142,6 +142,7 @@ void Tokenizer::prepare(Workspace& workspace, const Segment& segment, const Pars
                                       : levelOf(level_).plain;
   finder_ = Finder::Tables;
   tally_ = {};
+  sparseBackoff_ = {};
   isPrepared_ = true;
   isFinderAGuess_ = hasRuns_ = hasTables_ = hasChains_ = false;
 
@@ -166,9 +167,10 @@ void Tokenizer::prepare(Workspace& workspace, const Segment& segment, const Pars
 }
 
 Effort Tokenizer::effortOf(Finder finder) const {
-  Effort effort = finder == Finder::RichTables ? levelOf(level_).rich
-                  : finder == Finder::Triples  ? kTriples
-                                               : plainEffort_;
+  Effort effort = finder == Finder::RichTables    ? levelOf(level_).rich
+                  : finder == Finder::SparseTable ? kSparseTable
+                  : finder == Finder::Triples     ? kTriples
+                                                  : plainEffort_;
   for (HashTable& table : effort.tables) table.hashBits = std::min(table.hashBits, hashBits_);
   return effort;
 }
@@ -219,8 +221,10 @@ void Tokenizer::chooseFinder(const ParseJob& job) {
   hasRuns_ = texture.hasRuns();
   Thresholds thresholds = levelOf(level_).thresholds;
   thresholds.takesTriples &= strategy_ != kFiltered;
+  thresholds.takesSparseTable &= sparseBackoff_.allows();
   const Finder current = std::exchange(isFinderAGuess_, false) ? Finder::Tables : finder_;
   finder_ = nextFinder(thresholds, current, std::exchange(tally_, {}), texture);
+  if (current == Finder::SparseTable && finder_ != current) sparseBackoff_.leave();
   if (isFresh && finder_ == Finder::Tables && thresholds.startsRich && job.dataEnd > job.stop) {
     finder_ = Finder::RichTables;
     isFinderAGuess_ = true;

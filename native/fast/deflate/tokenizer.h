@@ -67,6 +67,7 @@ class Tokenizer {
   Finder finder_ = Finder::Tables;
   // Nothing in the data asked for it, so there is no reason to stay with it.
   bool isFinderAGuess_ = false;
+  Backoff sparseBackoff_;
   bool hasRuns_ = false;
   bool hasTables_ = false;
   bool hasChains_ = false;

@@ -2,18 +2,21 @@
 // which should stay with the plain tables, against size on the data that they do badly on.
 #pragma once
 
+#include <utility>
+
 #include "fast/deflate/match/levels.h"
 
 namespace quickflate::fast {
 
-enum class Finder : uint8_t { Tables, RichTables, Triples, Chains };
+enum class Finder : uint8_t { Tables, RichTables, SparseTable, Triples, Chains };
 
 // What a stretch of input was parsed into.
 struct Tally {
   uint32_t bytes = 0;
   uint32_t literals = 0;
   uint32_t matches = 0;
-  // Chains count none.
+  // Those of them that the greedy parser found. It and chains count no candidates.
+  uint32_t greedyMatches = 0;
   uint32_t candidates = 0;
   // Where one match directly follows another.
   uint32_t joints = 0;
@@ -22,6 +25,7 @@ struct Tally {
     bytes += more.bytes;
     literals += more.literals;
     matches += more.matches;
+    greedyMatches += more.greedyMatches;
     candidates += more.candidates;
     joints += more.joints;
   }
@@ -56,6 +60,12 @@ constexpr uint32_t kSaturatedMatches = 4;
 constexpr uint32_t kWideShare = 4;
 // Literals for each match, in quarters, above which data can be dense.
 constexpr uint32_t kDenseLiterals = 14;
+// Tenths of a candidate for each match. Prose and machine code, which need their short matches,
+// have about two with the plain table, and one and a half with the sparse one.
+constexpr uint32_t kTurnsSparseAbove = 23;
+constexpr uint32_t kStaysSparseAbove = 18;
+// With fewer candidates than one for so many bytes, they take little time and say little.
+constexpr uint32_t kBytesPerCandidate = 16;
 
 inline bool wantsChains(const Thresholds& level, const Tally& tally, Finder current) {
   const bool hasThem = current == Finder::Chains;
@@ -86,7 +96,35 @@ inline bool wantsRichTables(const Thresholds& level, const Tally& tally, const T
   return isWide || isCrowded || isDense;
 }
 
+// Where matches have many candidates, a sample of longer keys still finds most of them.
+inline bool wantsSparseTable(const Tally& tally, const Texture& texture, bool hasIt) {
+  const uint32_t matches = tally.matches - tally.greedyMatches;
+  // Pixels and numbers that mostly repeat have a short match in each, which a sample would miss.
+  if (3 * texture.repeating > 2 * texture.sampled) return false;
+  if (hasIt) return 10 * tally.candidates >= kStaysSparseAbove * matches;
+  return tally.candidates * kBytesPerCandidate > tally.bytes &&
+         10 * tally.candidates > kTurnsSparseAbove * matches;
+}
+
 }  // namespace finder
+
+// Keeps data on the border from going back and forth: each time a finder is left, it is passed over
+// for twice as many choices.
+class Backoff {
+ public:
+  void leave() {
+    remaining_ = next_;
+    next_ = std::min(2 * next_ + 1, kLongest);
+  }
+  // Call once for each choice.
+  bool allows() { return std::exchange(remaining_, std::max(remaining_, 1U) - 1) == 0; }
+
+ private:
+  static constexpr uint32_t kLongest = 31;
+
+  uint32_t remaining_ = 0;
+  uint32_t next_ = 0;
+};
 
 // By what was parsed last, which may be nothing, and by the look of what comes next.
 inline Finder nextFinder(const Thresholds& level, Finder current, const Tally& tally,
@@ -95,6 +133,8 @@ inline Finder nextFinder(const Thresholds& level, Finder current, const Tally& t
   if (level.takesTriples && texture.triples * kBytesPerTriple > texture.sampled)
     return Finder::Triples;
   if (wantsChains(level, tally, current)) return Finder::Chains;
+  if (level.takesSparseTable && wantsSparseTable(tally, texture, current == Finder::SparseTable))
+    return Finder::SparseTable;
   const bool isRich = wantsRichTables(level, tally, texture, current == Finder::RichTables);
   return isRich ? Finder::RichTables : Finder::Tables;
 }

@@ -1,5 +1,5 @@
 // Level 1's parser for repetitive data. Indexing a whole batch would cost more there than its few
-// matches do, so it hashes only around their ends. It uses one table, of 4-byte keys.
+// matches do, so it hashes only around their ends. It uses one table, of keys of 4 to 8 bytes.
 #pragma once
 
 #include "fast/deflate/match/indexer.h"
@@ -9,15 +9,18 @@ namespace quickflate::fast {
 // Goes on from `position` to the end of the batch or past it, and returns where it got to.
 template <class Cpu>
 QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t position,
-                                 Token*& result, uint32_t& matches) {
+                                 Token*& result, Tally& tally) {
   QF_TIMED("encode: greedy parse");
   QF_ASSERT(batch.history > 0);
   const uint8_t* const bytes = batch.bytes;
   const HashTable table = index.effort.tables[0];
   Token* tokens = result;
+  uint32_t matches = 0;
   // Returns a distance that is within reach, though it may match nothing.
   const auto insert = [&](uint32_t at) QF_INLINE_LAMBDA {
-    const uint32_t hash = load<uint32_t>(bytes + at) * kHashMultipliers[0];
+    const uint32_t hash =
+        hashOfEnds(load<uint32_t>(bytes + at), load<uint32_t>(bytes + at + table.keyLength - 4),
+                   table.keyLength);
     const uint32_t entry = (hash << 16) + batch.streamPosition + at;
     const uint32_t distance =
         entry - std::exchange(index.entries[hash >> (32 - table.hashBits)], entry);
@@ -59,6 +62,8 @@ QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t 
     // A run then goes on at the shortest distance.
     insert(position - 1);
   }
+  tally.matches += matches;
+  tally.greedyMatches += matches;
   const uint32_t stop = std::max(position, batch.size);
   result = appendLiterals<Cpu>(bytes + position, stop - position, tokens);
   return stop;

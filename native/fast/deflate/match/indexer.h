@@ -49,6 +49,8 @@ class Indexer {
         return hash<Sampling::LowHashes, 2, 3>(cells, table_.keyLength > 8);
       case Sampling::Rises:
         return hash<Sampling::Rises, 1, 2>(cells, table_.keyLength > 4);
+      case Sampling::BestOfFour:
+        return hashBestOfFour(cells);
       case Sampling::Peaks:
         return hash<Sampling::Peaks, 1, 2>(cells, table_.keyLength > 4);
       default:
@@ -84,8 +86,7 @@ class Indexer {
           count += Lanes::kLanes;
         } else {
           // The hashes of the key's last three pairs of bytes.
-          const Lanes last =
-              (Lanes::wordsAt(lastWords + cell + i) & 0xFFFF0000) * kHashMultipliers[1];
+          const Lanes last = hashOfHighPair(Lanes::wordsAt(lastWords + cell + i));
           const Lanes middle = last.before(std::exchange(earlierLast, last));
           const Lanes first = middle.before(std::exchange(earlierMiddle, middle));
           const auto isTaken = Kind == Sampling::LowHashes ? slots < slotCount
@@ -97,6 +98,48 @@ class Indexer {
       }
     }
     return static_cast<uint32_t>(count);
+  }
+
+  // Each lane has four positions. The cells must have no gaps.
+  QF_INLINE uint32_t hashBestOfFour(std::span<const uint32_t> cells) {
+    const size_t length = table_.keyLength;
+    const Lanes shift = 32 - table_.hashBits;
+    Lanes positions = (Lanes::indexes() << 2) + (batch_.streamPosition + cells.front());
+    size_t count = 0;
+    const uint8_t* const end = batch_.bytes + cells.back() + ParseLists::kCell;
+    for (const uint8_t* fours = batch_.bytes + cells.front(); fours < end;
+         fours += 4 * Lanes::kLanes) {
+      // The hash of a pair has a low half of zeros, which takes its offset.
+      const Lanes middles = loadWords(fours + 1);
+      const Lanes nextMiddles = loadWords(fours + 2);
+      const Lanes offsets = hashOfLowPair(middles)
+                                .atLeast(hashOfLowPair(nextMiddles) | 1)
+                                .atLeast(hashOfHighPair(middles) | 2)
+                                .atLeast(hashOfHighPair(nextMiddles) | 3) &
+                            3;
+      const Lanes hashes =
+          hashOfEnds(wordsAfter(fours, offsets), wordsAfter(fours + length - 4, offsets), length);
+      (hashes >> shift).store(&slots_[count]);
+      ((hashes << 16) + positions + offsets).store(&entries_[count]);
+      positions = positions + 4 * Lanes::kLanes;
+      count += Lanes::kLanes;
+    }
+    return static_cast<uint32_t>(count);
+  }
+
+  QF_INLINE static Lanes loadWords(const uint8_t* bytes) {
+    return Lanes::load(reinterpret_cast<const uint32_t*>(bytes));
+  }
+  // The word that starts from 0 to 3 bytes into each lane's.
+  QF_INLINE static Lanes wordsAfter(const uint8_t* bytes, const Lanes& offsets) {
+    const Lanes bits = offsets << 3;
+    return (loadWords(bytes) >> bits) | (loadWords(bytes + 3) << (bits ^ 24));
+  }
+  QF_INLINE static Lanes hashOfLowPair(const Lanes& words) {
+    return words * (kHashMultipliers[1] << 16);
+  }
+  QF_INLINE static Lanes hashOfHighPair(const Lanes& words) {
+    return (words & 0xFFFF0000) * kHashMultipliers[1];
   }
 
   QF_INLINE void exchange(size_t count) {
@@ -165,9 +208,11 @@ QF_INLINE std::span<const uint32_t> listVariedCells(const Batch& batch, ParseLis
 }
 
 template <class Cpu>
-QF_INLINE std::span<const uint32_t> listCells(const Batch& batch, ParseLists& lists) {
+QF_INLINE std::span<const uint32_t> listCells(const Batch& batch, const Effort& effort,
+                                              ParseLists& lists) {
   using Lanes = typename Cpu::Lanes;
-  if (batch.hasRuns) return listVariedCells<Cpu>(batch, lists);
+  if (batch.hasRuns && effort.tables[0].sampling != Sampling::BestOfFour)
+    return listVariedCells<Cpu>(batch, lists);
   for (uint32_t i = 0; i < batch.cellCount(); i += Lanes::kLanes) {
     ((Lanes::indexes() + i) * ParseLists::kCell).store(&lists.openCells[i]);
   }
@@ -179,7 +224,7 @@ template <class Cpu>
 QF_INLINE void insertPositions(const ParseJob& job) {
   for (uint32_t begin = job.begin; begin < job.stop; begin += kBatch) {
     const Batch batch(job, begin);
-    const auto cells = listCells<Cpu>(batch, *job.lists);
+    const auto cells = listCells<Cpu>(batch, job.index->effort, *job.lists);
     uint32_t firstSlot = 0;
     for (const HashTable& table : job.index->effort.tables) {
       if (table.keyLength == 0) break;

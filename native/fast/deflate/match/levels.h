@@ -21,6 +21,10 @@ enum class Sampling : uint8_t {
   // 8 bytes.
   Rises,
   Peaks,
+  // Of each four positions, the one whose key's middle pair has the highest hash, which is mostly a
+  // peak. It is the quickest, as it packs no vectors. The fours are fixed, so a repeat has only
+  // about four in five of them in the same places. For keys of 4 to 8 bytes.
+  BestOfFour,
 };
 
 // Remembers where each key, the next few bytes at a position, last occurred.
@@ -45,8 +49,8 @@ constexpr uint32_t kMaxHashBits = 15;
 struct Effort {
   // The longest keys first. Each table passes over what long matches from earlier ones cover.
   std::array<HashTable, 4> tables;
-  // Lets each batch search less or more, by how the one before it matched. For one table of 4
-  // bytes.
+  // Lets each batch search less or more, by how the one before it matched. For one table that
+  // samples by pairs of bytes.
   bool isAdaptive = false;
 
   [[nodiscard]] constexpr uint32_t slots() const {
@@ -81,6 +85,7 @@ struct Thresholds {
   bool takesTriples;
   // Whether a long stream has the rich tables before its data is known.
   bool startsRich = false;
+  bool takesSparseTable = false;
 };
 
 struct Level {
@@ -106,6 +111,7 @@ constexpr HashTable atRises(uint32_t length, uint32_t hashBits = kMaxHashBits) {
 
 // Longer keys and more tables find better sources for more time. Sampling gives some of both back.
 constexpr Effort kTriples = {{everyPosition(3, 12)}};
+constexpr Effort kSparseTable = {{HashTable{6, 14, Sampling::BestOfFour}}, true};
 constexpr Effort kShortKeys = {{everyPosition(4)}};
 constexpr Effort kLongKeys = {{onePositionIn(4, 16), everyPosition(5)}};
 constexpr Effort kMiddleKeys = {{atRises(7), everyPosition(4)}};
@@ -113,12 +119,12 @@ constexpr Effort kThreeKeys = {{onePositionIn(4, 24), atRises(7), everyPosition(
 constexpr Effort kFourKeys = {
     {onePositionIn(4, 32), onePositionIn(2, 16), everyPosition(7), everyPosition(4)}};
 
-// The first two thresholds of level 1 are out of reach, so only wide data leaves its plain table.
+// The first two thresholds of level 1 are out of reach, so only wide data takes its rich table.
 inline constexpr std::array<Level, 9> kLevels = {{
     {{{HashTable{4, 14, Sampling::Peaks}}, true},
      {{atRises(4, 14)}, true},
      {},
-     {100, 10000, 0, false}},
+     {100, 10000, 0, false, false, true}},
     {{{atRises(4)}}, kShortKeys, {}, {26, 36, 0, false}},
     {{{everyPosition(4, 14)}}, {{everyPosition(5)}}, {2, 16, 258, 4, 0}, {36, 36, 30, false}},
     {kShortKeys, {{everyPosition(5)}}, {4, 32, 258, 4, 0}, {36, 36, 32, true}},
@@ -147,10 +153,11 @@ constexpr bool isSound(const Effort& effort) {
     if (table.keyLength < shortest || table.keyLength > longest) return false;
     last = &table;
   }
-  const bool canAdapt = !effort.hasSeveralTables() && last->keyLength == 4;
+  const bool canAdapt = !effort.hasSeveralTables() && last->sampling >= Sampling::Rises;
   return last->sampling != Sampling::LowHashes && (canAdapt || !effort.isAdaptive) &&
          effort.slots() <= kMaxSlots;
 }
+static_assert(isSound(kSparseTable));
 static_assert(std::all_of(kLevels.begin(), kLevels.end(), [](const Level& level) {
   return isSound(level.plain) && isSound(level.rich);
 }));

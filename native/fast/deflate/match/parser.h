@@ -21,7 +21,7 @@ QF_INLINE uint32_t findMatches(const Batch& batch, const Effort& effort, ParseJo
   const MatchMerger<Cpu> merger(batch, lists);
   const bool merges = effort.hasSeveralTables();
   if (merges) merger.clear();
-  std::span<const uint32_t> cells = listCells<Cpu>(batch, lists);
+  std::span<const uint32_t> cells = listCells<Cpu>(batch, effort, lists);
   uint32_t count = 0;
   uint32_t firstSlot = 0;
   for (const HashTable& table : effort.tables) {
@@ -48,6 +48,12 @@ constexpr uint32_t kTryGreedyBelow = 64;
 constexpr uint32_t kRisesAbove = 116;
 constexpr uint32_t kDearLiteral = 7 * kBit;
 
+QF_INLINE Sampling samplingOf(const Batch& batch, const MatchIndex& index) {
+  const Sampling usual = index.effort.tables[0].sampling;
+  const bool isCode = index.tokenRate > kRisesAbove && batch.costs.literal > kDearLiteral;
+  return usual == Sampling::Peaks && isCode ? Sampling::Rises : usual;
+}
+
 QF_INLINE bool goesGreedy(const Batch& batch, const MatchIndex& index) {
   const bool isTrial = batch.streamPosition / kBatch % 16 == 4;
   // That parser needs a byte of history, and keeps no log.
@@ -64,9 +70,8 @@ QF_INLINE uint32_t parseBatch(const Batch& batch, uint32_t position, ParseJob& j
   Effort effort = index.effort;
   if (effort.isAdaptive) {
     if (adaptive::goesGreedy(batch, index))
-      return parseGreedily<Cpu>(batch, index, position, job.tokens, job.tally.matches);
-    if (index.tokenRate > adaptive::kRisesAbove && batch.costs.literal > adaptive::kDearLiteral)
-      effort.tables[0].sampling = Sampling::Rises;
+      return parseGreedily<Cpu>(batch, index, position, job.tokens, job.tally);
+    effort.tables[0].sampling = adaptive::samplingOf(batch, index);
   }
   const uint32_t found = findMatches<Cpu>(batch, effort, job);
   const uint32_t chosen = effort.hasSeveralTables()
