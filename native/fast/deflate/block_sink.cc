@@ -72,7 +72,7 @@ void BlockSink::writeBlock(const Contents& block, const BlockPlan& plan, HeapByt
       writeStored(writer_, block.source, block.isFinal);
     } else {
       writeBlockHeader(writer_, isDynamic ? BlockType::Dynamic : BlockType::Fixed, block.isFinal);
-      deflateKernels().writeBlock(isDynamic ? &plan : nullptr, block.tokens, writer_);
+      deflateKernels().writeBlock(isDynamic ? &plan : nullptr, block.tokens, block.source, writer_);
     }
   });
 }
@@ -95,7 +95,7 @@ bool BlockSink::tryBlock(const Contents& block, size_t span, const BlockPlan& pl
   write(planned + kMaxTokenBits * block.tokens.size(), overflow, output, [&] {
     const BitWriter before = writer_;
     writeBlockHeader(writer_, BlockType::Dynamic, block.isFinal);
-    deflateKernels().writeBlock(&plan, block.tokens, writer_);
+    deflateKernels().writeBlock(&plan, block.tokens, block.source, writer_);
     const size_t bits =
         8 * static_cast<size_t>(writer_.next - before.next) + writer_.count - before.count;
     fits = bits <= std::min(planned + planned / kTolerance, 8 * span);

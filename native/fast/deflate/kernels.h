@@ -19,7 +19,8 @@ struct DeflateKernels {
   void (*parseAsLiterals)(ParseJob& job);
   Estimate (*estimate)(const SymbolCounts& counts);
   void (*planBlock)(const SymbolCounts& counts, BlockPlan& plan);
-  void (*writeBlock)(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& writer);
+  void (*writeBlock)(const BlockPlan* plan, std::span<const Token> tokens, Bytes source,
+                     BitWriter& writer);
   optimal::Kernels forOptimal;
 };
 

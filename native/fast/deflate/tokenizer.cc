@@ -67,6 +67,9 @@ Tokenizer::Parsed Tokenizer::run(Workspace& workspace, const Segment& segment, T
                          segment.dataEnd > segment.stop && tokens.size() >= kMinSampledTokens;
   if (isSampled) {
     sampleSymbols(tokens, workspace.segmentCounts.data());
+  } else if (tokens.size() >= kMinSampledTokens &&
+             (strategy_ == kHuffmanOnly || strategy_ == kRle)) {
+    countLiterals(tokens, workspace.segmentCounts);
   } else {
     countSymbols(tokens, workspace.segmentCounts.data());
   }

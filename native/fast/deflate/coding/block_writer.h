@@ -34,6 +34,19 @@ class TokenCoder {
     }
   }
 
+  // Quicker, for tokens that are all literals. It writes some of the first, and returns how many.
+  QF_INLINE size_t writeLiterals(Bytes literals, const Lengths<Symbols>& lengths,
+                                 BitWriter& writer) const {
+    constexpr size_t kPerDrain = 3;
+    size_t done = 0;
+    for (; done + kPerDrain <= literals.size(); done += kPerDrain) {
+      for (const uint8_t byte : literals.subspan(done, kPerDrain))
+        writer.add(code_[byte], lengths[byte]);
+      writer.drain();
+    }
+    return done;
+  }
+
   [[nodiscard]] QF_INLINE uint32_t codeword(uint32_t symbol) const { return code_[symbol]; }
 
  private:
@@ -82,14 +95,20 @@ QF_INLINE void writeCodes(const BlockPlan& plan, BitWriter& writer) {
 }
 
 // Writes all that follows the three header bits: with the plan's codes, or the fixed ones if null.
+// `source` is the input that the tokens stand for, or empty.
 template <template <size_t> class Coder>
-QF_INLINE void writeBlock(const BlockPlan* plan, std::span<const Token> tokens, BitWriter& target) {
+QF_INLINE void writeBlock(const BlockPlan* plan, std::span<const Token> tokens, Bytes source,
+                          BitWriter& target) {
   QF_TIMED("encode: write bits");
   // A local copy stays in registers, as the byte stores cannot alias it.
   BitWriter writer = target;
   if (plan != nullptr) {
     const Coder<kTokenSymbols> coder(plan->lengths, kTokenExtraBits);
     writeCodes<Coder>(*plan, writer);
+    // Setting up for literals costs as much as writing a few hundred.
+    constexpr size_t kManyLiterals = 512;
+    if (tokens.size() == source.size() && source.size() >= kManyLiterals)
+      tokens = tokens.subspan(coder.writeLiterals(source, plan->lengths, writer));
     coder.write(tokens, writer);
     writer.put(coder.codeword(kEndOfBlock), plan->lengths[kEndOfBlock]);
   } else {

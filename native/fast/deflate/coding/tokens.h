@@ -80,6 +80,19 @@ QF_INLINE void countSymbols(std::span<const Token> tokens, uint32_t* counts) {
   for (; i < tokens.size(); i++) counts[tokens[i].symbol]++;
 }
 
+// The same, and quicker for thousands of literals, as no count waits for that of the token before.
+inline void countLiterals(std::span<const Token> tokens, SymbolCounts& counts) {
+  constexpr size_t kTallies = 4;
+  std::array<std::array<uint32_t, kTokenSymbols>, kTallies> tallies{};
+  for (; tokens.size() >= 2 * kTallies; tokens = tokens.subspan(2 * kTallies)) {
+    for (size_t i = 0; i < 2 * kTallies; i++) tallies[i % kTallies][tokens[i].symbol]++;
+  }
+  for (size_t symbol = 0; symbol < kTokenSymbols; symbol++) {
+    for (const auto& tally : tallies) counts[symbol] += tally[symbol];
+  }
+  countSymbols(tokens, counts.data());
+}
+
 // Estimates the counts from a quarter of the tokens.
 QF_INLINE void sampleSymbols(std::span<const Token> tokens, uint32_t* counts) {
   constexpr uint32_t kWeight = 4;

@@ -4,84 +4,11 @@
 #include <utility>
 
 #include "fast/deflate/coding/block_writer.h"
+#include "fast/deflate/coding/wide_literals.h"
 #include "simd/halves.h"
 #include "simd/vector512.h"
 
 namespace quickflate::fast::wide {
-
-// Eight strings of bits.
-struct Strings {
-  U64x8 bits;
-  U64x8 sizes;
-};
-
-// Packs eight strings of 2 bits or more at a time. Each is moved up to its place within a byte,
-// with the end of the earlier ones below it, and then the bytes that are full are kept.
-class BitPacker {
- public:
-  static constexpr uint32_t kMaxBits = 56;
-
-  QF_WIDE explicit BitPacker(const BitWriter& writer) : next_(writer.next), ends_(writer.count) {
-    const U64x8 held = U64x8(writer.bits) << U64x8(64 - writer.count);
-    tailOfOne_ = tailOfTwo_ = tailOfFour_ = U64x8(0).butWhere(kLastLane, held);
-  }
-
-  // Only at the very end may strings be shorter.
-  QF_WIDE void add(const Strings& added) {
-    const U64x8 strings = added.bits;
-    const U64x8 sizes = added.sizes;
-    // Sums over the last two, four and eight strings.
-    const U64x8 sizeOfTwo = sizes + earlier<1>(sizes, sizes_);
-    const U64x8 sizeOfFour = sizeOfTwo + earlier<2>(sizeOfTwo, sizeOfTwo_);
-    ends_ = ends_ + sizeOfFour + earlier<4>(sizeOfFour, sizeOfFour_);
-    // The last bits of the last one, two and four strings, at the top of the lane. Four have
-    // enough.
-    const U64x8 tailOfOne = strings << (U64x8(64) - sizes);
-    const U64x8 tailOfTwo = tailOfOne | (earlier<1>(tailOfOne, tailOfOne_) >> sizes);
-    const U64x8 tailOfFour = tailOfTwo | (earlier<2>(tailOfTwo, tailOfTwo_) >> sizeOfTwo);
-
-    const U64x8 offsets = (ends_ - sizes) & 7;
-    const U8x64 bytes =
-        _mm512_shldv_epi64(strings.raw, earlier<1>(tailOfFour, tailOfFour_).raw, offsets.raw);
-    const U8x64 bitsInLane =
-        _mm512_multishift_epi64_epi8(_mm512_setzero_si512(), (offsets + sizes).raw);
-    next_ += bytes.storePacked(bitsInLane >= U64x8(kBitsThroughEachByte).raw, next_);
-
-    sizes_ = sizes;
-    sizeOfTwo_ = sizeOfTwo;
-    sizeOfFour_ = sizeOfFour;
-    tailOfOne_ = tailOfOne;
-    tailOfTwo_ = tailOfTwo;
-    tailOfFour_ = tailOfFour;
-  }
-
-  // `lane` held the last string.
-  QF_WIDE void finish(size_t lane, BitWriter& writer) const {
-    writer.next = next_;
-    writer.count = ends_[lane].first() % 8;
-    writer.bits = tailOfFour_[lane].first() >> 56 >> (8 - writer.count);
-  }
-
- private:
-  static constexpr __mmask8 kLastLane = 0x80;
-  // 8, 16, and so on to 64, from the lowest byte.
-  static constexpr uint64_t kBitsThroughEachByte = 0x4038302820181008;
-
-  // For each lane, the one `Steps` before it.
-  template <int Steps>
-  QF_WIDE static U64x8 earlier(const U64x8& these, const U64x8& before) {
-    return _mm512_alignr_epi64(these.raw, before.raw, U64x8::kLanes - Steps);
-  }
-
-  uint8_t* next_;
-  U64x8 ends_;
-  U64x8 sizes_ = 0;
-  U64x8 sizeOfTwo_ = 0;
-  U64x8 sizeOfFour_ = 0;
-  U64x8 tailOfOne_;
-  U64x8 tailOfTwo_;
-  U64x8 tailOfFour_;
-};
 
 // See TokenCoder.
 template <size_t Symbols>
@@ -119,6 +46,11 @@ class Coder {
     packer.add(first);
     if (tokens.size() > U32x16::kLanes) packer.add(second);
     packer.finish(lastLane, writer);
+  }
+
+  QF_STAGE size_t writeLiterals(Bytes literals, const Lengths<Symbols>& lengths,
+                                BitWriter& writer) const {
+    return LiteralCoder(marked_.data(), lengths.data()).write(literals, writer);
   }
 
   [[nodiscard]] QF_AVX512 uint32_t codeword(uint32_t symbol) const {
@@ -176,21 +108,10 @@ class Coder {
   QF_WIDE size_t listStrings(const Token* tokens, size_t steps, Strings* list) const {
     // A local copy stays in registers.
     const Coder self = *this;
-    const U64x8 evens = U64x8::indexes() + U64x8::indexes();
-    const U64x8 odds = evens + 1;
     Strings* next = list;
     for (; steps > 0; steps--, tokens += kStep) {
       const auto [first, second] = self.pairsOf(tokens, ~0U);
-      const VectorPair<uint64_t> bits = {first.bits, second.bits};
-      const VectorPair<uint64_t> sizes = {first.sizes, second.sizes};
-      const Strings fours = {bits[evens] | (bits[odds] << sizes[evens]),
-                             sizes[evens] + sizes[odds]};
-      // No branch, as it would go either way. Fours that are too long get overwritten.
-      const size_t isSplit = (fours.sizes > BitPacker::kMaxBits) != 0 ? 1 : 0;
-      next[0] = first;
-      next[isSplit] = fours;
-      next[1] = second;
-      next += 1 + isSplit;
+      next = appendJoined(first, second, next);
     }
     return static_cast<size_t>(next - list);
   }
@@ -212,11 +133,9 @@ class Coder {
   QF_WIDE static Strings join(const U32x16& tokens, const U32x16& marked, const U32x16& extraBits,
                               __mmask16 isToken) {
     const U32x16 lengths = marked.floorLog2();
-    const U64x8 values =
-        U32x16(0).butWhere(isToken, marked ^ (((tokens >> kTokenExtraShift) ^ 1) << lengths)).raw;
-    const U64x8 sizes = U32x16(0).butWhere(isToken, lengths + extraBits).raw;
-    const U64x8 firstSizes = sizes & UINT32_MAX;
-    return {(values & UINT32_MAX) | (values >> 32 << firstSizes), firstSizes + (sizes >> 32)};
+    return joinNeighbours(
+        U32x16(0).butWhere(isToken, marked ^ (((tokens >> kTokenExtraShift) ^ 1) << lengths)),
+        U32x16(0).butWhere(isToken, lengths + extraBits));
   }
 
   // Each codeword has a one above it, whose place gives its length.
