@@ -64,6 +64,8 @@ constexpr uint32_t kDenseLiterals = 14;
 // have about two with the plain table, and one and a half with the sparse one.
 constexpr uint32_t kTurnsSparseAbove = 23;
 constexpr uint32_t kStaysSparseAbove = 18;
+// Of the matches. Where they are shorter, many have no room for the longer key.
+constexpr uint32_t kLeastMeanLength = 7;
 // With fewer candidates than one for so many bytes, they take little time and say little.
 constexpr uint32_t kBytesPerCandidate = 16;
 
@@ -102,7 +104,8 @@ inline bool wantsSparseTable(const Tally& tally, const Texture& texture, bool ha
   // Pixels and numbers that mostly repeat have a short match in each, which a sample would miss.
   if (3 * texture.repeating > 2 * texture.sampled) return false;
   if (hasIt) return 10 * tally.candidates >= kStaysSparseAbove * matches;
-  return tally.candidates * kBytesPerCandidate > tally.bytes &&
+  return tally.bytes - tally.literals >= kLeastMeanLength * tally.matches &&
+         tally.candidates * kBytesPerCandidate > tally.bytes &&
          10 * tally.candidates > kTurnsSparseAbove * matches;
 }
 
