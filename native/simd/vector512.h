@@ -160,6 +160,10 @@ struct Vector {
       return _mm512_mask_add_epi32(raw, mask, raw, other.raw);
   }
 
+  [[nodiscard]] QF_AVX512 Vector minusWhere(Mask mask, const Vector& other) const requires kBytes {
+    return _mm512_mask_sub_epi8(raw, mask, raw, other.raw);
+  }
+
   [[nodiscard]] QF_AVX512 Vector atMost(const Vector& other) const requires(!kQuads) {
     if constexpr (kBytes)
       return _mm512_min_epu8(raw, other.raw);
@@ -188,6 +192,11 @@ struct Vector {
       return _mm512_permutexvar_epi64(index.raw, raw);
     else
       return _mm512_permutexvar_epi32(index.raw, raw);
+  }
+
+  // The same, but lanes outside `mask` keep their index.
+  [[nodiscard]] QF_AVX512 Vector where(Mask mask, const Vector& index) const requires kBytes {
+    return _mm512_mask_permutexvar_epi8(index.raw, mask, index.raw, raw);
   }
 
   // The lanes of `mask`, moved to the front, and then the rest of this vector as it was. Zeroing

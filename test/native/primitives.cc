@@ -245,6 +245,8 @@ QF_AVX512 void testWidth(Random& random) {
   if constexpr (Wide::kBytes) {
     constexpr auto kTable = tabulate<uint8_t, 256>([](uint32_t i) { return 255 - i; });
     EACH_LANE(lookUp256(kTable.data(), a), 255 - x);
+    EACH_LANE(a.minusWhere(topBits(b), b), y >= 128 ? x - y : x);
+    EACH_LANE(a.where(topBits(a), b), x >= 128 ? left[y % Wide::kLanes] : y);
     EACH_LANE((Table128{a, a}.where(topBits(a), b)), x >= 128 ? left[y % Wide::kLanes] : y);
   }
   if constexpr (Wide::kWords) {

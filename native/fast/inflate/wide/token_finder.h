@@ -27,13 +27,14 @@ struct TokenStarts {
   bool isStopped;
 };
 
-// The depths are at least those of the two tries.
-template <uint32_t LitLenDepth, uint32_t DistanceDepth>
+// `DistanceDepth` is 2 unless the root of that trie is all of it.
+template <uint32_t DistanceDepth>
 class TokenFinder {
  public:
   QF_WIDE TokenFinder(const WideTables& tables, TokenStarts& starts)
-      : litLens_(tables.litLenSpans),
-        distances_(tables.distanceSpans),
+      : litLens_(tables.litLenSpans, 0),
+        distances_(tables.distanceSpans, kDeepDistance),
+        tables_(tables),
         starts_(starts),
         next_(starts.at.data()) {}
 
@@ -50,16 +51,26 @@ class TokenFinder {
       for (size_t i = 1; i <= kRowWords; i++) spans[i] = spansAt(input + done + 8 * i);
       carried = spans[kRowWords];
       for (size_t i = 0; i < kRowWords; i++) jumps[i] = jumpsOf(spans[i], spans[i + 1]);
-      for (size_t i = 0; i < kRowWords && goesOn; i++) goesOn = follow(jumps[i]);
+      for (size_t i = 0; i < kRowWords; i++) {
+        if (follow(jumps[i])) [[likely]]
+          continue;
+        const uint8_t* const word = input + done + 8 * i;
+        goesOn = follow(jumpsOf(exactSpansAt(word), exactSpansAt(word + 8)));
+        if (!goesOn) break;
+      }
     }
-    if (goesOn) *next_ = static_cast<uint16_t>(8 * done + entry_.first() % 64);
+    if (goesOn) *next_ = static_cast<uint16_t>(8 * done + entry_.first());
     starts_.count = static_cast<size_t>(next_ - starts_.at.data());
     starts_.isStopped = !goesOn;
   }
 
  private:
-  // A jump's target is a bit of this word or, with this added, of the next. Its top bit is noise.
-  static constexpr uint32_t kInNextWord = 64;
+  // A jump's target is a bit of this word plus this, which wraps around to a bit of the next.
+  static constexpr uint32_t kInWord = 256 - 64;
+  // No token reaches further into the next word than this.
+  static constexpr uint32_t kMaxSpan = 48;
+  // Takes the end of any match to between those two.
+  static constexpr uint8_t kDeepDistance = 256 - 100;
   static constexpr uint32_t kListed = 16;
 
   // The low bytes of the listed 16-bit lanes whose number has this bit.
@@ -72,72 +83,101 @@ class TokenFinder {
     U8x64 distance;
   };
 
-  // Over 1, 2, 4, 8 and 16 tokens, but never further than into the next word.
-  using Jumps = std::array<U8x64, 5>;
+  struct Jumps {
+    // Over 1, 2, 4, 8 and 16 tokens, but no further than to the word's last, or to one that stops
+    // the search. So each fits one vector, which takes Intel's processors half the shuffles of two.
+    std::array<U8x64, 5> over;
+    // Where the token ends to which the longest jump leads. That is in the next word only if it is
+    // the last, and does not stop the search.
+    U8x64 exits;
+  };
 
-  QF_WIDE static Table128 asTable(const U8x64& jumps) {
-    return {jumps, U8x64::indexes() + kInNextWord};
-  }
+  // For each bit of a word, the bits that each level of a trie takes.
+  class Keys {
+   public:
+    QF_WIDE explicit Keys(const uint8_t* word) {
+      // Each group of eight lanes gets the eight bytes that start with its own.
+      static constexpr auto kSpread =
+          tabulate<uint8_t, 64>([](uint32_t i) { return i / 8 + i % 8; });
+      spread_ = _mm512_shuffle_epi8(
+          _mm512_broadcast_i32x4(_mm_loadu_si128(reinterpret_cast<const __m128i*>(word))),
+          U8x64::load(kSpread.data()).raw);
+    }
 
-  // For each bit of the word, the eight bits that start `offset` after it.
-  QF_WIDE static U8x64 bitsAt(const U8x64& spread, uint32_t offset) {
-    constexpr uint64_t kZeroToSeven = 0x0706050403020100;
-    return _mm512_multishift_epi64_epi8((U8x64(U64x8(kZeroToSeven).raw) + offset).raw, spread.raw);
-  }
+    [[nodiscard]] QF_WIDE U8x64 root() const { return bitsAt(0); }
+    [[nodiscard]] QF_WIDE U8x64 second() const { return bitsAt(SpanTrie::kRootBits) & 15; }
+    [[nodiscard]] QF_WIDE U8x64 third() const {
+      return bitsAt(SpanTrie::kRootBits + SpanTrie::kLevelBits) & 15;
+    }
 
+   private:
+    [[nodiscard]] QF_WIDE U8x64 bitsAt(uint32_t offset) const {
+      constexpr uint64_t kZeroToSeven = 0x0706050403020100;
+      return _mm512_multishift_epi64_epi8((U8x64(U64x8(kZeroToSeven).raw) + offset).raw,
+                                          spread_.raw);
+    }
+
+    U8x64 spread_;
+  };
+
+  // With these, a token with a very long code stops the search too.
   [[nodiscard]] QF_WIDE Spans spansAt(const uint8_t* word) const {
-    // Each group of eight lanes gets the eight bytes that start with its own.
-    static constexpr auto kSpread = tabulate<uint8_t, 64>([](uint32_t i) { return i / 8 + i % 8; });
-    const U8x64 spread = _mm512_shuffle_epi8(
-        _mm512_broadcast_i32x4(_mm_loadu_si128(reinterpret_cast<const __m128i*>(word))),
-        U8x64::load(kSpread.data()).raw);
-    const U8x64 root = bitsAt(spread, 0);
-    const U8x64 second = bitsAt(spread, SpanTrie::kRootBits) & 15;
-    const U8x64 third = bitsAt(spread, SpanTrie::kRootBits + SpanTrie::kLevelBits) & 15;
-    return {litLens_.spans<LitLenDepth>(root, second, third),
-            distances_.spans<DistanceDepth>(root, second, third)};
+    const Keys keys(word);
+    return {litLens_.spans<2>(keys.root(), keys.second()),
+            distances_.spans<DistanceDepth>(keys.root(), keys.second())};
+  }
+
+  [[nodiscard]] QF_WIDE Spans exactSpansAt(const uint8_t* word) const {
+    const Keys keys(word);
+    return {tables_.litLenSpans.exactSpans(keys.root(), keys.second(), keys.third()),
+            tables_.distanceSpans.exactSpans(keys.root(), keys.second(), keys.third())};
   }
 
   QF_WIDE static Jumps jumpsOf(const Spans& word, const Spans& nextWord) {
-    // A length's flag swaps the halves of the table, and the distance's flag then carries it away.
-    const U8x64 litLenEnds = U8x64::indexes() + word.litLen;
-    const U8x64 distanceSpans = Table128{nextWord.distance, word.distance}[litLenEnds];
+    // The flag of a length cancels kInWord, and that of the distance brings it back.
+    const U8x64 starts = U8x64::indexes() + kInWord;
+    const U8x64 litLenEnds = starts + word.litLen;
+    const U8x64 distanceSpans = Table128{word.distance, nextWord.distance}[litLenEnds];
+    const U8x64 ends = litLenEnds.minusWhere(word.litLen.hasAnyOf(kMatchSpan), distanceSpans);
     Jumps jumps;
-    jumps[0] = litLenEnds.plusWhere(word.litLen.hasAnyOf(kMatchSpan), distanceSpans);
-    for (size_t i = 1; i < jumps.size(); i++) jumps[i] = asTable(jumps[i - 1])[jumps[i - 1]];
+    jumps.over[0] = ends.atLeast(starts);
+    for (size_t i = 1; i < jumps.over.size(); i++)
+      jumps.over[i] = jumps.over[i - 1][jumps.over[i - 1]];
+    jumps.exits = ends[jumps.over.back()];
     return jumps;
   }
 
-  // Lists the tokens that start in one word. False at one that jumps nowhere.
+  // Lists the tokens that start in one word. False in front of one that stops the search, from
+  // where other jumps can go on.
   QF_WIDE bool follow(const Jumps& jumps) {
+    U8x64 exit;
     for (;;) {
       // The 16-bit lane `n` takes the jumps that add up to `n` tokens.
-      U8x64 list = entry_ & (kInNextWord - 1);
-      list = asTable(jumps[0]).where(kTakesJump<0>, list);
-      list = asTable(jumps[1]).where(kTakesJump<1>, list);
-      list = asTable(jumps[2]).where(kTakesJump<2>, list);
-      list = asTable(jumps[3]).where(kTakesJump<3>, list);
-      entry_ = jumps[4][entry_];
-      const __m256i targets = _mm512_castsi512_si256(list.raw);
-      const uint32_t count =
-          countOf(_mm256_testn_epi16_mask(targets, _mm256_set1_epi16(kInNextWord)));
-      const U16x32 starts = (U16x32(list.raw) & (kInNextWord - 1)) | wordStart_;
+      U8x64 list = entry_ | kInWord;
+      list = jumps.over[0].where(kTakesJump<0>, list);
+      list = jumps.over[1].where(kTakesJump<1>, list);
+      list = jumps.over[2].where(kTakesJump<2>, list);
+      list = jumps.over[3].where(kTakesJump<3>, list);
+      exit = jumps.exits[entry_];
+      entry_ = jumps.over[4][entry_];
+      const U16x32 starts = (U16x32(list.raw) & 63) | wordStart_;
       _mm256_storeu_si256(reinterpret_cast<__m256i*>(next_), _mm512_castsi512_si256(starts.raw));
-      next_ += count;
-      if (count < kListed) [[likely]]
+      const auto isLast = static_cast<uint32_t>(_mm256_movemask_epi8(
+          _mm256_cmpeq_epi8(_mm512_castsi512_si256(list.raw), _mm512_castsi512_si256(entry_.raw))));
+      next_ += std::countr_zero(isLast) / 2;
+      if (isLast != 0) [[likely]]
         break;
-      if (next_[-1] == next_[-2]) {
-        for (next_--; next_ > starts_.at.data() && next_[-1] == next_[0];) next_--;
-        return false;
-      }
-      if ((entry_.first() & kInNextWord) != 0) break;
     }
+    if (exit.first() >= kMaxSpan) return false;
+    entry_ = exit;
+    next_++;
     wordStart_ = wordStart_ + 64;
     return true;
   }
 
   const SpanTrie::InRegisters litLens_;
   const SpanTrie::InRegisters distances_;
+  const WideTables& tables_;
   TokenStarts& starts_;
   uint16_t* next_;
   // In every lane: the bit of this word where its first token starts, and the word's first bit.
@@ -147,12 +187,10 @@ class TokenFinder {
 
 QF_STAGE inline void findTokens(const uint8_t* input, size_t size, uint32_t first,
                                 const WideTables& tables, TokenStarts& starts) {
-  if (tables.litLenSpans.depth() <= 2 && tables.distanceSpans.depth() == 1) {
-    TokenFinder<2, 1>(tables, starts).run(input, size, first);
-  } else if (tables.distanceSpans.depth() <= 2) {
-    TokenFinder<3, 2>(tables, starts).run(input, size, first);
+  if (tables.distanceSpans.depth() == 1) {
+    TokenFinder<1>(tables, starts).run(input, size, first);
   } else {
-    TokenFinder<3, 3>(tables, starts).run(input, size, first);
+    TokenFinder<2>(tables, starts).run(input, size, first);
   }
 }
 

@@ -13,17 +13,15 @@ namespace quickflate::fast::wide {
 
 constexpr uint32_t kKeySpace = 1U << kMaxCodeBits;
 
-// A span is the bits that a symbol takes with its extra bits. Those of lengths and distances carry
-// this flag.
+// A span is the bits that a symbol takes with its extra bits. That of a length is added to this,
+// and that of a distance taken from it.
 constexpr uint32_t kMatchSpan = 0x40;
 
 // What the symbols that are not literals stand for.
 struct Meanings {
   std::array<uint16_t, 32> base;
   std::array<uint16_t, 32> extraBits;
-  // A symbol with a lower base gets a span of zero, which stops the search for tokens. A distance
-  // never may, as its flag is what cancels that of its length.
-  uint16_t leastBase;
+  bool areDistances;
 };
 
 // The base of a symbol without a value is zero.
@@ -32,13 +30,13 @@ inline constexpr Meanings kLengthMeanings = {
       return i == 0 || kEndOfBlock + i >= kLitLenSymbols ? 0 : lengthBase(kEndOfBlock + i);
     }),
     tabulate<uint16_t, 32>([](uint32_t i) { return litLenExtraBits(kEndOfBlock + i); }),
-    1,
+    false,
 };
 inline constexpr Meanings kDistanceMeanings = {
     tabulate<uint16_t, 32>([](uint32_t i) { return i < kDistanceSymbols ? distanceBase(i) : 0; }),
     tabulate<uint16_t, 32>(
         [](uint32_t i) { return i < kDistanceSymbols ? distanceExtraBits(i) : 0; }),
-    0,
+    true,
 };
 
 // 32 symbols. A rank is a place in the order of codes, among the literals or among the others.
@@ -68,7 +66,7 @@ class WideCode {
     const U16x32 symbols = loadWidened(sortedOthers);
     base_ = U16x32::load(meanings.base.data())[symbols];
     extraBits_ = U16x32::load(meanings.extraBits.data())[symbols];
-    leastBase_ = meanings.leastBase;
+    hasDistances_ = meanings.areDistances;
     U16x32::load(firstKey_.data())
         .butWhere(U16x32::indexes() > longest, kKeySpace)
         .store(firstKey_.data());
@@ -95,8 +93,11 @@ class WideCode {
   }
 
   [[nodiscard]] QF_WIDE U16x32 spansOf(const Symbols& symbols) const {
-    return (symbols.codeBits + extraBitsOf(symbols) + kMatchSpan)
-        .butWhere(baseOf(symbols) < leastBase_, 0)
+    const U16x32 bits = symbols.codeBits + extraBitsOf(symbols);
+    if (hasDistances_) return U16x32(kMatchSpan) - bits;
+    // A span of zero stops the search for tokens.
+    return (bits + kMatchSpan)
+        .butWhere(baseOf(symbols).equals(uint64_t{0}), 0)
         .butWhere(symbols.isLiteral, symbols.codeBits);
   }
 
@@ -116,7 +117,7 @@ class WideCode {
   ByLength literalOffset_{};
   ByLength otherOffset_{};
   std::array<uint16_t, U16x32::kLanes + 4> firstKey_{};
-  uint32_t leastBase_ = 0;
+  bool hasDistances_ = false;
   uint32_t space_ = 0;
   uint32_t literals_ = 0;
   uint32_t others_ = 0;
@@ -138,33 +139,31 @@ class SpanTrie {
 
   [[nodiscard]] uint32_t depth() const { return depth_; }
 
+  // The first two levels. A code that needs the third gets the span `deep`. Those are rare: the
+  // eight open entries that a level may have stand for one token in 256.
   class InRegisters {
    public:
-    QF_WIDE explicit InRegisters(const SpanTrie& trie)
-        : root_(Table128::load(trie.levels_[0].data())),
-          second_(Table128::load(trie.levels_[1].data())),
-          third_(Table128::load(trie.levels_[2].data())) {}
+    QF_WIDE InRegisters(const SpanTrie& trie, uint8_t deep)
+        : root_(trie.level(0)), second_(trie.level(1)) {
+      second_.low = second_.low.butWhere(topBits(second_.low), deep);
+      second_.high = second_.high.butWhere(topBits(second_.high), deep);
+    }
 
     // The arguments are the bits for each level. Only the low ones of `root` count.
     template <uint32_t Depth>
-    [[nodiscard]] QF_WIDE U8x64 spans(const U8x64& root, const U8x64& second,
-                                      const U8x64& third) const {
-      U8x64 found = root_[root];
-      if constexpr (Depth > 1) found = descend(second_, found, second);
-      if constexpr (Depth > 2) found = descend(third_, found, third);
-      return found;
+    [[nodiscard]] QF_WIDE U8x64 spans(const U8x64& root, const U8x64& second) const {
+      return Depth == 1 ? root_[root] : descend(second_, root_[root], second);
     }
 
    private:
-    QF_WIDE static U8x64 descend(const Table128& level, const U8x64& entries, const U8x64& bits) {
-      const __mmask64 isOpen = topBits(entries);
-      return level.where(isOpen, entries.plusWhere(isOpen, bits));
-    }
-
     Table128 root_;
     Table128 second_;
-    Table128 third_;
   };
+
+  [[nodiscard]] QF_WIDE U8x64 exactSpans(const U8x64& root, const U8x64& second,
+                                         const U8x64& third) const {
+    return descend(level(2), descend(level(1), level(0)[root], second), third);
+  }
 
  private:
   static constexpr uint32_t kEntries = 128;
@@ -175,6 +174,15 @@ class SpanTrie {
     std::array<uint16_t, 2 * U16x32::kLanes> keys;
     uint32_t count;
   };
+
+  [[nodiscard]] QF_WIDE Table128 level(size_t number) const {
+    return Table128::load(levels_[number].data());
+  }
+
+  QF_WIDE static U8x64 descend(const Table128& level, const U8x64& entries, const U8x64& bits) {
+    const __mmask64 isOpen = topBits(entries);
+    return level.where(isOpen, entries.plusWhere(isOpen, bits));
+  }
 
   template <uint32_t Level>
   QF_WIDE bool fillLevel(const WideCode& code, Prefixes& open) {
