@@ -224,7 +224,7 @@ void Tokenizer::chooseFinder(const ParseJob& job) {
   hasRuns_ = texture.hasRuns();
   Thresholds thresholds = levelOf(level_).thresholds;
   thresholds.takesTriples &= strategy_ != kFiltered;
-  thresholds.takesSparseTable &= sparseBackoff_.allows();
+  thresholds.takesSparseTable &= sparseBackoff_.allows() && costs_.literal < finder::kSparseLiteral;
   const Finder current = std::exchange(isFinderAGuess_, false) ? Finder::Tables : finder_;
   finder_ = nextFinder(thresholds, current, std::exchange(tally_, {}), texture);
   if (current == Finder::SparseTable && finder_ != current) sparseBackoff_.leave();

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "fast/deflate/coding/entropy.h"
 #include "fast/deflate/match/levels.h"
 
 namespace quickflate::fast {
@@ -64,6 +65,8 @@ constexpr uint32_t kDenseLiterals = 14;
 // have about two with the plain table, and one and a half with the sparse one.
 constexpr uint32_t kTurnsSparseAbove = 23;
 constexpr uint32_t kStaysSparseAbove = 18;
+// With dearer literals, as in binary files, each match that a sample misses costs too much.
+constexpr uint32_t kSparseLiteral = 6 * kBit + kBit / 4;
 // Of the matches. Where they are shorter, many have no room for the longer key.
 constexpr uint32_t kLeastMeanLength = 7;
 // With fewer candidates than one for so many bytes, they take little time and say little.

@@ -111,7 +111,7 @@ constexpr HashTable atRises(uint32_t length, uint32_t hashBits = kMaxHashBits) {
 
 // Longer keys and more tables find better sources for more time. Sampling gives some of both back.
 constexpr Effort kTriples = {{everyPosition(3, 12)}};
-constexpr Effort kSparseTable = {{HashTable{6, 14, Sampling::BestOfFour}}, true};
+constexpr Effort kSparseTable = {{HashTable{5, 14, Sampling::BestOfFour}}, true};
 constexpr Effort kShortKeys = {{everyPosition(4)}};
 constexpr Effort kLongKeys = {{onePositionIn(4, 16), everyPosition(5)}};
 constexpr Effort kMiddleKeys = {{atRises(7), everyPosition(4)}};
