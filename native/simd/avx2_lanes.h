@@ -41,7 +41,7 @@ struct Lanes {
   QF_AVX2 Lanes(const Lanes& other) : raw(other.raw) {}  // NOLINT(modernize-use-equals-default)
   Lanes& operator=(const Lanes&) = default;
 
-  QF_AVX2 static Lanes load(const uint32_t* source) { return load32(source); }
+  QF_AVX2 static Lanes load(const void* source) { return load32(source); }
   QF_AVX2 void store(uint32_t* target) const { store32(target, raw); }
 
   // The lanes are below 2^15.

@@ -18,7 +18,9 @@ struct Lanes {
   Lanes(uint32x4_t bits) : raw(bits) {}
   Lanes(uint32_t value) : raw(vdupq_n_u32(value)) {}
 
-  static Lanes load(const uint32_t* source) { return vld1q_u32(source); }
+  static Lanes load(const void* source) {
+    return vreinterpretq_u32_u8(vld1q_u8(static_cast<const uint8_t*>(source)));
+  }
   void store(uint32_t* target) const { vst1q_u32(target, raw); }
   void storeLowHalves(int16_t* target) const {
     vst1_s16(target, vreinterpret_s16_u16(vmovn_u32(raw)));

@@ -21,7 +21,10 @@ struct ScalarLanes {
 
   ScalarLanes(uint32_t value) : raw(value) {}
 
-  static ScalarLanes load(const uint32_t* source) { return *source; }
+  // From any address.
+  static ScalarLanes load(const void* source) {
+    return quickflate::load<uint32_t>(static_cast<const uint8_t*>(source));
+  }
   void store(uint32_t* target) const { *target = raw; }
   void storeLowHalves(int16_t* target) const { *target = static_cast<int16_t>(raw); }
   // Stores the lanes of `mask` side by side, and returns how many. It may write a whole vector.

@@ -3,7 +3,7 @@ import core from 'node:zlib';
 import zlib from 'quickflate';
 import { describe, expect, test } from 'vitest';
 import { KiB, noise, Random, text } from '../support/data';
-import { REAL_FILES, REGULAR_DATA, risingIntegers } from '../support/ordinary-data';
+import { changelog, REAL_FILES, REGULAR_DATA, risingIntegers } from '../support/ordinary-data';
 
 const SIZE = 300 * KiB;
 const LEVELS = [1, 2, 3, 4, 5, 6, 7, 8, 9];
@@ -35,6 +35,10 @@ test.each([1, 2, 3, 4, 7, 100])('patterns of %i bytes are near core', (period) =
 // Core finds no match shorter than four bytes.
 test('32-bit numbers that differ in their lowest byte are far smaller than with core', () => {
   expectNearCore(risingIntegers(), LEVELS.slice(3), 0.8);
+});
+
+test('level 1 finds the short matches in data that has many long ones', () => {
+  expectNearCore(changelog(), [1], 1.03);
 });
 
 // Level 1 makes its codes from the first 13 of each 52 tokens of a segment.

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
 import { ROOT } from './child';
-import { KiB, noise, Random } from './data';
+import { KiB, noise, Random, text } from './data';
 
 const SIZE = 300 * KiB;
 const installed = (name) => readFileSync(path.join(ROOT, 'node_modules', name));
@@ -58,6 +58,18 @@ function flatBitmap(): Buffer {
     Buffer.alloc(3 * random.between(1, random.pick([12, 12, 12, 200])), random.pick(palette)),
   );
   return Buffer.concat(runs);
+}
+
+/** Its links give matches many candidates, but most of the saving is in hashes that come twice. */
+export function changelog(): Buffer {
+  const words = String(text(20_000, 5)).split(/\W+/);
+  return linesOf((index, random) => {
+    const commit = noise(5, index).toString('hex');
+    const subject = Array.from({ length: random.between(4, 9) }, () => random.pick(words));
+    const pull = random.between(40_000, 49_999);
+    const project = 'https://example.com/team/project';
+    return `* [[\`${commit}\`](${project}/commit/${commit})] - ${subject.join(' ')} [#${pull}](${project}/pull/${pull})\n`;
+  });
 }
 
 const cutToSize = (kinds: Record<string, Buffer>) =>

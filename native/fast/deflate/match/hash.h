@@ -23,7 +23,7 @@ QF_INLINE Lanes hashKeys(const uint8_t* bytes, size_t length) {
   return hashes;
 }
 
-// The same for keys of 4 to 8 bytes, from their first word and the last, which may overlap it.
+// The same hash for keys of 4 to 8 bytes, from their first word and the last, which may overlap it.
 template <class Words>
 QF_INLINE Words hashOfEnds(const Words& first, const Words& last, size_t length) {
   return first * kHashMultipliers[0] + last * (length > 4 ? kHashMultipliers[1] : 0);

@@ -110,8 +110,8 @@ class Indexer {
     for (const uint8_t* fours = batch_.bytes + cells.front(); fours < end;
          fours += 4 * Lanes::kLanes) {
       // The hash of a pair has a low half of zeros, which takes its offset.
-      const Lanes middles = loadWords(fours + 1);
-      const Lanes nextMiddles = loadWords(fours + 2);
+      const Lanes middles = Lanes::load(fours + 1);
+      const Lanes nextMiddles = Lanes::load(fours + 2);
       const Lanes offsets = hashOfLowPair(middles)
                                 .atLeast(hashOfLowPair(nextMiddles) | 1)
                                 .atLeast(hashOfHighPair(middles) | 2)
@@ -127,13 +127,10 @@ class Indexer {
     return static_cast<uint32_t>(count);
   }
 
-  QF_INLINE static Lanes loadWords(const uint8_t* bytes) {
-    return Lanes::load(reinterpret_cast<const uint32_t*>(bytes));
-  }
   // The word that starts from 0 to 3 bytes into each lane's.
   QF_INLINE static Lanes wordsAfter(const uint8_t* bytes, const Lanes& offsets) {
     const Lanes bits = offsets << 3;
-    return (loadWords(bytes) >> bits) | (loadWords(bytes + 3) << (bits ^ 24));
+    return (Lanes::load(bytes) >> bits) | (Lanes::load(bytes + 3) << (bits ^ 24));
   }
   QF_INLINE static Lanes hashOfLowPair(const Lanes& words) {
     return words * (kHashMultipliers[1] << 16);
@@ -211,6 +208,7 @@ template <class Cpu>
 QF_INLINE std::span<const uint32_t> listCells(const Batch& batch, const Effort& effort,
                                               ParseLists& lists) {
   using Lanes = typename Cpu::Lanes;
+  // BestOfFour is quick enough without that, and takes no gaps.
   if (batch.hasRuns && effort.tables[0].sampling != Sampling::BestOfFour)
     return listVariedCells<Cpu>(batch, lists);
   for (uint32_t i = 0; i < batch.cellCount(); i += Lanes::kLanes) {

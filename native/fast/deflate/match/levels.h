@@ -169,6 +169,7 @@ constexpr Effort effortForWholeStream(int level, uint32_t history, uint32_t inpu
   constexpr uint32_t kTiny = 2 * 1024;
   constexpr uint32_t kSmall = 17 * 1024;
   const uint32_t size = history + input;
+  if (size <= kTiny && level == 1) return {{atRises(4, 14)}};
   if (size <= kTiny || (size <= kSmall && level > 3 && level <= kDefaultLevel))
     return {{everyPosition(4, 14)}};
   // A short message after a long dictionary has little else to spend time on.
