@@ -3,7 +3,7 @@ import core from 'node:zlib';
 import zlib from 'quickflate';
 import { expect, test } from 'vitest';
 import { blocksOf } from '../support/blocks';
-import { digest, KiB, Random } from '../support/data';
+import { digest, Random } from '../support/data';
 
 const options = { engine: 'fast', strategy: core.constants.Z_HUFFMAN_ONLY } as const;
 
@@ -13,9 +13,17 @@ function expectRestored(data: Buffer): void {
   expect(digest(core.inflateRawSync(packed))).toBe(digest(data));
 }
 
-/** Each byte value is half as common as the one below, so the first has a code of one bit. */
-function skewed(size: number, random: Random): Buffer {
-  return Buffer.from(Array.from({ length: size }, () => Math.clz32(random.below(2 ** 16)) - 16));
+/** Shares that are powers of two leave little room to shorten codes, so most rare bytes get 15 bits. */
+function withRareBytesAt(at: number): Buffer {
+  const random = new Random(at);
+  const common = Array.from({ length: 8 }, (_, byte) =>
+    Array(112 * 2 ** (7 - byte)).fill(byte),
+  ).flat();
+  const shuffled = common
+    .map((byte) => ({ byte, place: random.below(2 ** 30) }))
+    .sort((a, b) => a.place - b.place);
+  const rare = Array.from({ length: 111 }, (_, index) => 100 + index);
+  return Buffer.from(shuffled.map(({ byte }) => byte).toSpliced(at, 0, ...rare));
 }
 
 test.each([2, 64, 100, 160])('of every length, from %i symbols', (symbols) => {
@@ -25,11 +33,7 @@ test.each([2, 64, 100, 160])('of every length, from %i symbols', (symbols) => {
   }
 });
 
-test.each([0, 1, 61, 64, 1023, 5000, 24 * KiB - 8])(
-  'with the longest codes in a row at %i',
-  (at) => {
-    const data = skewed(24 * KiB, new Random(at));
-    data.set([200, 201, 202, 203, 204, 205, 206, 207], at);
-    expectRestored(data);
-  },
-);
+// Four of those, after the bits of an unfinished byte, are more than a word holds.
+test.each([0, 1, 61, 64, 1023, 5000, 28_560])('with codes of 15 bits in a row at %i', (at) => {
+  expectRestored(withRareBytesAt(at));
+});

@@ -38,7 +38,7 @@ test('32-bit numbers that differ in their lowest byte are far smaller than with 
 });
 
 test('level 1 finds the short matches in data that has many long ones', () => {
-  expectNearCore(changelog(), [1], 1.03);
+  expectNearCore(changelog(), [1], 1.01);
 });
 
 // Level 1 makes its codes from the first 13 of each 52 tokens of a segment.

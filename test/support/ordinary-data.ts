@@ -62,13 +62,13 @@ function flatBitmap(): Buffer {
 
 /** Its links give matches many candidates, but most of the saving is in hashes that come twice. */
 export function changelog(): Buffer {
-  const words = String(text(20_000, 5)).split(/\W+/);
+  const words = String(text(20_000, 5)).split(/\W+/).slice(0, 30);
+  const project = 'https://example.com/a-team/its-project';
   return linesOf((index, random) => {
     const commit = noise(5, index).toString('hex');
-    const subject = Array.from({ length: random.between(4, 9) }, () => random.pick(words));
+    const subject = Array.from({ length: 4 }, () => random.pick(words)).join(' ');
     const pull = random.between(40_000, 49_999);
-    const project = 'https://example.com/team/project';
-    return `* [[\`${commit}\`](${project}/commit/${commit})] - ${subject.join(' ')} [#${pull}](${project}/pull/${pull})\n`;
+    return `* [[\`${commit}\`](${project}/commit/${commit})] - ${subject} [#${pull}](${project}/pull/${pull})\n`;
   });
 }
 

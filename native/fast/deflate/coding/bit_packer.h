@@ -16,7 +16,8 @@ struct Strings {
 // with the end of the earlier ones below it, and then the bytes that are full are kept.
 class BitPacker {
  public:
-  static constexpr uint32_t kMaxBits = 56;
+  // What that move pushes out of a lane fills no byte, and so goes below the next string.
+  static constexpr uint32_t kMaxBits = 64;
 
   QF_WIDE explicit BitPacker(const BitWriter& writer) : next_(writer.next), ends_(writer.count) {
     const U64x8 held = U64x8(writer.bits) << U64x8(64 - writer.count);

@@ -18,29 +18,27 @@ class LiteralCoder {
     }
   }
 
-  // Stops before the last bytes, and before any four that are too long for one string. Returns how
-  // many it wrote.
+  // Leaves the last bytes, which fill no vector. Returns how many it wrote.
   QF_WIDE size_t write(Bytes literals, BitWriter& writer) const {
+    const size_t total = literals.size() / U8x64::kLanes * U8x64::kLanes;
     BitPacker packer(writer);
-    size_t done = 0;
-    for (bool goesOn = true; goesOn;) {
-      std::array<Strings, 2 * kStepsAtOnce> list;
+    std::array<Strings, 2 * kStepsAtOnce> list;
+    for (size_t done = 0; done < total;) {
+      const size_t stop = std::min(done + kStepsAtOnce * U8x64::kLanes, total);
       Strings* next = list.data();
-      for (size_t step = 0; step < kStepsAtOnce; step++, done += U8x64::kLanes) {
-        goesOn = done + U8x64::kLanes <= literals.size() && listStrings(&literals[done], next);
-        if (!goesOn) break;
-      }
+      for (; done < stop; done += U8x64::kLanes) next = listStrings(&literals[done], next);
       for (const Strings& strings : std::span(list.data(), next)) packer.add(strings);
     }
     packer.finish(U64x8::kLanes - 1, writer);
-    return done;
+    return total;
   }
 
  private:
   // As for tokens, joining and packing take turns.
   static constexpr size_t kStepsAtOnce = 16;
 
-  QF_WIDE bool listStrings(const uint8_t* literals, Strings*& list) const {
+  // Joins each eight literals into a string or, where some would be too long, each four.
+  QF_WIDE Strings* listStrings(const uint8_t* literals, Strings* list) const {
     // Unpacking takes the low halves of each 16 bytes to one vector, and the high to another.
     static constexpr std::array<uint64_t, U64x8::kLanes> kOrder = {0, 4, 1, 5, 2, 6, 3, 7};
     const U8x64 bytes = U64x8::load(literals)[U64x8::load(kOrder.data())].raw;
@@ -60,10 +58,7 @@ class LiteralCoder {
                                          _mm512_unpacklo_epi16(sizes.raw, zeros));
     const Strings second = joinNeighbours(_mm512_unpackhi_epi16(pairsLow.raw, pairsHigh.raw),
                                           _mm512_unpackhi_epi16(sizes.raw, zeros));
-    if ((U32x16(first.sizes.raw).atLeast(second.sizes.raw) > BitPacker::kMaxBits) != 0)
-      return false;
-    list = appendJoined(first, second, list);
-    return true;
+    return appendJoined(first, second, list);
   }
 
   alignas(64) std::array<uint8_t, kEndOfBlock> lowBytes_;
