@@ -114,8 +114,8 @@ inline bool wantsSparseTable(const Tally& tally, const Texture& texture, bool ha
 
 }  // namespace finder
 
-// Keeps data on the border from going back and forth: each time a finder is left, it is passed over
-// for twice as many choices.
+// Keeps data on the border from going back and forth: a finder that is left again and again is
+// passed over for 0, 1, 3, 7 and more choices.
 class Backoff {
  public:
   void leave() {

@@ -37,7 +37,7 @@ class Indexer {
   static constexpr size_t kChunkCells = 64;
   using Chunk = std::array<uint32_t, kChunkCells * ParseLists::kCell + kMaxLanes>;
 
-  // The last cell may be only partly in the batch.
+  // Hashing goes on to the end of a cell or a vector, which must not show in the output.
   [[nodiscard]] QF_INLINE bool isPastEnd(uint32_t entry) const {
     return static_cast<uint16_t>(entry - batch_.streamPosition) >= batch_.size;
   }

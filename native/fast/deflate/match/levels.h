@@ -9,8 +9,8 @@
 
 namespace quickflate::fast {
 
-// Which positions a table takes. That follows from their bytes, so a string that repeats has them
-// in the same places, and any one of them finds the whole match.
+// Which positions a table takes. That follows from their bytes, so a string that repeats has them,
+// or with BestOfFour most of them, in the same places. Any one of them finds the whole match.
 enum class Sampling : uint8_t {
   All,
   // Those whose hash is among the lowest. Some periodic data has none, so another table must
@@ -21,9 +21,8 @@ enum class Sampling : uint8_t {
   // 8 bytes.
   Rises,
   Peaks,
-  // Of each four positions, the one whose key's middle pair has the highest hash, which is mostly a
-  // peak. It is the quickest, as it packs no vectors. The fours are fixed, so a repeat has only
-  // about four in five of them in the same places. For keys of 4 to 8 bytes.
+  // Of each four positions, the one whose key's second and third bytes have the highest hash. It is
+  // the quickest, as it packs no vectors. For keys of 4 to 8 bytes.
   BestOfFour,
 };
 

@@ -41,8 +41,8 @@ namespace adaptive {
 
 // Raising any of these gains speed and costs size.
 constexpr uint32_t kGreedyBelow = 24;
-// Where there are very few keys, the nearest is a poor source, and the greedy parser's sparse
-// table does far better. Only trying it now and then shows that.
+// Where there are very few keys, the nearest is a poor source, and the greedy parser's few
+// entries do far better. Only trying it now and then shows that.
 constexpr uint32_t kTryGreedyBelow = 64;
 // Machine code has many tokens and dear literals, and most of its matches are too short for Peaks.
 constexpr uint32_t kRisesAbove = 116;

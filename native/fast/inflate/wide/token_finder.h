@@ -180,7 +180,8 @@ class TokenFinder {
   const WideTables& tables_;
   TokenStarts& starts_;
   uint16_t* next_;
-  // In every lane: the bit of this word where its first token starts, and the word's first bit.
+  // In every lane: the bit of this word from which to go on, perhaps plus kInWord, and the word's
+  // first bit.
   U8x64 entry_;
   U16x32 wordStart_ = 0;
 };
