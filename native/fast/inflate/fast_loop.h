@@ -43,11 +43,18 @@ inline constexpr auto kPatternStride = tabulate<uint8_t, kCopyWidth>(
 template <class Cpu>
 QF_INLINE void copyMatch(uint8_t* target, size_t distance, size_t length) {
   const uint8_t* source = target - distance;
-  Cpu::copy32(target, source);
   if (length <= std::min(distance, kCopyWidth)) [[likely]] {
+    Cpu::copy32(target, source);
+    return;
+  }
+  // A wide load of what was just stored waits for the cache, which a flood of these would show.
+  constexpr size_t kTiny = 4;
+  if (length <= kTiny) {
+    for (size_t i = 0; i < kTiny; i++) target[i] = source[i];
     return;
   }
   if (distance >= kCopyWidth) {
+    Cpu::copy32(target, source);
     size_t done = kCopyWidth;
     do {
       Cpu::copy32(target + done, source + done);
