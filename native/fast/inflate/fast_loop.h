@@ -177,10 +177,16 @@ class FastLoop {
   // Takes any one token, but is made for matches.
   QF_INLINE bool takeOther(Entry entry) {
     if ((entry & (kSpecial | kLiteral)) != 0) [[unlikely]] {
-      if (isLongCode(entry)) entry = tables_.litLen.findLongCode(reader_.bits);
+      uint32_t codeBits = totalBitsOf(entry);
+      if (isLongCode(entry)) {
+        // This is known two loads sooner than the entry, which the next token need not wait for.
+        codeBits = tables_.litLen.bitsOfLongCode(reader_.bits);
+        entry = tables_.litLen.findLongCode(reader_.bits);
+      }
       if ((entry & kSpecial) != 0) return false;
       if ((entry & kLiteral) != 0) {
-        takeLiteral(entry);
+        reader_.drop(codeBits);
+        *out_++ = literalOf(entry);
         return true;
       }
     }
