@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "common/bytes.h"
@@ -94,5 +95,14 @@ struct ScalarLanes {
   // The same for the lanes after each.
   ScalarLanes largestAfter(ScalarLanes& running) const { return largestBefore(running); }
 };
+
+template <class Lanes>
+QF_INLINE uint32_t sumOf(const Lanes& lanes) {
+  std::array<uint32_t, Lanes::kLanes> values;
+  lanes.store(values.data());
+  uint32_t sum = 0;
+  for (const uint32_t value : values) sum += value;
+  return sum;
+}
 
 }  // namespace quickflate

@@ -25,7 +25,7 @@ constexpr DeflateKernels deflateKernelsOf() {
       .mayRepeat = Cpu::template run<mayRepeat<Cpu>>,
       .parseAsRuns = Cpu::template run<parseAsRuns<Cpu>>,
       .parseAsLiterals = Cpu::template run<parseAsLiterals<Cpu>>,
-      .estimate = Cpu::template run<estimate>,
+      .estimate = Cpu::template run<estimate<Cpu>>,
       .planBlock = Cpu::template run<planBlock<Cpu>>,
       .writeBlock = Cpu::template run<writeBlock<Coder>>,
       .forOptimal =

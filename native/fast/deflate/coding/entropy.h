@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "fast/deflate/coding/tokens.h"
+#include "simd/scalar_lanes.h"
 
 namespace quickflate::fast {
 
@@ -29,15 +30,17 @@ constexpr uint32_t kHeaderBaseBits = 100;
 constexpr uint32_t kHeaderBitsPerSymbol = 4;
 
 // log2 to within 0.01, for values from 1 to 2^24, all of which a float holds exactly.
-QF_INLINE uint32_t scaledLog2(uint32_t value) {
+template <class Lanes>
+QF_INLINE Lanes scaledLogs(const Lanes& values) {
   constexpr uint32_t kOne = 1U << kFractionBits;
-  const uint32_t linear =
-      (floatBits(static_cast<int32_t>(value)) >> (23 - kFractionBits)) - 127 * kOne;
+  const Lanes linear = (values.floatBits() >> (23 - kFractionBits)) - 127 * kOne;
   // The logarithm lies above its chord by about this many 1024ths of f * (1 - f).
   constexpr uint32_t kBulge = 355;
-  const uint32_t fraction = linear % kOne;
-  return linear + ((fraction * (kOne - fraction) * kBulge) >> (2 * kFractionBits));
+  const Lanes fraction = linear & (kOne - 1);
+  return linear + ((fraction * (Lanes(kOne) - fraction) * kBulge) >> (2 * kFractionBits));
 }
+
+QF_INLINE uint32_t scaledLog2(uint32_t value) { return scaledLogs(ScalarLanes(value)).raw; }
 
 // Of a symbol under an ideal code, in the unit of kBit. One that was not used counts as half a use.
 QF_INLINE uint32_t priceOf(uint32_t count, uint32_t total) {
@@ -57,24 +60,30 @@ struct Sums {
 };
 
 // The counts add up to less than 2^17, which keeps the sums within 32 bits.
+template <class Lanes>
 QF_INLINE Sums sum(const uint32_t* counts, size_t size) {
-  Sums sums;
-  for (size_t i = 0; i < size; i++) {
-    sums.total += counts[i];
-    sums.used += counts[i] != 0 ? 1 : 0;
-    sums.countTimesLog += counts[i] * scaledLog2(counts[i]);
+  Lanes total = 0;
+  Lanes used = 0;
+  Lanes countTimesLog = 0;
+  for (size_t i = 0; i < size; i += Lanes::kLanes) {
+    const Lanes these = Lanes::load(counts + i);
+    total = total + these;
+    used = used + these.atMost(1);
+    countTimesLog = countTimesLog + these * scaledLogs(these);
   }
-  return sums;
+  return {sumOf(total), sumOf(used), sumOf(countTimesLog)};
 }
 
 }  // namespace entropy
 
+template <class Cpu>
 QF_INLINE Estimate estimate(const SymbolCounts& counts) {
   QF_TIMED("encode: estimate");
   using namespace entropy;
-  const Sums literals = sum(counts.data(), kEndOfBlock);
-  const Sums lengths = sum(&counts[kEndOfBlock], kFixedLitLenSymbols - kEndOfBlock);
-  const Sums distances = sum(&counts[kFirstDistanceToken], kFixedDistanceSymbols);
+  using Lanes = typename Cpu::Lanes;
+  const Sums literals = sum<Lanes>(counts.data(), kEndOfBlock);
+  const Sums lengths = sum<Lanes>(&counts[kEndOfBlock], kFixedLitLenSymbols - kEndOfBlock);
+  const Sums distances = sum<Lanes>(&counts[kFirstDistanceToken], kFixedDistanceSymbols);
   const uint32_t tokens = literals.total + lengths.total;
   QF_ASSERT(tokens + distances.total < 1U << 17);
   const uint32_t literalBits = literals.costAmong(tokens);

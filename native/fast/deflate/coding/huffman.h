@@ -9,6 +9,7 @@
 #include <algorithm>
 
 #include "fast/deflate/coding/tokens.h"
+#include "simd/scalar_lanes.h"
 
 namespace quickflate::fast {
 
@@ -24,15 +25,6 @@ constexpr uint32_t kLastKey = INT16_MAX;
 
 template <class Value>
 using PerSymbol = std::array<Value, kFixedLitLenSymbols + kRankPadding>;
-
-template <class Lanes>
-QF_INLINE uint32_t sumOf(const Lanes& lanes) {
-  std::array<uint32_t, Lanes::kLanes> values;
-  lanes.store(values.data());
-  uint32_t sum = 0;
-  for (const uint32_t value : values) sum += value;
-  return sum;
-}
 
 // Each entry is a symbol, with a number above it: first its count, later its length.
 struct UsedSymbols {

@@ -81,8 +81,8 @@ class MatchChooser {
     const uint32_t scale =
         (1U << (kUnitLog + kFractionBits)) / std::max(batch_.costs.literal, kBit);
     Costs::OfMatches prices;
-    for (size_t i = 0; i < prices.size(); i++)
-      prices[i] = batch_.costs.match[i] * scale >> kFractionBits;
+    for (size_t i = 0; i < prices.size(); i += Lanes::kLanes)
+      (Lanes::load(&batch_.costs.match[i]) * scale >> kFractionBits).store(&prices[i]);
     for (uint32_t strand = 0; strand < kStrands; strand += Lanes::kLanes) {
       for (uint32_t row = 0; row < rows_ + kOverlap; row += 4) {
         Lanes::loadColumns(&lists_.steps[strand * rows_ + row], rows_,

@@ -5,11 +5,16 @@
 
 namespace quickflate::fast {
 
-QF_INLINE uint32_t countJoints(std::span<const uint32_t> spans) {
-  uint32_t joints = 0;
-  for (size_t i = 1; i < spans.size(); i++)
-    joints += lowHalves(spans[i]) <= highHalves(spans[i - 1]) ? 1 : 0;
-  return joints;
+// It reads a vector past the last span.
+template <class Lanes>
+QF_INLINE uint32_t countJoints(const uint32_t* spans, uint32_t count) {
+  Lanes joints = 0;
+  for (uint32_t i = 1; i < count; i += Lanes::kLanes) {
+    const auto isJoint =
+        lowHalves(Lanes::load(spans + i)) <= highHalves(Lanes::load(spans + i - 1));
+    joints = joints.butWhere(isJoint & (Lanes::indexes() + i < count), joints + 1);
+  }
+  return sumOf(joints);
 }
 
 // Takes `count` matches from `lists.spans` and `lists.distanceTokens`. Goes on from `position` to
@@ -19,7 +24,7 @@ QF_INLINE uint32_t makeTokens(const Batch& batch, uint32_t count, size_t positio
   QF_TIMED("encode: make tokens");
   ParseLists& lists = *job.lists;
   job.tally.matches += count;
-  job.tally.joints += countJoints({lists.spans.data(), count});
+  job.tally.joints += countJoints<typename Cpu::Lanes>(lists.spans.data(), count);
   // The next batch counts as one more match.
   lists.spans[count] = batch.size;
   const uint8_t* const bytes = batch.bytes;
