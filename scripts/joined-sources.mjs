@@ -1,5 +1,5 @@
 // All of the addon's C++ as one translation unit. Its files spend most of their time in the compiler
-// on the same headers, so a whole build of this takes a fifth of the processor time.
+// on the same headers, so a whole build of this takes far less processor time.
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 

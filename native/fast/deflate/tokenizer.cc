@@ -224,9 +224,9 @@ void Tokenizer::chooseFinder(const ParseJob& job) {
   hasRuns_ = texture.hasRuns();
   Thresholds thresholds = levelOf(level_).thresholds;
   thresholds.takesTriples &= strategy_ != kFiltered;
-  thresholds.takesSparseTable &= sparseBackoff_.allows() && costs_.literal < finder::kSparseLiteral;
+  thresholds.takesSparseTable &= sparseBackoff_.allows();
   const Finder current = std::exchange(isFinderAGuess_, false) ? Finder::Tables : finder_;
-  finder_ = nextFinder(thresholds, current, std::exchange(tally_, {}), texture);
+  finder_ = nextFinder(thresholds, current, std::exchange(tally_, {}), texture, costs_.literal);
   if (current == Finder::SparseTable && finder_ != current) sparseBackoff_.leave();
   if (isFresh && finder_ == Finder::Tables && thresholds.startsRich && job.dataEnd > job.stop) {
     finder_ = Finder::RichTables;

@@ -181,7 +181,7 @@ class FastLoop {
       if (isLongCode(entry)) {
         // This is known two loads sooner than the entry, which the next token need not wait for.
         codeBits = tables_.litLen.bitsOfLongCode(reader_.bits);
-        entry = tables_.litLen.findLongCode(reader_.bits);
+        entry = tables_.litLen.findLongCode(reader_.bits, codeBits);
       }
       if ((entry & kSpecial) != 0) return false;
       if ((entry & kLiteral) != 0) {
@@ -196,7 +196,8 @@ class FastLoop {
     Entry distanceEntry = tables_.distance.entries()[distanceBits & distanceMask_];
     if ((distanceEntry & kSpecial) != 0) [[unlikely]] {
       if (!isLongCode(distanceEntry)) return false;
-      distanceEntry = tables_.distance.findLongCode(distanceBits);
+      distanceEntry = tables_.distance.findLongCode(distanceBits,
+                                                    tables_.distance.bitsOfLongCode(distanceBits));
     }
     const size_t distance = valueOf(distanceEntry, distanceBits);
 

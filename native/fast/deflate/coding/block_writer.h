@@ -105,7 +105,7 @@ QF_INLINE void writeBlock(const BlockPlan* plan, std::span<const Token> tokens, 
   if (plan != nullptr) {
     const Coder<kTokenSymbols> coder(plan->lengths, kTokenExtraBits);
     writeCodes<Coder>(*plan, writer);
-    // Setting up for literals costs as much as writing a few hundred.
+    // Fewer may not repay the tables that a coder sets up for them.
     constexpr size_t kManyLiterals = 512;
     if (tokens.size() == source.size() && source.size() >= kManyLiterals)
       tokens = tokens.subspan(coder.writeLiterals(source, plan->lengths, writer));

@@ -102,7 +102,9 @@ inline bool wantsRichTables(const Thresholds& level, const Tally& tally, const T
 }
 
 // Where matches have many candidates, a sample of longer keys still finds most of them.
-inline bool wantsSparseTable(const Tally& tally, const Texture& texture, bool hasIt) {
+inline bool wantsSparseTable(const Tally& tally, const Texture& texture, uint32_t literalCost,
+                             bool hasIt) {
+  if (literalCost >= kSparseLiteral) return false;
   const uint32_t matches = tally.matches - tally.greedyMatches;
   // Pixels and numbers that mostly repeat have a short match in each, which a sample would miss.
   if (3 * texture.repeating > 2 * texture.sampled) return false;
@@ -134,12 +136,13 @@ class Backoff {
 
 // By what was parsed last, which may be nothing, and by the look of what comes next.
 inline Finder nextFinder(const Thresholds& level, Finder current, const Tally& tally,
-                         const Texture& texture) {
+                         const Texture& texture, uint32_t literalCost) {
   using namespace finder;
   if (level.takesTriples && texture.triples * kBytesPerTriple > texture.sampled)
     return Finder::Triples;
   if (wantsChains(level, tally, current)) return Finder::Chains;
-  if (level.takesSparseTable && wantsSparseTable(tally, texture, current == Finder::SparseTable))
+  if (level.takesSparseTable &&
+      wantsSparseTable(tally, texture, literalCost, current == Finder::SparseTable))
     return Finder::SparseTable;
   const bool isRich = wantsRichTables(level, tally, texture, current == Finder::RichTables);
   return isRich ? Finder::RichTables : Finder::Tables;

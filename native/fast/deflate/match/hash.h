@@ -11,22 +11,21 @@ constexpr std::array<uint32_t, 3> kHashMultipliers = {0x9E3779B1, 0x85EBCA77, 0x
 // Fills a cleared table with positions that lie half their range away from a stream's first ones.
 constexpr int kEmptyEntryByte = 0x80;
 
-// The hashes of the keys that start at each lane's byte, from their first, last and middle words.
-// With no whole word, the key has three bytes.
-template <class Lanes, uint32_t Words>
-QF_INLINE Lanes hashKeys(const uint8_t* bytes, size_t length) {
-  if constexpr (Words == 0) return (Lanes::wordsAt(bytes) & 0xFFFFFF) * kHashMultipliers[0];
-  Lanes hashes = Lanes::wordsAt(bytes) * kHashMultipliers[0];
-  for (size_t word = 1; word < Words; word++) {
-    hashes = hashes + Lanes::wordsAt(bytes + (length - 4) / word) * kHashMultipliers[word];
-  }
-  return hashes;
-}
-
-// The same hash for keys of 4 to 8 bytes, from their first word and the last, which may overlap it.
+// The hash of a key of 4 bytes or more, from its first word and its last, which may overlap.
 template <class Words>
 QF_INLINE Words hashOfEnds(const Words& first, const Words& last, size_t length) {
   return first * kHashMultipliers[0] + last * (length > 4 ? kHashMultipliers[1] : 0);
+}
+
+// The hashes of the keys that start at each lane's byte. `Words` is how many of their first, last
+// and middle words count. With none, the key has three bytes.
+template <class Lanes, uint32_t Words>
+QF_INLINE Lanes hashKeys(const uint8_t* bytes, size_t length) {
+  const Lanes first = Lanes::wordsAt(bytes);
+  if constexpr (Words == 0) return (first & 0xFFFFFF) * kHashMultipliers[0];
+  const Lanes ends = hashOfEnds(first, Lanes::wordsAt(bytes + length - 4), Words * 4);
+  if constexpr (Words < 3) return ends;
+  return ends + Lanes::wordsAt(bytes + (length - 4) / 2) * kHashMultipliers[2];
 }
 
 }  // namespace quickflate::fast
