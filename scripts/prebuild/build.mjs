@@ -17,7 +17,8 @@ async function buildWithPrebuildify({ arch, libc }, [program, ...flags]) {
   const command = [JSON.stringify(program), ...flags].join(' ');
   Object.assign(process.env, {
     CXX: command,
-    CXXFLAGS: '-g0 -ffunction-sections -fdata-sections',
+    // Unlike other compilers, Zig keeps a frame pointer, and the hot loops need the register.
+    CXXFLAGS: '-g0 -fomit-frame-pointer -ffunction-sections -fdata-sections',
     // On arm64, code that is then dropped would pull in Zig's runtime library and its memcpy.
     LDFLAGS: `-O3 -s -Wl,--gc-sections ${arch === 'arm64' ? '-rtlib=none' : ''}`,
   });
