@@ -220,7 +220,7 @@ struct Vector {
     alignas(64) static constexpr auto kOverlapping =
         tabulate<uint8_t, 64>([](uint32_t i) { return i / 4 + i % 4; });
     const __m256i source = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(bytes));
-    return _mm512_permutexvar_epi8(load(kOverlapping.data()).raw, _mm512_castsi256_si512(source));
+    return _mm512_permutexvar_epi8(load(kOverlapping.data()).raw, _mm512_zextsi256_si512(source));
   }
 
   QF_AVX512 static Vector lookUp32(const uint32_t* table,
@@ -364,6 +364,24 @@ struct VectorPair {
 using Table128 = VectorPair<uint8_t>;
 
 QF_WIDE uint32_t countOf(uint64_t mask) { return static_cast<uint32_t>(_mm_popcnt_u64(mask)); }
+
+// The same value, but no longer a constant. Clang would load a constant mask afresh for each use,
+// and turn a masked addition of ones into two instructions.
+QF_WIDE __mmask64 inRegister(__mmask64 mask) {
+#ifdef __GNUC__
+  asm("" : "+k"(mask));
+#endif
+  return mask;
+}
+
+template <class Lane>
+QF_WIDE Vector<Lane> inRegister(const Vector<Lane>& vector) {
+  __m512i raw = vector.raw;
+#ifdef __GNUC__
+  asm("" : "+v"(raw));
+#endif
+  return raw;
+}
 
 QF_WIDE __mmask64 topBits(const U8x64& bytes) { return _mm512_movepi8_mask(bytes.raw); }
 

@@ -14,7 +14,7 @@ namespace quickflate::fast::wide {
 constexpr size_t kRowWords = 4;
 constexpr size_t kRowBytes = 8 * kRowWords;
 // How far past its last row the finder reads.
-constexpr size_t kFinderOverread = 16;
+constexpr size_t kFinderOverread = 12;
 // It starts no row once it has this many tokens.
 constexpr size_t kEnoughTokens = 1536;
 constexpr size_t kMaxTokens = kEnoughTokens + 8 * kRowBytes;
@@ -51,6 +51,7 @@ class TokenFinder {
       for (size_t i = 1; i <= kRowWords; i++) spans[i] = spansAt(input + done + 8 * i);
       carried = spans[kRowWords];
       for (size_t i = 0; i < kRowWords; i++) jumps[i] = jumpsOf(spans[i], spans[i + 1]);
+#pragma GCC unroll 4
       for (size_t i = 0; i < kRowWords; i++) {
         if (follow(jumps[i])) [[likely]]
           continue;
@@ -71,12 +72,20 @@ class TokenFinder {
   static constexpr uint32_t kMaxSpan = 48;
   // Takes the end of any match to between those two.
   static constexpr uint8_t kDeepDistance = 256 - 100;
-  static constexpr uint32_t kListed = 16;
+  // How many tokens one list holds. Its 16-bit lane `n` has the start of token `n`, and in the high
+  // byte that of the next. The two are equal from the word's last token on.
+  static constexpr uint32_t kListed = 15;
 
-  // The low bytes of the listed 16-bit lanes whose number has this bit.
-  template <uint32_t Bit>
-  static constexpr __mmask64 kTakesJump = U8x64::lanesWithBit(Bit + 1) & ~U8x64::lanesWithBit(0) &
-                                          ((1ULL << 2 * kListed) - 1);
+  // The bytes of a list that take the jump over two to the power of `bit` tokens.
+  QF_WIDE static __mmask64 bytesTakingJump(uint32_t bit) {
+    static constexpr auto kBytes = tabulate<__mmask64, 4>([](uint32_t jump) {
+      __mmask64 bytes = 0;
+      for (uint32_t i = 0; i <= 2 * kListed; i++)
+        bytes |= __mmask64{((i + 1) / 2 >> jump) & 1} << i;
+      return bytes;
+    });
+    return inRegister(kBytes[bit]);
+  }
 
   struct Spans {
     U8x64 litLen;
@@ -95,14 +104,10 @@ class TokenFinder {
   // For each bit of a word, the bits that each level of a trie takes.
   class Keys {
    public:
-    QF_WIDE explicit Keys(const uint8_t* word) {
-      // Each group of eight lanes gets the eight bytes that start with its own.
-      static constexpr auto kSpread =
-          tabulate<uint8_t, 64>([](uint32_t i) { return i / 8 + i % 8; });
-      spread_ = _mm512_shuffle_epi8(
-          _mm512_broadcast_i32x4(_mm_loadu_si128(reinterpret_cast<const __m128i*>(word))),
-          U8x64::load(kSpread.data()).raw);
-    }
+    // Each half of the lanes gets the eight bytes that start with its own, which takes no shuffle.
+    QF_WIDE explicit Keys(const uint8_t* word)
+        : spread_(U64x8(load<uint64_t>(word))
+                      .butWhere(U64x8::lanesWithBit(2), load<uint64_t>(word + 4))) {}
 
     [[nodiscard]] QF_WIDE U8x64 root() const { return bitsAt(0); }
     [[nodiscard]] QF_WIDE U8x64 second() const { return bitsAt(SpanTrie::kRootBits) & 15; }
@@ -112,12 +117,10 @@ class TokenFinder {
 
    private:
     [[nodiscard]] QF_WIDE U8x64 bitsAt(uint32_t offset) const {
-      constexpr uint64_t kZeroToSeven = 0x0706050403020100;
-      return _mm512_multishift_epi64_epi8((U8x64(U64x8(kZeroToSeven).raw) + offset).raw,
-                                          spread_.raw);
+      return _mm512_multishift_epi64_epi8(((U8x64::indexes() & 31) + offset).raw, spread_.raw);
     }
 
-    U8x64 spread_;
+    U64x8 spread_;
   };
 
   // With these, a token with a very long code stops the search too.
@@ -150,25 +153,27 @@ class TokenFinder {
   // Lists the tokens that start in one word. False in front of one that stops the search, from
   // where other jumps can go on.
   QF_WIDE bool follow(const Jumps& jumps) {
-    U8x64 exit;
     for (;;) {
-      // The 16-bit lane `n` takes the jumps that add up to `n` tokens.
       U8x64 list = entry_ | kInWord;
-      list = jumps.over[0].where(kTakesJump<0>, list);
-      list = jumps.over[1].where(kTakesJump<1>, list);
-      list = jumps.over[2].where(kTakesJump<2>, list);
-      list = jumps.over[3].where(kTakesJump<3>, list);
-      exit = jumps.exits[entry_];
-      entry_ = jumps.over[4][entry_];
+      for (size_t i = 0; i < takesJump_.size(); i++)
+        list = jumps.over[i].where(takesJump_[i], list);
       const U16x32 starts = (U16x32(list.raw) & 63) | wordStart_;
       _mm256_storeu_si256(reinterpret_cast<__m256i*>(next_), _mm512_castsi512_si256(starts.raw));
-      const auto isLast = static_cast<uint32_t>(_mm256_movemask_epi8(
-          _mm256_cmpeq_epi8(_mm512_castsi512_si256(list.raw), _mm512_castsi512_si256(entry_.raw))));
-      next_ += std::countr_zero(isLast) / 2;
-      if (isLast != 0) [[likely]]
+      const __m256i pairs = _mm512_castsi512_si256(list.raw);
+      const auto isLast = static_cast<uint32_t>(
+          _mm256_movemask_epi8(_mm256_cmpeq_epi8(pairs, _mm256_srli_epi16(pairs, 8))));
+      if (isLast != 0) [[likely]] {
+        next_ += std::countr_zero(isLast) / 2;
         break;
+      }
+      next_ += kListed;
+      entry_ = list[2 * kListed];
     }
-    if (exit.first() >= kMaxSpan) return false;
+    const U8x64 exit = jumps.exits[entry_];
+    if (exit.first() >= kMaxSpan) [[unlikely]] {
+      entry_ = jumps.over.back()[entry_];
+      return false;
+    }
     entry_ = exit;
     next_++;
     wordStart_ = wordStart_ + 64;
@@ -177,6 +182,8 @@ class TokenFinder {
 
   const SpanTrie::InRegisters litLens_;
   const SpanTrie::InRegisters distances_;
+  const std::array<__mmask64, 4> takesJump_ = {bytesTakingJump(0), bytesTakingJump(1),
+                                               bytesTakingJump(2), bytesTakingJump(3)};
   const WideTables& tables_;
   TokenStarts& starts_;
   uint16_t* next_;

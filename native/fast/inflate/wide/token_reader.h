@@ -6,7 +6,7 @@
 namespace quickflate::fast::wide {
 
 // How far past the start of the last token the reader reads.
-constexpr size_t kReaderOverread = 128 + 2;
+constexpr size_t kReaderOverread = sizeof(Table128);
 
 struct Sequences {
   // With room for a vector after the last entry.
@@ -24,43 +24,56 @@ struct Sequences {
   size_t matchCount;
 };
 
+// The 32 bits that start at each of 32 positions.
+struct Windows {
+  U16x32 low;
+  U16x32 high;
+
+  [[nodiscard]] QF_WIDE U16x32 keys() const { return reversedBits(low) >> 1; }
+
+  // The `count` bits that follow the first `skipped`, which are at most 15.
+  [[nodiscard]] QF_WIDE U16x32 bitsAfter(const U16x32& skipped, const U16x32& count) const {
+    return U16x32(_mm512_shrdv_epi16(low.raw, high.raw, skipped.raw)) & ((U16x32(1) << count) - 1);
+  }
+};
+
 // A stretch of input, in registers.
 class Stretch {
  public:
-  QF_WIDE Stretch(const uint8_t* input, uint32_t firstBit) : origin_(firstBit & ~15U) {
-    const auto* words = reinterpret_cast<const uint16_t*>(input + origin_ / 8);
-    words_ = VectorPair<uint16_t>::load(words);
-    nextWords_ = VectorPair<uint16_t>::load(words + 1);
-  }
+  QF_WIDE Stretch(const uint8_t* input, uint32_t firstBit)
+      : bytes_(Table128::load(input + firstBit / 8)), origin_(firstBit & ~7U) {}
 
-  // Positions must be below this.
-  [[nodiscard]] uint32_t end() const { return origin_ + 8 * sizeof(words_); }
+  // Positions must be below this, which leaves five bytes for each.
+  [[nodiscard]] uint32_t end() const { return origin_ + 8 * (sizeof(bytes_) - 4); }
 
-  [[nodiscard]] QF_WIDE U16x32 keysAt(const U16x32& positions) const {
-    return reversedBits(bitsAt(positions)) >> 1;
-  }
-
-  // The base of each symbol plus its extra bits, which begin at `positions`.
-  [[nodiscard]] QF_WIDE U16x32 valuesOf(const WideCode& code, const Symbols& symbols,
-                                        const U16x32& positions) const {
-    const U16x32 mask = (U16x32(1) << code.extraBitsOf(symbols)) - 1;
-    return code.baseOf(symbols) + (bitsAt(positions) & mask);
+  // Only the first `Bits` of each window count.
+  template <uint32_t Bits>
+  [[nodiscard]] QF_WIDE Windows windowsAt(const U16x32& positions) const {
+    constexpr uint32_t kBitsInFourBytes = 32 - 7;
+    constexpr uint32_t kBothBytes = 0x0101;
+    // The indexes of each position's byte and of the next.
+    const U16x32 firstTwo = ((positions - origin_) >> 3) * kBothBytes + 0x0100;
+    const U16x32 shifts = positions & 7;
+    const U16x32 first = pairsAt(firstTwo);
+    const U16x32 second = pairsAt(firstTwo + 2 * kBothBytes);
+    const U16x32 third = Bits > kBitsInFourBytes ? pairsAt(firstTwo + 4 * kBothBytes) : second;
+    return {_mm512_shrdv_epi16(first.raw, second.raw, shifts.raw),
+            _mm512_shrdv_epi16(second.raw, third.raw, shifts.raw)};
   }
 
  private:
-  [[nodiscard]] QF_WIDE U16x32 bitsAt(const U16x32& positions) const {
-    const U16x32 index = (positions - origin_) >> 4;
-    return _mm512_shrdv_epi16(words_[index].raw, nextWords_[index].raw, positions.raw);
+  [[nodiscard]] QF_WIDE U16x32 pairsAt(const U16x32& indexes) const {
+    return bytes_[U8x64(indexes.raw)].raw;
   }
 
-  VectorPair<uint16_t> words_;
-  VectorPair<uint16_t> nextWords_;
+  Table128 bytes_;
   uint32_t origin_;
 };
 
 // Leaves the literals as ranks, and the distances unread.
-QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const WideCode& code,
+QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const WideCode& wideCode,
                          Sequences& found) {
+  const WideCode::InRegisters code(wideCode);
   const size_t count = starts.count;
   size_t matches = 0;
   for (size_t first = 0; first < count;) {
@@ -71,31 +84,38 @@ QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const 
       size = 16;
     QF_ASSERT(starts.at[first + size] < stretch.end());
     const U16x32 positions = U16x32::load(&starts.at[first]);
-    const Symbols symbols = code.decode(stretch.keysAt(positions));
+    const Windows windows =
+        stretch.windowsAt<kMaxCodeBits + litLenExtraBits(kLitLenSymbols - 2)>(positions);
+    const Symbols symbols = code.decode(windows.keys());
     const __mmask32 isMatch = ~symbols.isLiteral & U16x32::firstLanes(static_cast<uint32_t>(size));
-    const U16x32 codeEnds = positions + symbols.codeBits;
     const size_t literals = first - matches;
     storeLowBytes(&found.literals[literals], symbols.rank.packed(symbols.isLiteral));
-    (U16x32::indexes().packed(isMatch) - U16x32::indexes() + literals)
-        .store(&found.literalsEnd[matches]);
-    stretch.valuesOf(code, symbols, codeEnds).storePacked(isMatch, &found.length[matches]);
-    matches +=
-        (codeEnds + code.extraBitsOf(symbols)).storePacked(isMatch, &found.distanceAt[matches]);
+    const U16x32 extraBits = code.extraBitsOf(symbols);
+    const U16x32 lengths = code.baseOf(symbols) + windows.bitsAfter(symbols.codeBits, extraBits);
+    const U16x32 matchLanes = U16x32::indexes().packed(isMatch);
+    (matchLanes - U16x32::indexes() + literals).store(&found.literalsEnd[matches]);
+    lengths[matchLanes].store(&found.length[matches]);
+    (positions + symbols.codeBits + extraBits)[matchLanes].store(&found.distanceAt[matches]);
+    matches += countOf(isMatch);
     first += size;
   }
   found.literalCount = count - matches;
   found.matchCount = matches;
 }
 
-QF_WIDE void readDistances(const uint8_t* input, const WideCode& code, Sequences& found) {
+QF_WIDE void readDistances(const uint8_t* input, const WideCode& wideCode, Sequences& found) {
+  const WideCode::InRegisters code(wideCode);
   const size_t count = found.matchCount;
   U16x32(UINT16_MAX).store(&found.distanceAt[count]);
   for (size_t first = 0; first < count;) {
     const Stretch stretch(input, found.distanceAt[first]);
     const U16x32 positions = U16x32::load(&found.distanceAt[first]);
-    const Symbols symbols = code.decode(stretch.keysAt(positions));
-    stretch.valuesOf(code, symbols, positions + symbols.codeBits).store(&found.distance[first]);
-    first += countOf(positions < stretch.end() - kMaxCodeBits);
+    const Windows windows =
+        stretch.windowsAt<kMaxCodeBits + distanceExtraBits(kDistanceSymbols - 1)>(positions);
+    const Symbols symbols = code.decode(windows.keys());
+    (code.baseOf(symbols) + windows.bitsAfter(symbols.codeBits, code.extraBitsOf(symbols)))
+        .store(&found.distance[first]);
+    first += countOf(positions < stretch.end());
   }
 }
 

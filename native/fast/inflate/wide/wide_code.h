@@ -73,39 +73,73 @@ class WideCode {
     return space_ == kKeySpace;
   }
 
-  [[nodiscard]] QF_WIDE Symbols decode(const U16x32& keys) const {
-    // The last length whose first key is not above ours: to within four, then exactly.
-    U16x32 coarse = 0;
-    for (uint32_t length = 4; length < kMaxCodeBits; length += 4)
-      coarse = coarse.butWhere(keys >= firstKey_[length], length);
-    U16x32 bits = coarse;
-    for (uint32_t step = 1; step < 4; step++)
-      bits = bits.plusWhere(keys >= U16x32::load(&firstKey_[step])[coarse], 1);
-    const __mmask32 isLiteral = keys < U16x32::load(literalsEnd_.data())[bits];
-    const U16x32 offset = U16x32::load(otherOffset_.data())[bits].butWhere(
-        isLiteral, U16x32::load(literalOffset_.data())[bits]);
-    return {bits, isLiteral, (keys >> (U16x32(kMaxCodeBits) - bits)) + offset};
-  }
+  // A copy that stores cannot alias, so that a loop need not load it again.
+  class InRegisters {
+   public:
+    QF_WIDE explicit InRegisters(const WideCode& code)
+        : base_(code.base_),
+          extraBits_(code.extraBits_),
+          literalsEnd_(U16x32::load(code.literalsEnd_.data())),
+          literalOffset_(U16x32::load(code.literalOffset_.data())),
+          otherOffset_(U16x32::load(code.otherOffset_.data())),
+          hasDistances_(code.hasDistances_) {
+      for (size_t i = 0; i < kSteps; i++) {
+        coarseKeys_[i] = code.firstKey_[4 * (i + 1)];
+        fineKeys_[i] = U16x32::load(&code.firstKey_[i + 1]);
+      }
+    }
 
-  [[nodiscard]] QF_WIDE U16x32 baseOf(const Symbols& symbols) const { return base_[symbols.rank]; }
-  [[nodiscard]] QF_WIDE U16x32 extraBitsOf(const Symbols& symbols) const {
-    return extraBits_[symbols.rank];
-  }
+    [[nodiscard]] QF_WIDE Symbols decode(const U16x32& keys) const {
+      // The last length whose first key is not above ours: to within four, then exactly.
+      U16x32 coarse = 0;
+      for (size_t i = 0; i < kSteps; i++)
+        coarse = coarse.butWhere(keys >= coarseKeys_[i], 4 * (i + 1));
+      U16x32 bits = coarse;
+      for (const U16x32& firstKeys : fineKeys_)
+        bits = bits.plusWhere(keys >= firstKeys[coarse], one_);
+      const __mmask32 isLiteral = keys < literalsEnd_[bits];
+      const U16x32 offset = otherOffset_[bits].butWhere(isLiteral, literalOffset_[bits]);
+      return {bits, isLiteral, (keys >> (U16x32(kMaxCodeBits) - bits)) + offset};
+    }
 
-  [[nodiscard]] QF_WIDE U16x32 spansOf(const Symbols& symbols) const {
-    const U16x32 bits = symbols.codeBits + extraBitsOf(symbols);
-    if (hasDistances_) return U16x32(kMatchSpan) - bits;
-    // A span of zero stops the search for tokens.
-    return (bits + kMatchSpan)
-        .butWhere(baseOf(symbols).equals(uint64_t{0}), 0)
-        .butWhere(symbols.isLiteral, symbols.codeBits);
-  }
+    [[nodiscard]] QF_WIDE U16x32 baseOf(const Symbols& symbols) const {
+      return base_[symbols.rank];
+    }
+    [[nodiscard]] QF_WIDE U16x32 extraBitsOf(const Symbols& symbols) const {
+      return extraBits_[symbols.rank];
+    }
+
+    [[nodiscard]] QF_WIDE U16x32 spansOf(const Symbols& symbols) const {
+      const U16x32 bits = symbols.codeBits + extraBitsOf(symbols);
+      if (hasDistances_) return U16x32(kMatchSpan) - bits;
+      // A span of zero stops the search for tokens.
+      return (bits + kMatchSpan)
+          .butWhere(baseOf(symbols).equals(uint64_t{0}), 0)
+          .butWhere(symbols.isLiteral, symbols.codeBits);
+    }
+
+    // The key of the first symbol of each length that is not a literal.
+    [[nodiscard]] QF_WIDE U16x32 firstOtherKeys(const U16x32& bits) const {
+      return literalsEnd_[bits];
+    }
+
+   private:
+    static constexpr size_t kSteps = 3;
+
+    // The first keys of the lengths 4, 8 and 12, and by length those of 1, 2 and 3 bits more.
+    std::array<U16x32, kSteps> coarseKeys_;
+    std::array<U16x32, kSteps> fineKeys_;
+    U16x32 one_ = inRegister(U16x32(1));
+    U16x32 base_;
+    U16x32 extraBits_;
+    U16x32 literalsEnd_;
+    U16x32 literalOffset_;
+    U16x32 otherOffset_;
+    bool hasDistances_;
+  };
 
   // The key of the first symbol of this length that is not a literal.
   [[nodiscard]] uint32_t firstOtherKey(uint32_t bits) const { return literalsEnd_[bits]; }
-  [[nodiscard]] QF_WIDE U16x32 firstOtherKeys(const U16x32& bits) const {
-    return U16x32::load(literalsEnd_.data())[bits];
-  }
 
  private:
   // By rank.
@@ -131,7 +165,8 @@ class SpanTrie {
   static constexpr uint32_t kLevelBits = 4;
 
   // False if a level has more open entries than the next has room for, which is rare.
-  QF_WIDE bool build(const WideCode& code) {
+  QF_WIDE bool build(const WideCode& wideCode) {
+    const WideCode::InRegisters code(wideCode);
     Prefixes open = {};
     return fillLevel<0>(code, open) && (open.count == 0 || fillLevel<1>(code, open)) &&
            (open.count == 0 || fillLevel<2>(code, open));
@@ -185,7 +220,7 @@ class SpanTrie {
   }
 
   template <uint32_t Level>
-  QF_WIDE bool fillLevel(const WideCode& code, Prefixes& open) {
+  QF_WIDE bool fillLevel(const WideCode::InRegisters& code, Prefixes& open) {
     constexpr uint32_t kIndexBits = Level == 0 ? kRootBits : kLevelBits;
     constexpr uint32_t kKnownBits = kRootBits + Level * kLevelBits;
     constexpr uint32_t kUnknown = (kKeySpace >> kKnownBits) - 1;
