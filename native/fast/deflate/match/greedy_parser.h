@@ -16,31 +16,34 @@ QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t 
   const HashTable table = index.effort.tables[0];
   Token* tokens = result;
   uint32_t matches = 0;
-  // Returns a distance that is within reach, though it may match nothing.
+  // Returns a distance, which is out of reach unless the hashes agree.
   const auto insert = [&](uint32_t at) QF_INLINE_LAMBDA {
     const uint32_t hash =
         hashOfEnds(load<uint32_t>(bytes + at), load<uint32_t>(bytes + at + table.keyLength - 4),
                    table.keyLength);
     const uint32_t entry = (hash << 16) + batch.streamPosition + at;
-    const uint32_t distance =
-        entry - std::exchange(index.entries[hash >> (32 - table.hashBits)], entry);
-    return std::min(distance - 1, std::min(at + batch.history, batch.maxDistance) - 1) + 1;
+    return entry - std::exchange(index.entries[hash >> (32 - table.hashBits)], entry);
   };
   const auto lengthAt = [&](uint32_t at, uint32_t distance) QF_INLINE_LAMBDA {
+    if (distance - 1 >= std::min(at + batch.history, batch.maxDistance)) return 0U;
     return static_cast<uint32_t>(
         std::countr_one(Cpu::compare32(bytes + at, bytes + at - distance)));
   };
 
   for (uint32_t at = position; at + 1 < batch.size;) {
-    const uint32_t nearDistance = insert(at);
+    uint32_t found = at;
+    uint32_t distance = insert(at);
     const uint32_t nextDistance = insert(at + 1);
-    const uint32_t nearLength = lengthAt(at, nearDistance);
-    const uint32_t nextLength = lengthAt(at + 1, nextDistance);
-    const bool takesNext = nextLength > nearLength;
-    const uint32_t distance = takesNext ? nextDistance : nearDistance;
-    const uint32_t found = at + (takesNext ? 1 : 0);
+    uint32_t length = lengthAt(at, distance);
+    // As a branch, this lets the next match be sought before both comparisons are done.
+    if (const uint32_t nextLength = lengthAt(at + 1, nextDistance); nextLength > length)
+        [[unlikely]] {
+      found++;
+      distance = nextDistance;
+      length = nextLength;
+    }
     const uint32_t room = std::min(batch.dataEnd - found, kMaxMatch);
-    uint32_t length = std::min(takesNext ? nextLength : nearLength, room);
+    length = std::min(length, room);
     if (length < 4) {
       at += 2;
       continue;
