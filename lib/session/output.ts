@@ -7,7 +7,9 @@ import type { Result } from '../base/types';
 export class SessionOutput {
   length = 0;
   private waiting = 0;
-  private readonly placed: Result[] = [];
+  /** Apart from the rest, as most outputs are one piece and need no list. */
+  private placed: Result | undefined = undefined;
+  private placedLater: Result[] | undefined = undefined;
 
   constructor(private readonly session: { readonly handle: number }) {}
 
@@ -15,15 +17,19 @@ export class SessionOutput {
   add(placed: number, waiting: number): void {
     this.length += placed + waiting - this.waiting;
     this.waiting = waiting;
-    if (placed > 0) this.placed.push(slab.claim(placed));
+    if (placed === 0) return;
+    if (this.placed === undefined) this.placed = slab.claim(placed);
+    else (this.placedLater ??= []).push(slab.claim(placed));
   }
 
   /** The next `size` bytes. */
   take(size = this.length): Result {
     if (size === 0) return Buffer.alloc(0);
-    if (this.placed.length > 0 && this.placed[0]?.length === size) {
+    const { placed } = this;
+    if (placed?.length === size) {
       this.length -= size;
-      return this.placed.shift() as Result;
+      this.placed = this.placedLater?.shift();
+      return placed;
     }
     const result = slab.allocate(size);
     this.takeInto(result, 0, size);
@@ -34,13 +40,11 @@ export class SessionOutput {
   takeInto(target: Uint8Array, offset: number, size = this.length): number {
     const end = offset + size;
     let at = offset;
-    for (let piece; at < end && (piece = this.placed.shift());) {
-      if (piece.length > end - at) {
-        this.placed.unshift(piece.subarray(end - at));
-        piece = piece.subarray(0, end - at);
-      }
-      target.set(piece, at);
-      at += piece.length;
+    for (let piece; at < end && (piece = this.placed);) {
+      const fits = piece.length <= end - at;
+      this.placed = fits ? this.placedLater?.shift() : piece.subarray(end - at);
+      target.set(fits ? piece : piece.subarray(0, end - at), at);
+      at = Math.min(at + piece.length, end);
     }
     if (at < end) this.waiting -= codecs.take(this.session.handle, target, at, end - at);
     this.length -= size;
@@ -49,7 +53,7 @@ export class SessionOutput {
 
   /** For when the native side has dropped its part. */
   clear(): void {
-    if (this.placed.length > 0) this.placed.length = 0;
+    this.placed = this.placedLater = undefined;
     this.length = this.waiting = 0;
   }
 }

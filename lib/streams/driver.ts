@@ -185,7 +185,7 @@ export class StreamDriver extends Job {
       return;
     }
     session.closeIfSpent();
-    for (const action of this.deferred?.splice(0) ?? []) action();
+    if (this.deferred) for (const action of this.deferred.splice(0)) action();
 
     // From here on listeners run, and may reset or destroy the stream.
     if (header) stream.emit('header', header);
@@ -265,6 +265,11 @@ export class StreamDriver extends Job {
   private takeChunks(isDamaged: boolean): Result[] {
     const { chunkSize, compress } = this.settings;
     const { output } = this.session;
+    // The usual case, which needs no list with room to grow.
+    if (compress && chunkSize === 0 && !isDamaged && output.length > 0) {
+      this.produced += output.length;
+      return [output.take()];
+    }
     const coreSize = chunkSize || DEFAULT_CHUNK_SIZE;
     // Like core, give only the whole chunks that came before the damage.
     const withheld = isDamaged ? (this.produced + output.length) % coreSize : 0;
