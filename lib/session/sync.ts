@@ -5,7 +5,6 @@ import { invalidType, outputTooSmall } from '../base/errors';
 import { Status } from '../base/status';
 import type { Session } from './session';
 import { NativeFormat, type Settings } from '../options/settings';
-import { MAX_SLAB_RESULT } from '../base/slab';
 import type { Result } from '../base/types';
 
 /** Small enough to still be in cache when it is copied out. */
@@ -13,6 +12,9 @@ const STEP_OUTPUT = 256 * KiB;
 
 /** Bounds the address space that a false trailer can reserve, of which little becomes resident. */
 const MAX_LIKELY_RATIO = 64;
+
+/** Up to this size, copying a result costs less than the further calls that would save it. */
+const MAX_COPIED = 8 * KiB;
 
 function overlaps(a: Uint8Array, b: Uint8Array): boolean {
   // Two SharedArrayBuffer objects can stand for the same memory.
@@ -52,14 +54,13 @@ function likelySize(
   input: Uint8Array,
 ): number {
   const { length } = input;
-  if (compress || format < NativeFormat.Gzip || length * MAX_LIKELY_RATIO <= MAX_SLAB_RESULT)
-    return 0;
+  if (compress || format < NativeFormat.Gzip || length * MAX_LIKELY_RATIO <= MAX_COPIED) return 0;
   if (input[0] !== 0x1f || input[1] !== 0x8b || finishFlush === Flush.Block) return 0;
   let size = 0;
   for (let i = length - 1; i >= length - 4; i--) size = size * 256 + (input[i] ?? 0);
   // A size far below the input's is that of the last of many members.
   const isLikely = size > length / 2 && size <= length * MAX_LIKELY_RATIO;
-  return isLikely && size > MAX_SLAB_RESULT && size <= resultLimit ? size : 0;
+  return isLikely && size > MAX_COPIED && size <= resultLimit ? size : 0;
 }
 
 /** Saves a copy, and half the memory, if the output has exactly this size. */
