@@ -9,6 +9,20 @@
 
 namespace quickflate::fast {
 
+// Of matches in the order of their starts. Ranks of zero must fill the last vector.
+template <class Lanes>
+QF_INLINE uint32_t keepFrontier(ParseLists& lists, uint32_t count) {
+  Lanes best = 0;
+  size_t kept = 0;
+  for (uint32_t i = 0; i < count; i += Lanes::kLanes) {
+    const Lanes ranks = Lanes::load(&lists.ranks[i]);
+    const auto isOnFrontier = ranks.largestBefore(best) < ranks;
+    Lanes::load(&lists.starts[i]).storePacked(isOnFrontier, &lists.starts[kept]);
+    kept += ranks.storePacked(isOnFrontier, &lists.ranks[kept]);
+  }
+  return static_cast<uint32_t>(kept);
+}
+
 template <class Cpu>
 class MatchMeasurer {
  public:
@@ -22,7 +36,7 @@ class MatchMeasurer {
     finishAhead(extendAhead(listWhere<goesOnAhead>(count)));
     finishBehind(extendBehind(listWhere<goesOnBehind>(count)));
     rankAll(count);
-    return keepFrontier(count);
+    return keepFrontier<Lanes>(lists_, count);
   }
 
  private:
@@ -167,19 +181,6 @@ class MatchMeasurer {
     // The lowest bit stands for a difference in front of the comparison.
     constexpr uint32_t kBits = 2 * kAllBehind + 1;
     return Lanes(kBehind) - (((equal + equal) & kBits) ^ kBits).floorLog2();
-  }
-
-  [[nodiscard]] QF_INLINE uint32_t keepFrontier(uint32_t count) const {
-    ParseLists& lists = lists_;
-    Lanes best = 0;
-    size_t kept = 0;
-    for (uint32_t i = 0; i < count; i += Lanes::kLanes) {
-      const Lanes ranks = Lanes::load(&lists.ranks[i]);
-      const auto isOnFrontier = ranks.largestBefore(best) < ranks;
-      Lanes::load(&lists.starts[i]).storePacked(isOnFrontier, &lists.starts[kept]);
-      kept += ranks.storePacked(isOnFrontier, &lists.ranks[kept]);
-    }
-    return static_cast<uint32_t>(kept);
   }
 
   const Batch& batch_;

@@ -1,8 +1,7 @@
 // Gathers the matches that several tables find in a batch, and tells what they leave uncovered.
 #pragma once
 
-#include "fast/deflate/match/parse_job.h"
-#include "fast/deflate/match/rank.h"
+#include "fast/deflate/match/measurer.h"
 
 namespace quickflate::fast {
 
@@ -58,15 +57,18 @@ class MatchMerger {
   QF_INLINE uint32_t listFrontier() const {
     ParseLists& lists = lists_;
     QF_TIMED("encode: merge");
-    Lanes best = 0;
+    // Most positions start no match, and dropping those is quicker than comparing them.
     size_t count = 0;
+    Lanes starts = Lanes::indexes();
     for (uint32_t i = 0, size = batch_.size; i < size; i += Lanes::kLanes) {
       const Lanes ranks = Lanes::load(&lists.bestByStart[i]);
-      const auto isOnFrontier = ranks.largestBefore(best) < ranks;
-      ranks.storePacked(isOnFrontier, &lists.ranks[count]);
-      count += (Lanes::indexes() + i).storePacked(isOnFrontier, &lists.starts[count]);
+      const auto isMatch = Lanes(0) < ranks;
+      ranks.storePacked(isMatch, &lists.ranks[count]);
+      count += starts.storePacked(isMatch, &lists.starts[count]);
+      starts = starts + Lanes::kLanes;
     }
-    return static_cast<uint32_t>(count);
+    Lanes(0).store(&lists.ranks[count]);
+    return keepFrontier<Lanes>(lists, static_cast<uint32_t>(count));
   }
 
  private:
