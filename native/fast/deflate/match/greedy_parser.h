@@ -11,7 +11,6 @@ template <class Cpu>
 QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t position,
                                  Token*& result, Tally& tally) {
   QF_TIMED("encode: greedy parse");
-  QF_ASSERT(batch.history > 0);
   const uint8_t* const bytes = batch.bytes;
   const HashTable table = index.effort.tables[0];
   Token* tokens = result;

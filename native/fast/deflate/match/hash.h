@@ -23,7 +23,7 @@ template <class Lanes, uint32_t Words>
 QF_INLINE Lanes hashKeys(const uint8_t* bytes, size_t length) {
   const Lanes first = Lanes::wordsAt(bytes);
   if constexpr (Words == 0) return (first & 0xFFFFFF) * kHashMultipliers[0];
-  const Lanes ends = hashOfEnds(first, Lanes::wordsAt(bytes + length - 4), Words * 4);
+  const Lanes ends = hashOfEnds(first, Lanes::wordsAt(bytes + length - 4), Words > 1 ? 8 : 4);
   if constexpr (Words < 3) return ends;
   return ends + Lanes::wordsAt(bytes + (length - 4) / 2) * kHashMultipliers[2];
 }

@@ -56,9 +56,8 @@ QF_INLINE Sampling samplingOf(const Batch& batch, const MatchIndex& index) {
 
 QF_INLINE bool goesGreedy(const Batch& batch, const MatchIndex& index) {
   const bool isTrial = batch.streamPosition / kBatch % 16 == 4;
-  // That parser needs a byte of history, and keeps no log.
-  return index.tokenRate < (isTrial ? kTryGreedyBelow : kGreedyBelow) && batch.history > 0 &&
-         index.undoLog == nullptr;
+  // That parser keeps no log.
+  return index.tokenRate < (isTrial ? kTryGreedyBelow : kGreedyBelow) && index.undoLog == nullptr;
 }
 
 }  // namespace adaptive
