@@ -156,7 +156,9 @@ export class StreamDriver extends Job {
   }
 
   protected outputBudget(): number {
-    return STEP_OUTPUT;
+    // A step must end where a call of core's does, or a match past a small window would show it.
+    const isSmall = this.settings.windowBits !== MAX_WINDOW_BITS;
+    return STEP_OUTPUT - (isSmall ? this.produced % DEFAULT_CHUNK_SIZE : 0);
   }
 
   protected override prepareStep(): void {

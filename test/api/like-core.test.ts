@@ -3,7 +3,8 @@ import { promisify } from 'node:util';
 import core from 'node:zlib';
 import zlib from 'quickflate';
 import { describe, expect, test } from 'vitest';
-import { noise, split, text } from '../support/data';
+import { BitWriter, END } from '../support/bit-writer.mjs';
+import { KiB, noise, split, text } from '../support/data';
 import { FORMATS, FORMATS_ON_ENGINES } from '../support/formats';
 import { flushed, outcome, settled, through } from '../support/outcome';
 
@@ -74,6 +75,29 @@ test.each([100, 1e6])('a match past a small window, in writes of %i bytes', (siz
   return expectAsCore((api) =>
     settled(through(api.createInflateRaw({ windowBits: 9 }), split(packed, size))),
   );
+});
+
+test.each([9 * KiB, 11 * KiB])(
+  'a match past a small window, before a last member of %i',
+  (size) => {
+    const members = [Buffer.alloc(12 * KiB, noise(2000)), Buffer.alloc(size)];
+    const packed = Buffer.concat(members.map((member) => core.gzipSync(member)));
+    expect(core.gunzipSync(packed, { windowBits: 9 })).toHaveLength(12 * KiB + size);
+    return expectAsCore((api) => outcome(() => api.gunzipSync(packed, { windowBits: 9 })));
+  },
+);
+
+test('a match past a small window, in a write that takes several steps', async () => {
+  // Core takes these, as none reaches before the start of its chunk of 16 KiB.
+  const chunk = [...noise(KiB), ...Array(60).fill({ length: 256, distance: KiB })];
+  const writer = new BitWriter().fixed({ final: true }).tokens([...noise(16 * KiB)]);
+  for (let i = 0; i < 20; i++) writer.tokens(chunk);
+  const packed = writer.tokens([END]).toBuffer();
+  const writes = [packed.subarray(0, 5000), packed.subarray(5000)];
+  for (const api of [core, zlib]) {
+    const plain = await through(api.createInflateRaw({ windowBits: 9 }), writes);
+    expect(plain.equals(Buffer.from(writer.plain))).toBe(true);
+  }
 });
 
 test('an empty write lets a flush be repeated, which ws needs', () =>

@@ -15,7 +15,7 @@ QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t 
   const HashTable table = index.effort.tables[0];
   Token* tokens = result;
   uint32_t matches = 0;
-  // Returns a distance, which is out of reach unless the hashes agree.
+  // Returns a distance, which is nearly always out of reach unless the hashes agree.
   const auto insert = [&](uint32_t at) QF_INLINE_LAMBDA {
     const uint32_t hash =
         hashOfEnds(load<uint32_t>(bytes + at), load<uint32_t>(bytes + at + table.keyLength - 4),
