@@ -209,6 +209,11 @@ export class Settings {
     return !usesOurOptions && this.format !== NativeFormat.Any;
   }
 
+  /** zlib judges a match that reaches past a small window by where its calls begin. */
+  get needsCoreSteps(): boolean {
+    return !this.compress && this.windowBits !== MAX_WINDOW_BITS;
+  }
+
   /** The limit for a call that gives all its output as one Buffer. */
   get resultLimit(): number {
     return this.maxOutputLength || MAX_BUFFER_LENGTH;

@@ -1,6 +1,6 @@
 // One-shot calls on the caller's thread.
 import { types } from 'node:util';
-import { Flush, KiB, MAX_WINDOW_BITS } from '../base/constants';
+import { Flush, KiB } from '../base/constants';
 import { invalidType, outputTooSmall } from '../base/errors';
 import { Status } from '../base/status';
 import type { Session } from './session';
@@ -50,14 +50,14 @@ function runIntoOutput(session: Session, given: Uint8Array, output: unknown): Re
 
 /** What the input's gzip trailer says, if that is large and the input's own size makes it likely. */
 function likelySize(
-  { compress, format, finishFlush, resultLimit, windowBits }: Settings,
+  { compress, format, finishFlush, resultLimit, needsCoreSteps }: Settings,
   input: Uint8Array,
 ): number {
   const { length } = input;
   if (compress || format < NativeFormat.Gzip || length * MAX_LIKELY_RATIO <= MAX_COPIED) return 0;
   if (input[0] !== 0x1f || input[1] !== 0x8b || finishFlush === Flush.Block) return 0;
-  // A wrong size ends a call where core's goes on, which a match past a small window would show.
-  if (windowBits !== MAX_WINDOW_BITS) return 0;
+  // A wrong size would end a call where core's goes on.
+  if (needsCoreSteps) return 0;
   let size = 0;
   for (let i = length - 1; i >= length - 4; i--) size = size * 256 + (input[i] ?? 0);
   // A size far below the input's is that of the last of many members.

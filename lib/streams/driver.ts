@@ -1,14 +1,7 @@
 // Runs the writes of one stream and pushes their output.
 import type { Transform, TransformCallback } from 'node:stream';
 import { Job } from '../async/job';
-import {
-  DEFAULT_CHUNK_SIZE,
-  Flush,
-  KiB,
-  MAX_WINDOW_BITS,
-  NO_BYTES,
-  UNLIMITED,
-} from '../base/constants';
+import { DEFAULT_CHUNK_SIZE, Flush, KiB, NO_BYTES, UNLIMITED } from '../base/constants';
 import { statusError, zlibError } from '../base/errors';
 import { Status } from '../base/status';
 import { coreResetError } from '../base/runtime';
@@ -73,8 +66,7 @@ export class StreamDriver extends Job {
       return;
     }
     let flush = flushKindOf(chunk) ?? stream._defaultFlushFlag;
-    // zlib judges a match that reaches past a small window by where its calls begin.
-    const mayJoin = seesBacklog && (settings.compress || settings.windowBits === MAX_WINDOW_BITS);
+    const mayJoin = seesBacklog && !settings.needsCoreSteps;
     const joins = mayJoin && flush === Flush.None && chunk.length > 0;
     const chunks = joins ? withBacklog(stream, chunk) : undefined;
     const input = chunks ? Buffer.concat(chunks) : chunk;
@@ -156,9 +148,8 @@ export class StreamDriver extends Job {
   }
 
   protected outputBudget(): number {
-    // A step must end where a call of core's does, or a match past a small window would show it.
-    const isSmall = this.settings.windowBits !== MAX_WINDOW_BITS;
-    return STEP_OUTPUT - (isSmall ? this.produced % DEFAULT_CHUNK_SIZE : 0);
+    // Core's calls end at the multiples of its chunk size.
+    return STEP_OUTPUT - (this.settings.needsCoreSteps ? this.produced % DEFAULT_CHUNK_SIZE : 0);
   }
 
   protected override prepareStep(): void {

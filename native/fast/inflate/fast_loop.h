@@ -196,8 +196,7 @@ class FastLoop {
     Entry distanceEntry = tables_.distance.entries()[distanceBits & distanceMask_];
     if ((distanceEntry & kSpecial) != 0) [[unlikely]] {
       if (!isLongCode(distanceEntry)) return false;
-      distanceEntry = tables_.distance.findLongCode(distanceBits,
-                                                    tables_.distance.bitsOfLongCode(distanceBits));
+      distanceEntry = tables_.distance.findLongCode(distanceBits);
     }
     const size_t distance = valueOf(distanceEntry, distanceBits);
 

@@ -19,7 +19,7 @@ QF_INLINE uint32_t parseGreedily(const Batch batch, MatchIndex& index, uint32_t 
   const auto insert = [&](uint32_t at) QF_INLINE_LAMBDA {
     const uint32_t hash =
         hashOfEnds(load<uint32_t>(bytes + at), load<uint32_t>(bytes + at + table.keyLength - 4),
-                   table.keyLength);
+                   table.keyLength > 4);
     const uint32_t entry = (hash << 16) + batch.streamPosition + at;
     return entry - std::exchange(index.entries[hash >> (32 - table.hashBits)], entry);
   };

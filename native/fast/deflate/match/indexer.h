@@ -117,8 +117,8 @@ class Indexer {
                                 .atLeast(hashOfHighPair(middles) | 2)
                                 .atLeast(hashOfHighPair(nextMiddles) | 3) &
                             3;
-      const Lanes hashes =
-          hashOfEnds(wordsAfter(fours, offsets), wordsAfter(fours + length - 4, offsets), length);
+      const Lanes hashes = hashOfEnds(wordsAfter(fours, offsets),
+                                      wordsAfter(fours + length - 4, offsets), length > 4);
       (hashes >> shift).store(&slots_[count]);
       ((hashes << 16) + positions + offsets).store(&entries_[count]);
       positions = positions + 4 * Lanes::kLanes;
