@@ -83,6 +83,11 @@ struct Lanes {
     return low.butWhere((at & 16).equals(16U), high);
   }
 
+  QF_AVX2 static Lanes exchange(uint32_t* table, const uint32_t* slots, const uint32_t* entries) {
+    const __m128i low = exchangeFour(table, slots, entries);
+    return _mm256_set_m128i(exchangeFour(table, slots + 4, entries + 4), low);
+  }
+
   QF_AVX2 static void loadColumns(const uint32_t* source, size_t stride, uint32_t* rows) {
     const auto quads = [=](size_t i) {
       return reinterpret_cast<const __m128i*>(source + i * stride);

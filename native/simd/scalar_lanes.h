@@ -48,6 +48,11 @@ struct ScalarLanes {
     return table[indexes.raw % 32];
   }
 
+  // Puts `entries[i]` at `table[slots[i]]`, lane after lane, and returns what each displaced.
+  static ScalarLanes exchange(uint32_t* table, const uint32_t* slots, const uint32_t* entries) {
+    return std::exchange(table[*slots], *entries);
+  }
+
   // Copies the four words at `source + i * stride` to column `i` of four rows, for each lane `i`.
   static void loadColumns(const uint32_t* source, size_t /*stride*/, uint32_t* rows) {
     for (size_t row = 0; row < 4; row++) rows[kRowSize * row] = source[row];

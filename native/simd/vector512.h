@@ -234,6 +234,14 @@ struct Vector {
     return _mm512_permutex2var_epi32(load(table).raw, indexes.raw, load(table + kLanes).raw);
   }
 
+  QF_AVX512 static Vector exchange(uint32_t* table, const uint32_t* slots,
+                                   const uint32_t* entries) requires(kLanes == 16) {
+    __m512i found = _mm512_castsi128_si512(exchangeFour(table, slots, entries));
+    found = _mm512_inserti32x4(found, exchangeFour(table, slots + 4, entries + 4), 1);
+    found = _mm512_inserti32x4(found, exchangeFour(table, slots + 8, entries + 8), 2);
+    return _mm512_inserti32x4(found, exchangeFour(table, slots + 12, entries + 12), 3);
+  }
+
   QF_AVX512 static void loadColumns(const uint32_t* source, size_t stride,
                                     uint32_t* rows) requires(kLanes == 16) {
     std::array<Vector, 4> quads;

@@ -15,6 +15,9 @@
 #include <immintrin.h>
 #endif
 
+#include <cstddef>
+#include <cstdint>
+
 #include "simd/target.h"
 
 #define QF_AVX2 QF_TARGET("avx2,bmi,bmi2,lzcnt,popcnt,pclmul")
@@ -33,6 +36,27 @@ struct X86Features {
 };
 
 X86Features detectX86();
+
+// See ScalarLanes::exchange. Intel's processors finish only one store in a cycle unless two share a
+// cache line, so what is displaced is collected in a register.
+QF_AVX2 inline __m128i exchangeFour(uint32_t* table, const uint32_t* slots,
+                                    const uint32_t* entries) {
+  // With one pointer, compilers would spend an instruction on each address to use it twice.
+  uint32_t* sameTable = table;
+#ifdef __GNUC__
+  asm("" : "+r"(sameTable));
+#endif
+  const auto exchange = [=](size_t lane) {
+    const size_t slot = slots[lane];
+    const auto displaced = static_cast<int>(table[slot]);
+    sameTable[slot] = entries[lane];
+    return displaced;
+  };
+  __m128i displaced = _mm_cvtsi32_si128(exchange(0));
+  displaced = _mm_insert_epi32(displaced, exchange(1), 1);
+  displaced = _mm_insert_epi32(displaced, exchange(2), 2);
+  return _mm_insert_epi32(displaced, exchange(3), 3);
+}
 
 }  // namespace quickflate
 

@@ -124,6 +124,19 @@ void testColumns(size_t stride) {
   }
 }
 
+// With so few slots, the lanes of one vector often share one.
+template <class Lanes>
+Words displacedAndLeft(uint32_t slotCount) {
+  const Words slots = wordsBetween(0, slotCount - 1, 10);
+  const Words entries = wordsBetween(0, UINT32_MAX, 11);
+  Words results(kCount + slotCount);
+  uint32_t* const table = &results[kCount];
+  for (size_t i = 0; i < kCount; i += Lanes::kLanes) {
+    Lanes::exchange(table, &slots[i], &entries[i]).store(&results[i]);
+  }
+  return results;
+}
+
 template <class Lanes>
 void testPlaces() {
   constexpr size_t kLanes = Lanes::kLanes;
@@ -195,6 +208,8 @@ void testTier() {
   testPlaces<typename Cpu::Lanes>();
   testLargestAfter<typename Cpu::Lanes>();
   for (const size_t stride : {4U, 12U, 256U}) testColumns<typename Cpu::Lanes>(stride);
+  for (const uint32_t slots : {1U, 5U, 1000U})
+    CHECK(displacedAndLeft<typename Cpu::Lanes>(slots) == displacedAndLeft<ScalarLanes>(slots));
   Random random(7);
   for (int round = 0; round < 3000; round++) testBytes<Cpu>(random);
   for (size_t count = 1; count <= 288; count++) testCountSmaller<Cpu>(random, count);

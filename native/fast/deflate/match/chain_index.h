@@ -37,22 +37,20 @@ class Chains {
   template <class Lanes>
   QF_INLINE void insertMany(const uint8_t* bytes, uint32_t position, uint32_t count) {
     constexpr uint32_t kChunk = 512;
-    // First the slot of each position, then what that slot held.
     alignas(64) std::array<uint32_t, kChunk> slots;
-    alignas(64) std::array<uint32_t, kChunk> earlier;
+    alignas(64) std::array<uint32_t, kChunk> positions;
     while (count >= Lanes::kLanes) {
       const uint32_t first = position % kRing;
       const uint32_t size =
           std::min({count, kChunk, kRing - first}) / Lanes::kLanes * Lanes::kLanes;
       for (uint32_t i = 0; i < size; i += Lanes::kLanes) {
         (hashKeys<Lanes, kWords>(bytes + i, KeyLength) >> shift_).store(&slots[i]);
+        (Lanes::indexes() + (position + i)).store(&positions[i]);
       }
-#pragma GCC unroll 8
-      for (uint32_t i = 0; i < size; i++)
-        earlier[i] = std::exchange(heads_[slots[i]], position + i);
       for (uint32_t i = 0; i < size; i += Lanes::kLanes) {
-        const Lanes gaps = Lanes::indexes() + (position + i - 1) - Lanes::load(&earlier[i]);
-        gaps.atMost(kNoLink).storeLowHalves(&links_[first + i]);
+        const Lanes steps =
+            Lanes::load(&positions[i]) - Lanes::exchange(heads_.data(), &slots[i], &positions[i]);
+        (steps - 1).atMost(kNoLink).storeLowHalves(&links_[first + i]);
       }
       // Less than a vector may be left before the ring wraps.
       const uint32_t done = std::max(size, 1U);

@@ -24,8 +24,16 @@ class Indexer {
       cells = cells.subspan(chunk.size());
       uint32_t count = hash(chunk);
       while (count > 0 && isPastEnd(entries_[count - 1])) count--;
-      exchange(count);
-      if (candidates != nullptr) found += listCandidates(count, candidates + found);
+      QF_ASSERT(std::all_of(slots_.data(), &slots_[count],
+                            [&](uint32_t slot) { return slot < table_.slots(); }));
+      if (index_.undoLog != nullptr) logChanges(count);
+      // What fills the last vector displaces itself, and a distance of zero is no candidate.
+      Lanes(MatchIndex::kSpareSlot - firstSlot_).store(&slots_[count]);
+      Lanes(0).store(&entries_[count]);
+      if (candidates == nullptr)
+        insert(count);
+      else
+        found += listCandidates(count, candidates + found);
     }
     QF_ASSERT(found <= batch_.size);
     return found;
@@ -33,7 +41,7 @@ class Indexer {
 
  private:
   using Lanes = typename Cpu::Lanes;
-  // Few enough for the three lists to stay in the nearest cache.
+  // Few enough for the two lists to stay in the nearest cache.
   static constexpr size_t kChunkCells = 64;
   using Chunk = std::array<uint32_t, kChunkCells * ParseLists::kCell + kMaxLanes>;
 
@@ -139,31 +147,26 @@ class Indexer {
     return (words & 0xFFFF0000) * kHashMultipliers[1];
   }
 
-  QF_INLINE void exchange(size_t count) {
-    uint32_t* const table = &index_.entries[firstSlot_];
-    const auto swap = [&](size_t i) QF_INLINE_LAMBDA {
-      QF_ASSERT(slots_[i] < table_.slots());
-      displaced_[i] = std::exchange(table[slots_[i]], entries_[i]);
-    };
-    size_t i = 0;
-    for (; i + 8 <= count; i += 8) {
-      for (size_t j = i; j < i + 8; j++) swap(j);
-    }
-    for (; i < count; i++) swap(i);
-    if (index_.undoLog == nullptr) return;
-    for (i = 0; i < count; i++) index_.undoLog->push_back({firstSlot_ + slots_[i], displaced_[i]});
+  QF_INLINE void logChanges(size_t count) const {
+    for (const uint32_t slot : std::span(slots_.data(), count))
+      index_.undoLog->push_back({firstSlot_ + slot, index_.entries[firstSlot_ + slot]});
   }
 
-  QF_INLINE uint32_t listCandidates(uint32_t count, uint32_t* candidates) {
-    // A distance of zero is no candidate.
-    Lanes(0).store(&entries_[count]);
-    Lanes(0).store(&displaced_[count]);
+  QF_INLINE void insert(size_t count) const {
+    uint32_t* const table = &index_.entries[firstSlot_];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) table[slots_[i]] = entries_[i];
+  }
+
+  // Inserts too. The arithmetic is done while the table's lines are on their way.
+  QF_INLINE uint32_t listCandidates(uint32_t count, uint32_t* candidates) const {
+    uint32_t* const table = &index_.entries[firstSlot_];
     const Batch batch = batch_;
     Lanes earlierDistances = 0;
     size_t found = 0;
     for (size_t i = 0; i < count; i += Lanes::kLanes) {
       const Lanes current = Lanes::load(&entries_[i]);
-      const Lanes distances = current - Lanes::load(&displaced_[i]);
+      const Lanes distances = current - Lanes::exchange(table, &slots_[i], &entries_[i]);
       const Lanes positions = lowHalves(current - batch.streamPosition);
       const Lanes reach = (positions + batch.history).atMost(batch.maxDistance);
       // At the same distance as the key before, it is nearly always part of the same match.
@@ -181,7 +184,6 @@ class Indexer {
   const uint32_t firstSlot_;
   alignas(64) Chunk slots_;
   Chunk entries_;
-  Chunk displaced_;
 };
 
 // Leaves out the cells that lie deep in a run. The match from the run's start covers them.

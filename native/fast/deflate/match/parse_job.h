@@ -33,6 +33,8 @@ struct MatchIndex {
   };
 
   static constexpr uint32_t kAllLiterals = 256;
+  // Belongs to no table, and holds zero.
+  static constexpr uint32_t kSpareSlot = kMaxSlots;
 
   Effort effort;
   // How many tokens the last batch had for every 256 bytes.
@@ -40,13 +42,14 @@ struct MatchIndex {
   // If set, receives what it takes to undo the insertions. It must have the capacity.
   std::vector<Change>* undoLog;
   // Of one table after the other.
-  alignas(64) Fenced<std::array<uint32_t, kMaxSlots>> entries;
+  alignas(64) Fenced<std::array<uint32_t, kMaxSlots + 1>> entries;
 
   void reset(const Effort& newEffort) {
     effort = newEffort;
     tokenRate = kAllLiterals;
     undoLog = nullptr;
     std::memset(entries.data(), kEmptyEntryByte, effort.slots() * sizeof(uint32_t));
+    entries[kSpareSlot] = 0;
   }
 };
 
