@@ -65,6 +65,7 @@ X86Features detectX86() {
   return {
       .avx2 = hasAll(state, kYmmState) && hasAll(extended.ebx, kBmi1 | kAvx2 | kBmi2) &&
               hasAll(cpuid(0x80000001).ecx, kLzcnt),
+      .vectorClmul = hasAll(extended.ecx, kVpclmul),
       .avx512 = hasAll(state, kZmmState) && hasAll(extended.ebx, kAvx512) &&
                 hasAll(extended.ecx, kVbmi | kVbmi2 | kGfni | kVpclmul),
   };

@@ -21,6 +21,7 @@
 #include "simd/target.h"
 
 #define QF_AVX2 QF_TARGET("avx2,bmi,bmi2,lzcnt,popcnt,pclmul")
+#define QF_AVX2_CLMUL QF_TARGET("avx2,bmi,bmi2,lzcnt,popcnt,pclmul,vpclmulqdq")
 #define QF_AVX512                                                                                 \
   QF_TARGET(                                                                                      \
       "avx2,bmi,bmi2,lzcnt,popcnt,pclmul,avx512f,avx512cd,avx512dq,avx512bw,avx512vl,avx512vbmi," \
@@ -31,6 +32,8 @@ namespace quickflate {
 struct X86Features {
   // Everything in QF_AVX2.
   bool avx2 = false;
+  // What QF_AVX2_CLMUL adds: Zen 3, Alder Lake and later.
+  bool vectorClmul = false;
   // Everything in QF_AVX512: Ice Lake, Zen 4 and later, which run it at full clock.
   bool avx512 = false;
 };

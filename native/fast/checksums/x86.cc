@@ -7,6 +7,7 @@
 
 #include "fast/checksums/portable.h"
 #include "fast/checksums/x86.h"
+#include "simd/avx2_lanes.h"
 
 namespace quickflate::fast {
 namespace {
@@ -29,10 +30,24 @@ QF_AVX2 __m128i fold(__m128i lane, __m128i factors, __m128i onto) {
                        _mm_clmulepi64_si128(lane, factors, 0x11));
 }
 
+QF_AVX2_CLMUL __m256i fold(__m256i lanes, __m256i factors, __m256i onto) {
+  return _mm256_xor_si256(_mm256_xor_si256(onto, _mm256_clmulepi64_epi128(lanes, factors, 0x00)),
+                          _mm256_clmulepi64_epi128(lanes, factors, 0x11));
+}
+
 QF_AVX512 __m512i fold(__m512i lanes, __m512i factors, __m512i onto) {
   constexpr int kXorOfThree = 0x96;
   return _mm512_ternarylogic_epi64(onto, _mm512_clmulepi64_epi128(lanes, factors, 0x00),
                                    _mm512_clmulepi64_epi128(lanes, factors, 0x11), kXorOfThree);
+}
+
+// `lane` stands for all of the message that comes before `rest`.
+QF_AVX2 QF_INLINE uint32_t finishCrc(__m128i lane, Bytes rest) {
+  const __m128i by16 = foldFactors<16>();
+  for (; rest.size() >= 16; rest = rest.subspan(16)) lane = fold(lane, by16, load16(rest.data()));
+  std::array<uint8_t, 16> folded;
+  _mm_storeu_si128(reinterpret_cast<__m128i*>(folded.data()), lane);
+  return updateCrcPortable(updateCrcPortable(0, folded), rest);
 }
 
 QF_AVX2 uint32_t sumOfLanes(__m256i lanes) {
@@ -79,13 +94,34 @@ QF_AVX2 uint32_t updateCrcPclmul(uint32_t state, Bytes data) {
     lane3 = fold(lane3, by64, load16(next + 48));
   }
   const __m128i by32 = foldFactors<32>();
-  const __m128i by16 = foldFactors<16>();
-  __m128i lane = fold(fold(lane0, by32, lane2), by16, fold(lane1, by32, lane3));
-  for (; end - next >= 16; next += 16) lane = fold(lane, by16, load16(next));
+  return finishCrc(fold(fold(lane0, by32, lane2), foldFactors<16>(), fold(lane1, by32, lane3)),
+                   {next, end});
+}
 
-  std::array<uint8_t, 16> folded;
-  _mm_storeu_si128(reinterpret_cast<__m128i*>(folded.data()), lane);
-  return updateCrcPortable(updateCrcPortable(0, folded), {next, end});
+QF_AVX2_CLMUL uint32_t updateCrcAvx2(uint32_t state, Bytes data) {
+  using avx2::load32;
+  constexpr ptrdiff_t kStride = 128;
+  if (data.size() < 4 * kStride) return updateCrcPclmul(state, data);
+  const uint8_t* next = data.data();
+  const uint8_t* const end = next + data.size();
+  const __m256i start = _mm256_setr_epi32(static_cast<int>(state), 0, 0, 0, 0, 0, 0, 0);
+  __m256i lanes0 = _mm256_xor_si256(load32(next), start);
+  __m256i lanes1 = load32(next + 32);
+  __m256i lanes2 = load32(next + 64);
+  __m256i lanes3 = load32(next + 96);
+  const __m256i byStride = _mm256_broadcastsi128_si256(foldFactors<kStride>());
+  for (next += kStride; end - next >= kStride; next += kStride) {
+    lanes0 = fold(lanes0, byStride, load32(next));
+    lanes1 = fold(lanes1, byStride, load32(next + 32));
+    lanes2 = fold(lanes2, byStride, load32(next + 64));
+    lanes3 = fold(lanes3, byStride, load32(next + 96));
+  }
+  const __m256i by64 = _mm256_broadcastsi128_si256(foldFactors<64>());
+  const __m256i by32 = _mm256_broadcastsi128_si256(foldFactors<32>());
+  const __m256i lanes = fold(fold(lanes0, by64, lanes2), by32, fold(lanes1, by64, lanes3));
+  return finishCrc(
+      fold(_mm256_castsi256_si128(lanes), foldFactors<16>(), _mm256_extracti128_si256(lanes, 1)),
+      {next, end});
 }
 
 QF_AVX512 uint32_t updateCrcAvx512(uint32_t state, Bytes data) {

@@ -12,7 +12,9 @@ const ChecksumKernels& checksumKernels() {
   static const ChecksumKernels chosen = []() -> ChecksumKernels {
 #if defined(QF_X86)
     if (activeTier() == Tier::Avx512) return {updateCrcAvx512, updateAdlerAvx2};
-    if (activeTier() == Tier::Avx2) return {updateCrcPclmul, updateAdlerAvx2};
+    if (activeTier() == Tier::Avx2) {
+      return {detectX86().vectorClmul ? updateCrcAvx2 : updateCrcPclmul, updateAdlerAvx2};
+    }
 #elif defined(QF_ARM64)
     if (activeTier() == Tier::Neon) {
       return {armHasCrc() ? updateCrcArm : updateCrcPortable, updateAdlerNeon};
