@@ -38,13 +38,22 @@ const LONG_CODES = {
   litLens: staircase([...range(0, 12), END, 258, 257, A]),
   distances: staircase(range(0, 16)),
 };
-/** Short codes for lengths and distances, which give a table of token pairs the most entries. */
+/** Short codes for lengths and distances, which give the most matches for a byte of input. */
 const SHORT_MATCHES = {
   litLens: balanced([A, END, ...range(257, 271)]),
   distances: balanced(range(0, 4)),
 };
 /** Few codes, so that the header is cheap, and a literal that is as long as they allow. */
 const CHEAP_HEADER = { litLens: staircase([257, END, ...range(0, 5), A]), distances: { 0: 1 } };
+/** All lengths are multiples of four, so a cursor that starts off a token never finds one. */
+const OUT_OF_STEP = {
+  litLens: Object.fromEntries([
+    ...range(0, 12).map((symbol) => [symbol, 4]),
+    ...range(193, 257).map((symbol) => [symbol, 8]),
+  ]),
+};
+/** Nearly all codes have 6 bits, but not those of 62 and 63. */
+const NEARLY_ALIKE = { litLens: balanced([...range(0, 64), END]) };
 
 const FLOODS_OVER = [256, 2048, 16_384].flatMap((bytes) =>
   Object.entries({
@@ -52,6 +61,8 @@ const FLOODS_OVER = [256, 2048, 16_384].flatMap((bytes) =>
     'short match codes': [SHORT_MATCHES, [A, { length: 20, distance: 4 }]],
     'few codes': [CHEAP_HEADER, [A]],
     '15-bit literals': [LONG_CODES, [A]],
+    'codes out of step': [OUT_OF_STEP, [3, 7, 200, 11, 5]],
+    'unusual literals': [NEARLY_ALIKE, [62, 63]],
     '15-bit matches': [LONG_CODES, [{ length: 3, distance: 200 }]],
   }).map(([name, block]) => [`dynamic over ${bytes} B, ${name}`, dynamicOver(bytes, ...block)]),
 );
@@ -68,6 +79,13 @@ export const FLOODS = {
   'dynamic, empty, all codes': dynamic(ALL_CODES, []),
   'dynamic, empty, 15-bit codes': dynamic(LONG_CODES, []),
   ...Object.fromEntries(FLOODS_OVER),
+  'long and empty blocks in turns': blocks((writer) =>
+    writer
+      .dynamic(OUT_OF_STEP)
+      .tokens([...times(1100, 3, 200, 7), END])
+      .dynamic(CHEAP_HEADER)
+      .tokens([END]),
+  ),
   'overlapping 3-byte matches': dynamicOver(4096, SHORT_MATCHES, [{ length: 3, distance: 2 }]),
   'members, empty': members(core.gzipSync('')),
   'members, one byte': members(core.gzipSync('a')),

@@ -14,7 +14,7 @@ inline constexpr auto kPatternShuffles =
 // See PortableTier for what each primitive does.
 struct Avx2Tier {
   template <auto Loop, class... Arguments>
-  QF_AVX2 QF_FLATTEN static auto run(Arguments... arguments) {
+  QF_AVX2 QF_FLATTEN QF_NOINLINE static auto run(Arguments... arguments) {
     return Loop(arguments...);
   }
 

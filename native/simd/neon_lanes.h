@@ -25,6 +25,10 @@ struct Lanes {
   void storeLowHalves(int16_t* target) const {
     vst1_s16(target, vreinterpret_s16_u16(vmovn_u32(raw)));
   }
+  void storeLowBytes(uint8_t* target) const {
+    static constexpr std::array<uint8_t, 16> kLowBytes = {0, 4, 8, 12};
+    quickflate::store(target, vgetq_lane_u32(pick(kLowBytes.data()).raw, 0));
+  }
 
   uint32_t storePacked(Mask mask, uint32_t* target) const {
     // For each set of lanes, the bytes of its members.

@@ -8,9 +8,10 @@ namespace quickflate {
 // Defines the primitives from which the kernels are built. Other tiers replace the ones they can
 // do better.
 struct PortableTier {
-  // Calls `Loop` from a function that is compiled for the tier, and into which it is inlined.
+  // Calls `Loop` from a function that is compiled for the tier, and into which it is inlined. That
+  // function stays apart from its caller, so that the loop has all the registers.
   template <auto Loop, class... Arguments>
-  static auto run(Arguments... arguments) {
+  QF_NOINLINE static auto run(Arguments... arguments) {
     return Loop(arguments...);
   }
 

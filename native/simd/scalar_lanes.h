@@ -28,6 +28,7 @@ struct ScalarLanes {
   }
   void store(uint32_t* target) const { *target = raw; }
   void storeLowHalves(int16_t* target) const { *target = static_cast<int16_t>(raw); }
+  void storeLowBytes(uint8_t* target) const { *target = static_cast<uint8_t>(raw); }
   // Stores the lanes of `mask` side by side, and returns how many. It may write a whole vector.
   uint32_t storePacked(Mask mask, uint32_t* target) const {
     *target = raw;

@@ -76,7 +76,7 @@ void decodingIntoExactRoom(Bench& bench) {
   }
 }
 
-// Long enough for the table of pairs, and for history both in its ring and in the lead.
+// Long enough for the cursors, and for history both in its ring and in the lead.
 void decodingInSteps(Bench& bench) {
   Random random(1);
   for (uint64_t seed = 0; seed < 60; seed++) {

@@ -161,6 +161,13 @@ void testPlaces() {
       CHECK(overlapping[lane] == ScalarLanes::wordsAt(bytes + first + lane).raw);
       CHECK(halves[lane] == static_cast<int16_t>(words[first + lane]));
     }
+    // The AVX-512 tier decodes with the lanes of AVX2.
+    if constexpr (kLanes < kRowSize) {
+      std::array<uint8_t, kLanes> lowBytes;
+      Lanes::load(&words[first]).storeLowBytes(lowBytes.data());
+      for (size_t lane = 0; lane < kLanes; lane++)
+        CHECK(lowBytes[lane] == words[first + lane] % 256);
+    }
   }
 }
 

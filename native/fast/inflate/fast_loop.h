@@ -5,69 +5,17 @@
 #include "common/profile.h"
 #include "fast/inflate/bit_reader.h"
 #include "fast/inflate/decode_table.h"
-#include "fast/inflate/history.h"
-#include "fast/inflate/pair_table.h"
+#include "fast/inflate/match_copy.h"
 
 namespace quickflate::fast {
 
-constexpr size_t kCopyWidth = 32;
-// One round refills twice. It writes two pairs, or two literals and a match, and its last copy may
-// overshoot.
+// One round refills twice. It writes up to eight literals and a match.
 constexpr size_t kFastInputMargin = 2 * sizeof(uint64_t);
-constexpr size_t kFastOutputMargin = 2 + kMaxMatch + 2 * kCopyWidth;
+constexpr size_t kFastOutputMargin = sizeof(uint64_t) + kMatchMargin;
 
-struct OutputCursor {
-  // Where the output that lies in line begins. What came before is in the history.
-  uint8_t* begin;
-  uint8_t* next;
-  uint8_t* end;
-
-  [[nodiscard]] size_t written() const { return static_cast<size_t>(next - begin); }
-  [[nodiscard]] size_t room() const { return static_cast<size_t>(end - next); }
-};
-
-// Copies a match, and touches nothing after it.
-inline void repeatExactly(uint8_t* target, size_t distance, size_t length) {
-  // Each copy doubles the whole periods that the next can take.
-  for (size_t done = 0; done < length; done += distance + done) {
-    std::memcpy(target + done, target - distance, std::min(length - done, distance + done));
-  }
+inline bool hasFastMargins(const BitReader& input, const OutputCursor& output) {
+  return input.bytesLeft() >= kFastInputMargin && output.room() >= kFastOutputMargin;
 }
-
-namespace fast_loop {
-
-// The largest multiple of each period that fits in one copy.
-inline constexpr auto kPatternStride = tabulate<uint8_t, kCopyWidth>(
-    [](uint32_t period) { return period == 0 ? 0 : kCopyWidth - kCopyWidth % period; });
-
-template <class Cpu>
-QF_INLINE void copyMatch(uint8_t* target, size_t distance, size_t length) {
-  const uint8_t* source = target - distance;
-  if (length <= std::min(distance, kCopyWidth)) [[likely]] {
-    Cpu::copy32(target, source);
-    return;
-  }
-  // A wide load of what was just stored waits for the cache, which a flood of these would show.
-  constexpr size_t kTiny = 4;
-  if (length <= kTiny) {
-    for (size_t i = 0; i < kTiny; i++) target[i] = source[i];
-    return;
-  }
-  if (distance >= kCopyWidth) {
-    Cpu::copy32(target, source);
-    size_t done = kCopyWidth;
-    do {
-      Cpu::copy32(target + done, source + done);
-      Cpu::copy32(target + done + kCopyWidth, source + done + kCopyWidth);
-      done += 2 * kCopyWidth;
-    } while (done < length);
-    return;
-  }
-  // The match repeats itself: spread its period over one copy's width, then only store.
-  Cpu::repeatPattern(target, distance, kPatternStride[distance], length);
-}
-
-}  // namespace fast_loop
 
 // Works on copies of the cursors, which stay in registers as the byte stores cannot alias them.
 //
@@ -85,22 +33,17 @@ class FastLoop {
         tables_(tables),
         history_(history) {}
 
-  QF_INLINE void run(BitReader& input, OutputCursor& output, size_t trialBytes) {
-    // A table of pairs has to earn its making, which a tiny block or a short input cannot.
-    constexpr size_t kWorthwhileBytes = 1280;
-    const uint8_t* const inputLimit = reader_.end - kFastInputMargin;
+  // Stops after about `bytes` of input. False in front of something for the careful loop.
+  QF_INLINE bool run(BitReader& input, OutputCursor& output, size_t bytes) {
+    const uint8_t* const inputLimit =
+        reader_.next + std::min(bytes, reader_.bytesLeft() - kFastInputMargin);
+    const uint32_t usualBits = tables_.litLen.usualCodeBits();
     reader_.refillWord();
-    bool goesOn = true;
-    if (reader_.bytesLeft() >= trialBytes + kWorthwhileBytes) {
-      goesOn = decodeSingly(reader_.next + trialBytes);
-      if (goesOn && written() >= PairTable::kIdleDistance && hasRoom(inputLimit)) {
-        const PairTable pairs(tables_);
-        if (pairs.paysOff()) goesOn = decodeInPairs(pairs, inputLimit);
-      }
-    }
-    if (goesOn) decodeSingly(inputLimit);
+    const bool goesOn =
+        usualBits != 0 ? decodeAlike(inputLimit, usualBits) : decodeSingly(inputLimit);
     input = reader_;
     output.next = out_;
+    return goesOn;
   }
 
  private:
@@ -143,34 +86,28 @@ class FastLoop {
     return true;
   }
 
-  QF_INLINE bool decodeInPairs(const PairTable& pairs, const uint8_t* inputLimit) {
+  // For a block such as base64, whose tokens are nearly all literals of `usualBits`. The processor
+  // bets that each is one, and so looks up the next without waiting for it.
+  QF_INLINE bool decodeAlike(const uint8_t* inputLimit, uint32_t usualBits) {
+    constexpr size_t kLiteralsPerRefill = 56 / kMaxUsualCodeBits;
+    const Entry usual = kLiteral | usualBits;
     while (hasRoom(inputLimit)) {
-      const Pair first = pairs.find(reader_.bits);
       reader_.refillWord();
-      if (takePair(first) && takePair(pairs.find(reader_.bits))) [[likely]] {
-        continue;
+      size_t taken = 0;
+      Entry entry = 0;
+#pragma GCC unroll 8
+      for (; taken < kLiteralsPerRefill; taken++) {
+        entry = nextLitLen();
+        if ((entry & (kLiteral | UINT8_MAX)) != usual) break;
+        out_[taken] = literalOf(entry);
+        reader_.bits >>= usualBits;
       }
-      if (out_ > outputLimit_) break;
-      const Entry entry = nextLitLen();
+      out_ += taken;
+      reader_.count -= static_cast<uint32_t>(taken) * usualBits;
+      if (taken == kLiteralsPerRefill) continue;
       reader_.refillWord();
       if (!takeOther(entry)) return false;
     }
-    return true;
-  }
-
-  // Does the same for every pair, so nothing here depends on whether it has literals or a match.
-  QF_INLINE bool takePair(Pair pair) {
-    const size_t distance = pair.distance(reader_.bits);
-    const size_t length = pair.matchLength();
-    if (distance < length || distance > written()) [[unlikely]] {
-      return false;
-    }
-    QF_ASSERT(length <= kCopyWidth && pair.literalCount() <= 2);
-    reader_.drop(pair.totalBits());
-    store(out_, pair.literals());
-    out_ += pair.literalCount();
-    Cpu::copy32(out_, out_ - distance);
-    out_ += length;
     return true;
   }
 
@@ -200,25 +137,15 @@ class FastLoop {
     }
     const size_t distance = valueOf(distanceEntry, distanceBits);
 
-    QF_ASSERT(length <= kMaxMatch && distance >= 1 && out_ <= outputLimit_ + 2);
+    QF_ASSERT(length <= kMaxMatch && distance >= 1 && out_ <= outputLimit_ + sizeof(uint64_t));
     if (distance <= written()) [[likely]] {
-      fast_loop::copyMatch<Cpu>(out_, distance, length);
-    } else if (!copyFromHistory(distance - written(), length)) {
+      copyMatch<Cpu>(out_, distance, length);
+    } else if (!copyFromHistory<Cpu>(out_, written(), distance, length, history_)) {
       return false;
     }
     out_ += length;
     reader_.bits = distanceBits >> totalBitsOf(distanceEntry);
     reader_.count -= totalBitsOf(entry + distanceEntry);
-    return true;
-  }
-
-  QF_INLINE bool copyFromHistory(size_t back, size_t length) {
-    if (back > history_.size()) return false;
-    const Bytes piece = history_.piece(back);
-    if (piece.size() < length) return false;
-    for (size_t done = 0; done < length; done += kCopyWidth) {
-      Cpu::copy32(out_ + done, piece.data() + done);
-    }
     return true;
   }
 
@@ -232,14 +159,13 @@ class FastLoop {
   const uint64_t distanceMask_ = tables_.distance.mask();
 };
 
-// Both margins must be free on entry. The first `trialBytes` of input are decoded without pairs.
+// Both margins must be free on entry. See FastLoop::run.
 template <class Cpu>
-QF_INLINE void decodeFast(BitReader& input, OutputCursor& output, const BlockTables& tables,
-                          const History& history, size_t trialBytes) {
+QF_INLINE bool decodeFast(BitReader& input, OutputCursor& output, const BlockTables& tables,
+                          const History& history, size_t bytes) {
   QF_TIMED("decode: fast loop");
-  QF_ASSERT(input.bytesLeft() >= kFastInputMargin && output.room() >= kFastOutputMargin);
-  FastLoop<Cpu>(input, output, tables, history).run(input, output, trialBytes);
-  QF_ASSERT(output.next <= output.end);
+  QF_ASSERT(hasFastMargins(input, output));
+  return FastLoop<Cpu>(input, output, tables, history).run(input, output, bytes);
 }
 
 }  // namespace quickflate::fast

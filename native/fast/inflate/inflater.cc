@@ -8,7 +8,6 @@ void Inflater::start(int windowBits) {
   hasWideLoop_ = inflateKernels().decodeWide != nullptr;
   state_ = State::BlockHeader;
   reader_ = {};
-  lastRunWasShort_ = false;
   history_.reset(size_t{1} << windowBits);
 }
 
@@ -125,7 +124,7 @@ bool Inflater::decodeTokens(OutputCursor& output) {
     if (state_ == State::Tokens) {
       if (reader_.bytesLeft() < wideBelow_ && runWideLoop(output)) return true;
       if (tables_ == nullptr && !buildTables()) return false;
-      if (tokens >= carefulTokens && hasFastMargins(output)) runFastLoop(output);
+      if (tokens >= carefulTokens && hasFastMargins(reader_, output)) runFastLoop(output);
       if (!readToken()) return false;
     }
     if (state_ == State::Literal) {
@@ -184,23 +183,31 @@ void Inflater::endCodedBlock() {
   endBlock();
 }
 
-bool Inflater::hasFastMargins(const OutputCursor& output) const {
-  return reader_.bytesLeft() >= kFastInputMargin && output.room() >= kFastOutputMargin;
-}
-
-// A table of pairs has to earn its making. One run foretells the next, so after a short one the
-// table waits longer, and a flood of short blocks makes none.
+// The cursors have to earn their table, and what they list past the end of the block. One run
+// foretells the next, so after a short one they wait, and a flood of short blocks never starts
+// them.
 void Inflater::runFastLoop(OutputCursor& output) {
-  constexpr size_t kTrialBytes = 256;
-  constexpr ptrdiff_t kLongRun = 2 * kKiB;
+  constexpr size_t kLongRun = 2 * kKiB;
+  constexpr size_t kWorthwhileInput = 512;
+  const InflateKernels& kernels = inflateKernels();
   const uint8_t* const start = reader_.next;
-  // What the wide loop is to take is hidden from this one.
+  // What the wide loop is to take is hidden from these.
   const size_t hidden = wideBelow_ - std::min(wideBelow_, 2 * kFastInputMargin);
   reader_.end -= hidden;
-  inflateKernels().decodeFast(reader_, output, *tables_, history_,
-                              lastRunWasShort_ ? kLongRun : kTrialBytes);
+  const size_t trial = lastRunWasShort_ ? kLongRun : 0;
+  // Codes that are all alike seldom fall into step, and the fast loop is quick on them.
+  if (kernels.decodeWithCursors != nullptr && reader_.bytesLeft() >= trial + kWorthwhileInput &&
+      tables_->litLen.usualCodeBits() == 0) {
+    const bool goesOn =
+        trial == 0 || kernels.decodeFast(reader_, output, *tables_, history_, trial);
+    if (goesOn && output.room() >= kLongRun)
+      kernels.decodeWithCursors(&reader_, &output, tables_, &history_);
+  }
+  if (hasFastMargins(reader_, output))
+    kernels.decodeFast(reader_, output, *tables_, history_, SIZE_MAX);
   reader_.end += hidden;
-  lastRunWasShort_ = reader_.next - start < kLongRun && hasFastMargins(output);
+  lastRunWasShort_ =
+      static_cast<size_t>(reader_.next - start) < kLongRun && hasFastMargins(reader_, output);
 }
 
 // Takes a token's bits only once they are all there, so there is no state in between.

@@ -40,7 +40,6 @@ class Inflater {
   bool readToken();
   bool writeLiteral(OutputCursor& output);
   bool writeMatch(OutputCursor& output);
-  [[nodiscard]] bool hasFastMargins(const OutputCursor& output) const;
   void runFastLoop(OutputCursor& output);
   bool stop(Result why) {
     result_ = why;
@@ -56,9 +55,9 @@ class Inflater {
   bool isFinalBlock_ = false;
   // In this call.
   bool hasEndedBlock_ = false;
+  // The last run of the fast loop, or the last coded block, was short, and more input followed it.
+  // These outlast `start`, as gzip members can be tiny too.
   bool lastRunWasShort_ = false;
-  // The last coded block was short, and more input followed it. This outlasts `start`, as gzip
-  // members can be tiny too.
   bool lastBlockWasTiny_ = false;
   bool hasWideLoop_ = false;
   // The wide loop gets its turn, once for each block and call, when fewer bytes than this are left.

@@ -6,9 +6,11 @@
 namespace quickflate::fast {
 
 struct InflateKernels {
-  void (*decodeFast)(BitReader& input, OutputCursor& output, const BlockTables& tables,
-                     const History& history, size_t trialBytes);
-  // Null where the tier has none.
+  bool (*decodeFast)(BitReader& input, OutputCursor& output, const BlockTables& tables,
+                     const History& history, size_t bytes);
+  // These two are null where the tier has none.
+  void (*decodeWithCursors)(BitReader* input, OutputCursor* output, const BlockTables* tables,
+                            const History* history);
   bool (*decodeWide)(BitReader& input, OutputCursor& output, CodeLengths lengths,
                      const History& history);
 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/codec.h"
-#include "fast/inflate/fast_loop.h"
+#include "fast/inflate/match_copy.h"
 #include "fast/inflate/wide/token_reader.h"
 
 namespace quickflate::fast::wide {
@@ -69,7 +69,7 @@ QF_WIDE bool copyUnusual(uint8_t* target, size_t written, size_t distance, size_
   const __m256i pattern = _mm256_permutexvar_epi8(
       _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&kRepeats[(distance - 1) * kCopyWidth])),
       _mm256_loadu_si256(reinterpret_cast<const __m256i*>(target - distance)));
-  for (size_t i = 0; i < length; i += fast_loop::kPatternStride[distance]) {
+  for (size_t i = 0; i < length; i += kPatternStride[distance]) {
     _mm256_storeu_si256(reinterpret_cast<__m256i*>(target + i), pattern);
   }
   return true;
