@@ -160,21 +160,34 @@ struct Lanes {
     return _mm256_alignr_epi8(raw, _mm256_permute2x128_si256(earlier.raw, raw, 0x21), 12);
   }
 
+  // Within each half first, as moves between the halves are slow.
   QF_AVX2 Lanes largestBefore(Lanes& running) const {
     Lanes upTo = atLeast(_mm256_slli_si256(raw, 4));
     upTo = upTo.atLeast(_mm256_slli_si256(upTo.raw, 8));
-    upTo = upTo.atLeast(upTo.pick(indexes().atMost(3)));
-    const Lanes result = upTo.before(running).atLeast(running);
-    running = running.atLeast(upTo.pick(kLanes - 1));
-    return result;
+    return joinLargest<0xF0>(_mm256_slli_si256(upTo.raw, 4), _mm256_shuffle_epi32(upTo.raw, 0xFF),
+                             running);
   }
 
   QF_AVX2 Lanes largestAfter(Lanes& running) const {
-    const Lanes reversed = indexes() ^ (kLanes - 1);
-    return pick(reversed).largestBefore(running).pick(reversed);
+    Lanes from = atLeast(_mm256_srli_si256(raw, 4));
+    from = from.atLeast(_mm256_srli_si256(from.raw, 8));
+    return joinLargest<0x0F>(_mm256_srli_si256(from.raw, 4), _mm256_shuffle_epi32(from.raw, 0),
+                             running);
   }
 
  private:
+  // `ofHalves` has the largest of each half all over it. `LaterLanes` take the other half's.
+  template <int LaterLanes>
+  QF_AVX2 static Lanes joinLargest(const Lanes& withinHalves, const Lanes& ofHalves,
+                                   Lanes& running) {
+    const Lanes withOther =
+        running.atLeast(_mm256_permute2x128_si256(ofHalves.raw, ofHalves.raw, 1));
+    const Lanes result =
+        withinHalves.atLeast(_mm256_blend_epi32(running.raw, withOther.raw, LaterLanes));
+    running = withOther.atLeast(ofHalves);
+    return result;
+  }
+
   QF_AVX2 static std::array<Lanes, 4> transposeQuads(const std::array<Lanes, 4>& quads) {
     const __m256i low01 = _mm256_unpacklo_epi32(quads[0].raw, quads[1].raw);
     const __m256i high01 = _mm256_unpackhi_epi32(quads[0].raw, quads[1].raw);

@@ -158,15 +158,26 @@ class Indexer {
     for (size_t i = 0; i < count; i++) table[slots_[i]] = entries_[i];
   }
 
-  // Inserts too. The arithmetic is done while the table's lines are on their way.
-  QF_INLINE uint32_t listCandidates(uint32_t count, uint32_t* candidates) const {
+  // Inserts a vector of entries, and returns how far each is from what it displaces.
+  QF_INLINE Lanes exchange(uint32_t* table, size_t i) const {
+    return Lanes::load(&entries_[i]) - Lanes::exchange(table, &slots_[i], &entries_[i]);
+  }
+
+  // Inserts too.
+  QF_INLINE uint32_t listCandidates(uint32_t count, uint32_t* candidates) {
     uint32_t* const table = &index_.entries[firstSlot_];
+    // With the widest vectors, the arithmetic is done while the table's lines are on their way.
+    // With others there is so much of it that it would hold up the next loads.
+    constexpr bool kInsertsFirst = Lanes::kLanes < kMaxLanes;
+    if constexpr (kInsertsFirst) {
+      for (size_t i = 0; i < count; i += Lanes::kLanes) exchange(table, i).store(&slots_[i]);
+    }
     const Batch batch = batch_;
     Lanes earlierDistances = 0;
     size_t found = 0;
     for (size_t i = 0; i < count; i += Lanes::kLanes) {
       const Lanes current = Lanes::load(&entries_[i]);
-      const Lanes distances = current - Lanes::exchange(table, &slots_[i], &entries_[i]);
+      const Lanes distances = kInsertsFirst ? Lanes::load(&slots_[i]) : exchange(table, i);
       const Lanes positions = lowHalves(current - batch.streamPosition);
       const Lanes reach = (positions + batch.history).atMost(batch.maxDistance);
       // At the same distance as the key before, it is nearly always part of the same match.
