@@ -7,14 +7,35 @@
 
 namespace quickflate::fast {
 
+// Calls `visit(symbol, codeword, bits)` for each symbol that has a length.
+template <size_t Symbols, class Visitor>
+QF_INLINE void forEachCodeword(const Lengths<Symbols>& lengths, Visitor visit) {
+  for (size_t begin = 0; begin < Symbols; begin += kFirstDistanceToken) {
+    const CodedSymbols<Symbols> coded(
+        Bytes(lengths).subspan(begin, std::min<size_t>(Symbols - begin, kFirstDistanceToken)));
+    std::array<uint32_t, kMaxCodeBits + 1> nextCode;
+    for (uint32_t bits = 1, code = 0; bits <= kMaxCodeBits; bits++) {
+      nextCode[bits] = code;
+      code = (code + coded.counts[bits]) << 1;
+    }
+    for (uint32_t i = 0; i < coded.size; i++) {
+      const size_t symbol = begin + coded.symbols[i];
+      const uint32_t bits = lengths[symbol];
+      visit(symbol, reverseCode(nextCode[bits]++, bits), bits);
+    }
+  }
+}
+
 // Writes tokens under given codes. A tier may have a coder of its own.
 template <size_t Symbols>
 class TokenCoder {
  public:
   QF_INLINE TokenCoder(const Lengths<Symbols>& lengths, const Lengths<Symbols>& extraBits) {
-    assign(lengths, extraBits, 0, std::min<size_t>(Symbols, kFirstDistanceToken));
-    if constexpr (Symbols > kFirstDistanceToken)
-      assign(lengths, extraBits, kFirstDistanceToken, Symbols);
+    forEachCodeword(lengths, [&](size_t symbol, uint32_t code, uint32_t bits) QF_INLINE_LAMBDA {
+      code_[symbol] = code;
+      extraScale_[symbol] = 1U << bits;
+      totalBits_[symbol] = bits + extraBits[symbol];
+    });
   }
 
   // Any two neighbouring tokens fit one drain, as at most one of them is a distance.
@@ -50,23 +71,6 @@ class TokenCoder {
   [[nodiscard]] QF_INLINE uint32_t codeword(uint32_t symbol) const { return code_[symbol]; }
 
  private:
-  QF_INLINE void assign(const Lengths<Symbols>& lengths, const Lengths<Symbols>& extraBits,
-                        size_t begin, size_t end) {
-    const CodedSymbols<Symbols> coded(Bytes(lengths).subspan(begin, end - begin));
-    std::array<uint32_t, kMaxCodeBits + 1> nextCode;
-    for (uint32_t bits = 1, code = 0; bits <= kMaxCodeBits; bits++) {
-      nextCode[bits] = code;
-      code = (code + coded.counts[bits]) << 1;
-    }
-    for (uint32_t i = 0; i < coded.size; i++) {
-      const size_t symbol = begin + coded.symbols[i];
-      const uint32_t bits = lengths[symbol];
-      code_[symbol] = reverseCode(nextCode[bits]++, bits);
-      extraScale_[symbol] = 1U << bits;
-      totalBits_[symbol] = bits + extraBits[symbol];
-    }
-  }
-
   QF_INLINE void add(const Token& token, BitWriter& writer) const {
     const size_t symbol = token.symbol;
     QF_ASSERT(symbol < Symbols);
