@@ -7,14 +7,14 @@ import { addon } from '../binding/native';
 import { Session } from '../session/session';
 import type { Settings } from '../options/settings';
 import { type Pace, paceOf, showsItsPace } from './pace';
-import { MAX_INLINE_COST, scheduler, type Task } from './scheduler';
+import { MAX_LONE_INLINE_COST, scheduler, type Task } from './scheduler';
 
 /** About how long a step holds a pool thread, in microseconds. */
 const STEP_COST = 4000;
 /** A step on the pool holds a copy of its input. */
 const MAX_STEP_LENGTH = 800 * KiB;
 const CALL_COST = 3;
-export const POOL_ONLY = MAX_INLINE_COST + 1;
+export const POOL_ONLY = MAX_LONE_INLINE_COST + 1;
 
 /** A thrown exception would leave the job's context before anyone could see it. */
 function raisingInPlace(action: () => void): void {

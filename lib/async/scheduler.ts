@@ -19,7 +19,9 @@ export interface Task {
   returned(): void;
 }
 
-export const MAX_INLINE_COST = 400;
+const MAX_INLINE_COST = 400;
+/** With no other step to wait for it, the way to the pool and back would only add to its time. */
+export const MAX_LONE_INLINE_COST = 800;
 /** Below this, waking a thread and being woken by it cost more than the work. */
 const MIN_BATCH_COST = 200;
 const MAX_BATCH_COST = 1000;
@@ -83,8 +85,13 @@ class Scheduler {
   }
 
   private admitStarted(): void {
+    const isAlone =
+      this.started.first?.next === undefined &&
+      this.batches === 0 &&
+      (this.small.first ?? this.large.first) === undefined;
+    const limit = isAlone ? MAX_LONE_INLINE_COST : MAX_INLINE_COST;
     for (let task; (task = this.started.shift());) {
-      if (task.cost > MAX_INLINE_COST) {
+      if (task.cost > limit) {
         this.large.push(task);
       } else {
         this.small.push(task);
