@@ -18,10 +18,13 @@ struct CodedSymbols {
       }
     }
     size = found;
-    for (uint32_t i = 0; i < found; i++) counts[lengths[symbols[i]]]++;
+    for (uint32_t i = 0; i < found; i++)
+      ranks[i] = static_cast<uint16_t>(counts[lengths[symbols[i]]]++);
   }
 
   std::array<uint16_t, Symbols + 1> symbols;
+  // For each of them, how many before it have its length.
+  std::array<uint16_t, Symbols> ranks;
   std::array<uint32_t, kMaxCodeBits + 1> counts{};
   uint32_t size;
 };

@@ -13,15 +13,15 @@ QF_INLINE void forEachCodeword(const Lengths<Symbols>& lengths, Visitor visit) {
   for (size_t begin = 0; begin < Symbols; begin += kFirstDistanceToken) {
     const CodedSymbols<Symbols> coded(
         Bytes(lengths).subspan(begin, std::min<size_t>(Symbols - begin, kFirstDistanceToken)));
-    std::array<uint32_t, kMaxCodeBits + 1> nextCode;
+    std::array<uint32_t, kMaxCodeBits + 1> firstCode;
     for (uint32_t bits = 1, code = 0; bits <= kMaxCodeBits; bits++) {
-      nextCode[bits] = code;
+      firstCode[bits] = code;
       code = (code + coded.counts[bits]) << 1;
     }
     for (uint32_t i = 0; i < coded.size; i++) {
       const size_t symbol = begin + coded.symbols[i];
       const uint32_t bits = lengths[symbol];
-      visit(symbol, reverseCode(nextCode[bits]++, bits), bits);
+      visit(symbol, reverseCode(firstCode[bits] + coded.ranks[i], bits), bits);
     }
   }
 }
