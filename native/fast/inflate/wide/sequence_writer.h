@@ -4,6 +4,7 @@
 #include "common/codec.h"
 #include "fast/inflate/match_copy.h"
 #include "fast/inflate/wide/token_reader.h"
+#include "simd/avx2_lanes.h"
 
 namespace quickflate::fast::wide {
 
@@ -12,16 +13,26 @@ constexpr size_t kShortRun = 16;
 // The step in which the rest of a long match is copied.
 constexpr size_t kLongCopy = 2 * U8x64::kLanes;
 constexpr size_t kOutputMargin = kMaxMatch + kLongCopy;
+static_assert(kShortRun + U8x64::kLanes <= kOutputMargin);
+
+template <size_t Size>
+QF_WIDE auto loadBytes(const uint8_t* source) {
+  if constexpr (Size == 32) {
+    return avx2::load32(source);
+  } else {
+    return U8x64::load(source);
+  }
+}
+
+QF_WIDE void storeBytes(uint8_t* target, __m256i bytes) { avx2::store32(target, bytes); }
+QF_WIDE void storeBytes(uint8_t* target, const U8x64& bytes) { bytes.store(target); }
 
 template <size_t Size>
 QF_WIDE void copy(uint8_t* target, const uint8_t* source) {
   if constexpr (Size == 16) {
     store(target, load<std::array<uint8_t, 16>>(source));
-  } else if constexpr (Size == 32) {
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(target),
-                        _mm256_loadu_si256(reinterpret_cast<const __m256i*>(source)));
   } else {
-    for (size_t i = 0; i < Size; i += U8x64::kLanes) U8x64::load(source + i).store(target + i);
+    for (size_t i = 0; i < Size; i += 64) storeBytes(target + i, loadBytes<Size>(source + i));
   }
 }
 
@@ -97,43 +108,108 @@ QF_WIDE size_t writeExactly(const Sequences& found, size_t match, size_t literal
   return literals + match;
 }
 
+// A match is regular if it and the literals before it take one copy each, and it needs none of
+// them. This has the number of those literals for a regular one, and kIrregular for any other.
+using Runs = Sequences::List<uint16_t>;
+constexpr uint16_t kIrregular = UINT16_MAX;
+
+// The list ends with kIrregular, so a loop over regular matches needs no other bound.
+template <size_t Width>
+QF_WIDE void listRuns(const Sequences& found, Runs& runs) {
+  const U16x32 laneBefore = U16x32::indexes() + (U16x32::kLanes - 1);
+  U16x32 earlierEnds = 0;
+  for (size_t i = 0; i < found.matchCount; i += U16x32::kLanes) {
+    const U16x32 ends = U16x32::load(&found.literalsEnd[i]);
+    const U16x32 sizes = ends - VectorPair<uint16_t>{earlierEnds, ends}[laneBefore];
+    const U16x32 lengths = U16x32::load(&found.length[i]);
+    const __mmask32 isIrregular =
+        (lengths > Width) | (sizes + lengths > U16x32::load(&found.distance[i]));
+    sizes.butWhere(isIrregular, kIrregular).store(&runs[i]);
+    earlierEnds = ends;
+  }
+  runs[found.matchCount] = kIrregular;
+}
+
 // Every match starts with a copy of `Width` bytes. With `IsSafe`, all of it fits and a whole window
 // lies before it.
 template <size_t Width, bool IsSafe>
-QF_STAGE size_t writeWith(const Sequences& found, OutputCursor& output, const History& history) {
-  const uint8_t* const begin = output.begin;
-  const uint8_t* const limit = output.end - kOutputMargin;
-  const size_t matches = found.matchCount;
-  uint8_t* out = output.next;
-  size_t literals = 0;
-  size_t match = 0;
-  for (; match < matches; match++) {
-    const size_t literalsEnd = found.literalsEnd[match];
-    const size_t run = literalsEnd - literals;
-    const size_t length = found.length[match];
-    const size_t distance = found.distance[match];
-    if (!IsSafe && static_cast<ptrdiff_t>(run) > limit - out) [[unlikely]] {
-      break;
-    }
-    QF_ASSERT(length <= kMaxMatch && static_cast<ptrdiff_t>(run) <= limit - out);
-    prefetchAhead(out);
-    copy<kShortRun>(out, &found.literals[literals]);
-    if (run > kShortRun) [[unlikely]] {
-      for (size_t i = kShortRun; i < run; i += 64) copy<64>(out + i, &found.literals[literals + i]);
-    }
-    uint8_t* const target = out + run;
-    if (distance >= length && (IsSafe || distance <= static_cast<size_t>(target - begin)))
-        [[likely]] {
-      copyDistant<Width>(target, target - distance, length);
-    } else if (!copyUnusual(target, static_cast<size_t>(target - begin), distance, length,
-                            history)) {
-      break;
-    }
-    literals = literalsEnd;
-    out = target + length;
+class SequenceWriter {
+ public:
+  QF_WIDE SequenceWriter(const Sequences& found, const OutputCursor& output)
+      : found_(found),
+        begin_(output.begin),
+        limit_(output.end - kOutputMargin),
+        out_(output.next),
+        literals_(found.literals.data()) {}
+
+  QF_WIDE size_t run(OutputCursor& output, const History& history) {
+    alignas(64) Runs runs;
+    listRuns<Width>(found_, runs);
+    do {
+      prefetchAhead(out_);
+    } while ((writeRegular(runs) && writeRegular(runs)) || writeAny(history));
+    output.next = out_;
+    return writeExactly(found_, match_, literalsDone(), output);
   }
-  output.next = out;
-  return writeExactly(found, match, literals, output);
+
+ private:
+  [[nodiscard]] size_t literalsDone() const {
+    return static_cast<size_t>(literals_ - found_.literals.data());
+  }
+
+  // These two write the next match with the literals before it, if they can.
+  QF_WIDE bool writeRegular(const Runs& runs) {
+    const size_t run = runs[match_];
+    if (run > kShortRun || (!IsSafe && out_ > limit_)) [[unlikely]]
+      return false;
+    QF_ASSERT(out_ <= limit_);
+    const size_t distance = found_.distance[match_];
+    uint8_t* const target = out_ + run;
+    if (!IsSafe && distance > static_cast<size_t>(target - begin_)) [[unlikely]]
+      return false;
+    // In rows of numbers, the source lies within what the last match stored. The processor can
+    // forward that store only until the literals have overwritten a part of it.
+    const auto source = loadBytes<Width>(target - distance);
+    copy<kShortRun>(out_, literals_);
+    storeBytes(target, source);
+    literals_ += run;
+    out_ = target + found_.length[match_++];
+    return true;
+  }
+
+  QF_WIDE bool writeAny(const History& history) {
+    if (match_ == found_.matchCount) return false;
+    const size_t run = found_.literalsEnd[match_] - literalsDone();
+    if (static_cast<ptrdiff_t>(run) > limit_ - out_) return false;
+    copy<kShortRun>(out_, literals_);
+    for (size_t i = kShortRun; i < run; i += 64) copy<64>(out_ + i, literals_ + i);
+    const size_t length = found_.length[match_];
+    const size_t distance = found_.distance[match_];
+    QF_ASSERT(length <= kMaxMatch);
+    uint8_t* const target = out_ + run;
+    const auto written = static_cast<size_t>(target - begin_);
+    if (distance >= length && distance <= written) {
+      copyDistant<Width>(target, target - distance, length);
+    } else if (!copyUnusual(target, written, distance, length, history)) {
+      return false;
+    }
+    literals_ += run;
+    out_ = target + length;
+    match_++;
+    return true;
+  }
+
+  const Sequences& found_;
+  const uint8_t* const begin_;
+  const uint8_t* const limit_;
+  uint8_t* out_;
+  const uint8_t* literals_;
+  size_t match_ = 0;
+};
+
+template <size_t Width, bool IsSafe>
+QF_STAGE size_t writeWith(const Sequences& found, OutputCursor& output, const History& history) {
+  return SequenceWriter<Width, IsSafe>(found, output).run(output, history);
 }
 
 // Returns how many tokens were written, which is not all of them if the output is full or a
