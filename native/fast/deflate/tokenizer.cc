@@ -144,7 +144,7 @@ void Tokenizer::prepare(Workspace& workspace, const Segment& segment, const Pars
                  : segment.endsStream ? effortForWholeStream(level_, segment.begin, size)
                                       : levelOf(level_).plain;
   finder_ = Finder::Tables;
-  tally_ = {};
+  tally_ = lately_ = {};
   sparseBackoff_ = {};
   isPrepared_ = true;
   isFinderAGuess_ = hasRuns_ = hasTables_ = hasChains_ = false;
@@ -226,7 +226,9 @@ void Tokenizer::chooseFinder(const ParseJob& job) {
   thresholds.takesTriples &= strategy_ != kFiltered;
   thresholds.takesSparseTable &= sparseBackoff_.allows();
   const Finder current = std::exchange(isFinderAGuess_, false) ? Finder::Tables : finder_;
-  finder_ = nextFinder(thresholds, current, std::exchange(tally_, {}), texture, costs_.literal);
+  lately_.fadeInto(tally_);
+  finder_ =
+      nextFinder(thresholds, current, std::exchange(tally_, {}), lately_, texture, costs_.literal);
   if (current == Finder::SparseTable && finder_ != current) sparseBackoff_.leave();
   if (isFresh && finder_ == Finder::Tables && thresholds.startsRich && job.dataEnd > job.stop) {
     finder_ = Finder::RichTables;

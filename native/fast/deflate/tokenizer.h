@@ -76,6 +76,8 @@ class Tokenizer {
   uint32_t chained_ = 0;
   // What was parsed since the finder was last chosen.
   Tally tally_;
+  // The tallies before it, of which each counts for less than the next.
+  Tally lately_;
 
   // The last segment had next to no matches, which is the best guess for the next.
   bool isInNoise_ = false;

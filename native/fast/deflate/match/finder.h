@@ -30,6 +30,13 @@ struct Tally {
     candidates += more.candidates;
     joints += more.joints;
   }
+
+  // Weighs all that it has at three quarters, and adds `latest`. Only for bytes and tokens.
+  void fadeInto(const Tally& latest) {
+    bytes += latest.bytes - bytes / 4;
+    literals += latest.literals - literals / 4;
+    matches += latest.matches - matches / 4;
+  }
 };
 
 // Of a sample of bytes: how many equal the eighth before them, how many of those are in no run, and
@@ -72,17 +79,24 @@ constexpr uint32_t kLeastMeanLength = 7;
 // With fewer candidates than one for so many bytes, they take little time and say little.
 constexpr uint32_t kBytesPerCandidate = 16;
 
-inline bool wantsChains(const Thresholds& level, const Tally& tally, Finder current) {
+inline size_t searchesOf(const Tally& tally) {
+  return tally.matches + tally.literals / kLiteralsPerSearch;
+}
+
+inline bool wantsChains(const Thresholds& level, const Tally& tally, const Tally& lately,
+                        Finder current) {
   const bool hasThem = current == Finder::Chains;
   const bool hasManySources =
       current != Finder::Tables || tally.candidates >= kManyCandidates * tally.matches;
-  const uint32_t searches =
-      (tally.matches + tally.literals / kLiteralsPerSearch) * (hasManySources ? 1 : kRarerIfFew);
+  const size_t searches = searchesOf(tally) * (hasManySources ? 1 : kRarerIfFew);
   const bool isCheap =
       searches * kKiB * (hasThem ? 2 : 3) < size_t{level.chainsBelow} * 3 * tally.bytes;
+  // One cheap stretch in other data would not repay linking a window, and indexing one to go back.
+  const bool staysCheap =
+      hasThem || searchesOf(lately) * kKiB < size_t{level.chainsBelow} * lately.bytes;
   // With next to no literals, even long keys recur all the time.
   const bool isSaturated = tally.literals * kSaturatedMatches * (hasThem ? 1 : 2) < tally.matches;
-  return level.chainsBelow > 0 && (isCheap || isSaturated);
+  return level.chainsBelow > 0 && ((isCheap && staysCheap) || isSaturated);
 }
 
 inline bool wantsRichTables(const Thresholds& level, const Tally& tally, const Texture& texture,
@@ -134,13 +148,14 @@ class Backoff {
   uint32_t next_ = 0;
 };
 
-// By what was parsed last, which may be nothing, and by the look of what comes next.
+// By what was parsed last, which may be nothing, by that together with what came before it, and by
+// the look of what comes next.
 inline Finder nextFinder(const Thresholds& level, Finder current, const Tally& tally,
-                         const Texture& texture, uint32_t literalCost) {
+                         const Tally& lately, const Texture& texture, uint32_t literalCost) {
   using namespace finder;
   if (level.takesTriples && texture.triples * kBytesPerTriple > texture.sampled)
     return Finder::Triples;
-  if (wantsChains(level, tally, current)) return Finder::Chains;
+  if (wantsChains(level, tally, lately, current)) return Finder::Chains;
   if (level.takesSparseTable &&
       wantsSparseTable(tally, texture, literalCost, current == Finder::SparseTable))
     return Finder::SparseTable;
