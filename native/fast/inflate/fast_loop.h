@@ -9,7 +9,7 @@
 
 namespace quickflate::fast {
 
-// One round refills twice. It writes up to eight literals and a match.
+// One round refills twice. It writes up to seven literals, or six and a match.
 constexpr size_t kFastInputMargin = 2 * sizeof(uint64_t);
 constexpr size_t kFastOutputMargin = sizeof(uint64_t) + kMatchMargin;
 
@@ -19,8 +19,8 @@ inline bool hasFastMargins(const BitReader& input, const OutputCursor& output) {
 
 // Works on copies of the cursors, which stay in registers as the byte stores cannot alias them.
 //
-// Entries are looked up before the refill, which keeps the refill off the critical path. That is
-// sound, as at most 48 of the 64 true bits are used between two refills.
+// decodeSingly looks entries up before the refill, which keeps the refill off the critical path.
+// That is sound, as it uses at most 48 of the 64 true bits between two refills.
 template <class Cpu>
 class FastLoop {
  public:

@@ -183,7 +183,7 @@ void Inflater::endCodedBlock() {
   endBlock();
 }
 
-// The cursors have to earn their table, and what they list past the end of the block. One run
+// The cursors have to earn their table, and what they list past the end of block or output. One run
 // foretells the next, so after a short one they wait, and a flood of short blocks never starts
 // them.
 void Inflater::runFastLoop(OutputCursor& output) {
@@ -206,8 +206,9 @@ void Inflater::runFastLoop(OutputCursor& output) {
   if (hasFastMargins(reader_, output))
     kernels.decodeFast(reader_, output, *tables_, history_, SIZE_MAX);
   reader_.end += hidden;
-  lastRunWasShort_ =
-      static_cast<size_t>(reader_.next - start) < kLongRun && hasFastMargins(reader_, output);
+  // Where the output cut it short, much more input must follow for it to foretell anything.
+  lastRunWasShort_ = static_cast<size_t>(reader_.next - start) < kLongRun &&
+                     (hasFastMargins(reader_, output) || reader_.bytesLeft() >= kLongRun);
 }
 
 // Takes a token's bits only once they are all there, so there is no state in between.

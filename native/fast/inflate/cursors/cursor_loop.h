@@ -12,9 +12,12 @@ QF_INLINE void decode(BitReader* input, OutputCursor* output, const BlockTables*
   // For each cursor. The rest of its list is for where symbols turn out shorter than expected.
   constexpr size_t kSymbolsPerStride = kMaxSymbols * 5 / 8;
   constexpr size_t kFirstBitsPerSymbol = 6;
-  // The fast loop is quicker where the cursors do not fall into step, or where most codes are long.
+  // The fast loop is quicker where the cursors do not fall into step, or where half their
+  // rounds have to be redone.
   constexpr size_t kMostLoneLegs = 3;
 
+  // The threads of musl have 128 KiB of stack.
+  static_assert(sizeof(Team) + sizeof(LegTokens) < 80 * kKiB);
   Team team(*tables);
   LegTokens tokens;
   size_t stride = kFirstBitsPerSymbol * kSymbolsPerStride;

@@ -132,8 +132,8 @@ QF_INLINE size_t writeLegWith(const LegTokens& tokens, OutputCursor& output,
              : Cpu::template run<LegWriter<Cpu, Width, false>::run>(&tokens, &output, &history);
 }
 
-// Returns how many symbols were written, which is not all of them if the output is full or a
-// distance is invalid.
+// Returns how many symbols were written. It stops early at an invalid distance, at the end of the
+// output, and near that end at a match into the history.
 template <class Cpu>
 QF_INLINE size_t writeLeg(const LegTokens& tokens, OutputCursor& output, const History& history) {
   QF_TIMED("decode: write");

@@ -108,8 +108,8 @@ QF_WIDE size_t writeExactly(const Sequences& found, size_t match, size_t literal
   return literals + match;
 }
 
-// A match is regular if it and the literals before it take one copy each, and it needs none of
-// them. This has the number of those literals for a regular one, and kIrregular for any other.
+// A match is regular if it takes one copy, and needs none of the literals directly before it. This
+// has their number for a regular one, and kIrregular for any other.
 using Runs = Sequences::List<uint16_t>;
 constexpr uint16_t kIrregular = UINT16_MAX;
 
