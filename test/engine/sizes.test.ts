@@ -41,6 +41,20 @@ test('level 1 finds the short matches in data that has many long ones', () => {
   expectNearCore(changelog(), [1], 1.01);
 });
 
+// As in a PNG, each byte is the difference from the pixel before: mostly zero.
+test('the filtered rows of a diagonal gradient find the row above', () => {
+  const slopes = [0.113, 0.071, 0.167, 0];
+  const rows = Array.from({ length: 190 }, (_, y) =>
+    Buffer.alloc(4 * 512).map((_, at) => {
+      const shade = (x) => Math.floor(slopes[at % 4] * (x + y));
+      return shade((at >> 2) - 1) - shade(at >> 2);
+    }),
+  );
+  const data = Buffer.concat(rows.flatMap((row) => [Buffer.of(1), row]));
+  expectNearCore(data, LEVELS.slice(3));
+  expectNearCore(data, [3], 1.2);
+});
+
 // Level 1 makes its codes from the first 13 of each 52 tokens of a segment.
 test('codes from a sample that misleads are made again', () => {
   const random = new Random(6);

@@ -9,8 +9,6 @@
 
 namespace quickflate::fast {
 
-enum class Finder : uint8_t { Tables, RichTables, SparseTable, Triples, Chains };
-
 // What a stretch of input was parsed into.
 struct Tally {
   uint32_t bytes = 0;
@@ -62,6 +60,10 @@ constexpr uint32_t kLiteralsPerSearch = 2;
 // rarer by the second factor for chains to pay.
 constexpr uint32_t kManyCandidates = 5;
 constexpr uint32_t kRarerIfFew = 3;
+// Flat data has at least so many candidates for each match, and fewer searches than so for each
+// KiB.
+constexpr uint32_t kCandidatesIfFlat = 3;
+constexpr uint32_t kSearchesIfFlat = 160;
 // Matches for each literal, beyond which data is saturated.
 constexpr uint32_t kSaturatedMatches = 4;
 // Data is wide if one sampled byte in so many is strided.
@@ -115,6 +117,16 @@ inline bool wantsRichTables(const Thresholds& level, const Tally& tally, const T
   return isWide || isCrowded || isDense;
 }
 
+// In flat data, such as the filtered rows of a gradient, a short key is a run and one other byte.
+// It recurs all over a row, while the long match is in the row above.
+inline bool isFlat(const Tally& tally, const Tally& lately, const Texture& texture,
+                   Finder current) {
+  // Binary files have runs too, but with many more literals between them.
+  return 2 * texture.repeating > texture.sampled && lately.literals < 2 * lately.matches &&
+         (current == Finder::Chains || tally.candidates >= kCandidatesIfFlat * tally.matches) &&
+         searchesOf(tally) * kKiB < size_t{kSearchesIfFlat} * tally.bytes;
+}
+
 // Where matches have many candidates, a sample of longer keys still finds most of them.
 inline bool wantsSparseTable(const Tally& tally, const Texture& texture, uint32_t literalCost,
                              bool hasIt) {
@@ -156,6 +168,8 @@ inline Finder nextFinder(const Thresholds& level, Finder current, const Tally& t
   if (level.takesTriples && texture.triples * kBytesPerTriple > texture.sampled)
     return Finder::Triples;
   if (wantsChains(level, tally, lately, current)) return Finder::Chains;
+  if (level.forFlatData != Finder::Tables && isFlat(tally, lately, texture, current))
+    return level.forFlatData;
   if (level.takesSparseTable &&
       wantsSparseTable(tally, texture, literalCost, current == Finder::SparseTable))
     return Finder::SparseTable;

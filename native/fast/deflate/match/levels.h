@@ -72,6 +72,8 @@ struct ChainSearch {
   uint32_t longEdge;
 };
 
+enum class Finder : uint8_t { Tables, RichTables, SparseTable, Triples, Chains };
+
 // When a level leaves its plain tables. See finder.h.
 struct Thresholds {
   // Data can be dense if a hundred bytes have more candidates than this.
@@ -82,6 +84,8 @@ struct Thresholds {
   // Takes chains if a KiB needs fewer searches than this, and its keys have many sources.
   uint32_t chainsBelow;
   bool takesTriples;
+  // The quickest finder with long keys, where the plain tables have none.
+  Finder forFlatData = Finder::Tables;
   // Whether a long stream has the rich tables before its data is known.
   bool startsRich = false;
   bool takesSparseTable = false;
@@ -123,18 +127,21 @@ inline constexpr std::array<Level, 9> kLevels = {{
     {{{HashTable{4, 14, Sampling::Peaks}}, true},
      {{atRises(4, 14)}, true},
      {},
-     {100, 10000, 0, false, false, true}},
+     {100, 10000, 0, false, Finder::Tables, false, true}},
     {{{atRises(4)}}, kShortKeys, {}, {26, 36, 0, false}},
-    {{{everyPosition(4, 14)}}, {{everyPosition(5)}}, {2, 16, 258, 4, 0}, {36, 36, 30, false}},
-    {kShortKeys, {{everyPosition(5)}}, {4, 32, 258, 4, 0}, {36, 36, 32, true}},
-    {kShortKeys, kLongKeys, {4, 32, 258, 4, 0}, {36, 48, 32, true}},
-    {kShortKeys, kLongKeys, {4, 80, 258, 4, 0}, {36, 36, 32, true}},
+    {{{everyPosition(4, 14)}},
+     {{everyPosition(5)}},
+     {2, 16, 258, 4, 0},
+     {36, 36, 30, false, Finder::Chains}},
+    {kShortKeys, {{everyPosition(5)}}, {4, 32, 258, 4, 0}, {36, 36, 32, true, Finder::Chains}},
+    {kShortKeys, kLongKeys, {4, 32, 258, 4, 0}, {36, 48, 32, true, Finder::RichTables}},
+    {kShortKeys, kLongKeys, {4, 80, 258, 4, 0}, {36, 36, 32, true, Finder::RichTables}},
     {{{onePositionIn(2, 8), everyPosition(4)}},
      kThreeKeys,
      {8, 160, 258, 8, 0},
      {36, 36, 32, true}},
-    {kMiddleKeys, kFourKeys, {16, 768, 258, 16, 0}, {36, 36, 42, true, true}},
-    {kMiddleKeys, kFourKeys, {16, 2048, 258, 32, 0}, {36, 32, 42, true, true}},
+    {kMiddleKeys, kFourKeys, {16, 768, 258, 16, 0}, {36, 36, 42, true, Finder::Tables, true}},
+    {kMiddleKeys, kFourKeys, {16, 2048, 258, 32, 0}, {36, 32, 42, true, Finder::Tables, true}},
 }};
 
 constexpr const Level& levelOf(int level) { return kLevels.at(static_cast<size_t>(level) - 1); }
