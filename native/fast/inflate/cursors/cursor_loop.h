@@ -12,8 +12,7 @@ QF_INLINE void decode(BitReader* input, OutputCursor* output, const BlockTables*
   // For each cursor. The rest of its list is for where symbols turn out shorter than expected.
   constexpr size_t kSymbolsPerStride = kMaxSymbols * 5 / 8;
   constexpr size_t kFirstBitsPerSymbol = 6;
-  // The fast loop is quicker where the cursors do not fall into step, or where half their
-  // rounds have to be redone.
+  // The fast loop is quicker where the cursors do not fall into step.
   constexpr size_t kMostLoneLegs = 3;
 
   // The threads of musl have 128 KiB of stack.
@@ -24,7 +23,9 @@ QF_INLINE void decode(BitReader* input, OutputCursor* output, const BlockTables*
   for (size_t loneLegs = 0; loneLegs < kMostLoneLegs;) {
     // Input for more than the output holds would be listed in vain.
     team.lineUp(*input, std::min({stride, kMaxStride, 8 * output->room() / kCursors}));
-    Relay relay(team, Cpu::template run<Team::race>(&team));
+    const size_t listed = Cpu::template run<Team::race>(&team);
+    if (listed == 0) return;
+    Relay relay(team, listed);
     const size_t firstBit = relay.reached();
     size_t symbols = 0;
     size_t legs = 0;
@@ -37,7 +38,7 @@ QF_INLINE void decode(BitReader* input, OutputCursor* output, const BlockTables*
     }
     const size_t bits = relay.reached() - firstBit;
     input->skip(bits);
-    if (relay.isStopped() || 2 * team.redoneSymbols() >= symbols) return;
+    if (relay.isStopped() || symbols == 0) return;
     stride = bits * kSymbolsPerStride / symbols;
     loneLegs = legs == 1 ? loneLegs + 1 : 0;
   }

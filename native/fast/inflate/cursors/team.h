@@ -59,7 +59,7 @@ class Team {
   }
 
   // Runs all the cursors until at most one has not reached the next, and returns how many symbols
-  // each has listed.
+  // each has listed. That is none if half the rounds had to be redone.
   QF_INLINE static size_t race(Team* team) {
     QF_TIMED("decode: list symbols");
     std::array<Step, kCursors> last{};
@@ -69,6 +69,7 @@ class Team {
       for (const Step* const end = row + kLap; row < end; row += kRound)
         team->advance(last, 0, row);
       size += kLap;
+      if (2 * kRound * team->redoneRounds_ >= kCursors * size) return 0;
     } while (team->countLate(size) > 1 && size < kMaxSymbols);
     return size;
   }
@@ -88,8 +89,6 @@ class Team {
   [[nodiscard]] const Cursor& cursor(size_t i) const { return cursors_[i]; }
   [[nodiscard]] size_t endBit() const { return endBit_; }
   [[nodiscard]] bool hasAllInput() const { return hasAllInput_; }
-  // How many symbols were listed twice since the cursors lined up.
-  [[nodiscard]] size_t redoneSymbols() const { return kRound * redoneRounds_; }
 
  private:
   // The symbols that one load nearly always holds.
