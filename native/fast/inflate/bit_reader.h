@@ -58,6 +58,19 @@ struct BitReader {
     drop(static_cast<uint32_t>(size));
   }
 
+  struct Held {
+    uint32_t bytes;
+    uint32_t firstBit;
+  };
+
+  // Starts a copy of the input with the bits in hand, so that they end on a byte. It writes a word.
+  QF_INLINE Held copyHeldTo(uint8_t* target) const {
+    const uint32_t bytes = (count + 7) / 8;
+    const uint32_t firstBit = 8 * bytes - count;
+    store(target, bits << firstBit);
+    return {bytes, firstBit};
+  }
+
   // Gives back the whole bytes that were read ahead, as far as they came from after `begin`.
   void unread(const uint8_t* begin) {
     const auto bytes = static_cast<uint32_t>(std::min<ptrdiff_t>(count / 8, next - begin));

@@ -165,7 +165,9 @@ QF_INLINE bool decodeFast(BitReader& input, OutputCursor& output, const BlockTab
                           const History& history, size_t bytes) {
   QF_TIMED("decode: fast loop");
   QF_ASSERT(hasFastMargins(input, output));
-  return FastLoop<Cpu>(input, output, tables, history).run(input, output, bytes);
+  const bool goesOn = FastLoop<Cpu>(input, output, tables, history).run(input, output, bytes);
+  QF_ASSERT(output.next <= output.end);
+  return goesOn;
 }
 
 }  // namespace quickflate::fast

@@ -7,9 +7,6 @@
 
 namespace quickflate::fast::cursors {
 
-// Most runs of literals fit one copy of this size.
-constexpr uint32_t kShortRun = 16;
-
 struct LegTokens {
   using ForMatches = Fenced<std::array<uint32_t, kMaxSymbols / 2 + kListPadding>>;
   static constexpr uint32_t kIrregular = UINT32_MAX;

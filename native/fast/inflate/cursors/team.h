@@ -41,10 +41,7 @@ class Team {
   // its end.
   QF_INLINE void lineUp(const BitReader& input, size_t stride) {
     QF_ASSERT(stride <= kMaxStride);
-    // The bits in hand come first, and end on a byte.
-    const size_t held = (input.count + 7) / 8;
-    const size_t firstBit = 8 * held - input.count;
-    store(bytes_.data(), input.bits << firstBit);
+    const auto [held, firstBit] = input.copyHeldTo(bytes_.data());
     Bytes rest(input.next, input.bytesLeft());
     MutableBytes room(&bytes_[held], (kCursors + 1) * stride / 8);
     endBit_ = 8 * (held + transfer(rest, room));

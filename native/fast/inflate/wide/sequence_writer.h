@@ -4,12 +4,10 @@
 #include "common/codec.h"
 #include "fast/inflate/match_copy.h"
 #include "fast/inflate/wide/token_reader.h"
-#include "simd/avx2_lanes.h"
+#include "simd/avx2_tier.h"
 
 namespace quickflate::fast::wide {
 
-// Most runs of literals fit one copy of this size.
-constexpr size_t kShortRun = 16;
 // The step in which the rest of a long match is copied.
 constexpr size_t kLongCopy = 2 * U8x64::kLanes;
 constexpr size_t kOutputMargin = kMaxMatch + kLongCopy;
@@ -60,16 +58,9 @@ QF_WIDE void copyDistant(uint8_t* target, const uint8_t* source, size_t length) 
 // For a match that runs into itself or starts in the history. False if it is invalid.
 QF_WIDE bool copyUnusual(uint8_t* target, size_t written, size_t distance, size_t length,
                          const History& history) {
-  if (distance == 0 || distance > written + history.size()) return false;
-  while (distance > written && length > 0) {
-    const Bytes piece = history.piece(distance - written);
-    const size_t size = std::min(length, piece.size());
-    for (size_t i = 0; i < size; i += kCopyWidth) copy<kCopyWidth>(target + i, piece.data() + i);
-    target += size;
-    written += size;
-    length -= size;
-  }
-  if (length == 0) return true;
+  if (distance == 0) return false;
+  if (distance > written)
+    return copyFromHistory<avx2::Avx2Tier>(target, written, distance, length, history);
   if (distance >= kCopyWidth) {
     for (size_t i = 0; i < length; i += kCopyWidth)
       copy<kCopyWidth>(target + i, target + i - distance);

@@ -15,10 +15,8 @@ using namespace wide;
 class InputCopy {
  public:
   QF_WIDE explicit InputCopy(const BitReader& input) {
-    // The bits in hand come first, and end on a byte.
-    const uint32_t held = (input.count + 7) / 8;
-    firstBit_ = 8 * held - input.count;
-    store(bytes_.data(), input.bits << firstBit_);
+    const auto [held, firstBit] = input.copyHeldTo(bytes_.data());
+    firstBit_ = firstBit;
     const size_t size = std::min(input.bytesLeft(), kSize + kLookahead);
     size_t done = 0;
     for (; done + U8x64::kLanes <= size; done += U8x64::kLanes) {
