@@ -8,6 +8,18 @@ import { outcome, trickle } from '../support/outcome';
 
 const withLength = (bits, symbols) => Object.fromEntries(symbols.map((symbol) => [symbol, bits]));
 const ALL_CODES = { litLens: balanced(range(0, 286)), distances: balanced(range(0, 30)) };
+// Nearly all of ALL_CODES have 8 bits, and the cursors leave such a code to the fast loop.
+const UNEVEN_CODES = {
+  ...ALL_CODES,
+  litLens: Object.fromEntries([
+    [0, 1],
+    ...Object.entries(balanced(range(1, 286))).map(([symbol, bits]) => [symbol, bits + 1]),
+  ]),
+};
+const growingRuns = (random, index) =>
+  random.below(2 + (index >> 7)) > 0
+    ? random.below(256)
+    : { length: 3 + random.size(70), distance: 1 + random.size(300) };
 const anyMatch = (random) => ({ length: random.between(3, 258), distance: 1 + random.size(32767) });
 
 const SHAPES = {
@@ -24,13 +36,9 @@ const SHAPES = {
     codes: { litLens: staircase([0, END, ...range(1, 15)]) },
     token: (random, index) => (index % 3000 < 2500 ? 0 : random.between(11, 14)),
   },
-  'runs of literals of every length': {
-    codes: ALL_CODES,
-    token: (random, index) =>
-      random.below(2 + (index >> 7)) > 0
-        ? random.below(256)
-        : { length: 3 + random.size(70), distance: 1 + random.size(300) },
-  },
+  'runs of literals of every length': { codes: ALL_CODES, token: growingRuns },
+  'long tokens under uneven codes': { codes: UNEVEN_CODES, token: anyMatch },
+  'runs of literals under uneven codes': { codes: UNEVEN_CODES, token: growingRuns },
 };
 
 describe.each(Object.entries(SHAPES))('%s', (name, { codes, token }) => {
