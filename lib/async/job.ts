@@ -101,9 +101,12 @@ export abstract class Job extends AsyncResource implements Task {
   }
 
   protected get maxStepLength(): number {
-    return this.settings.compress
-      ? Math.min(Math.floor(this.speed * STEP_COST), MAX_STEP_LENGTH)
-      : 256 * KiB;
+    return this.stepLengthAt(this.speed);
+  }
+
+  /** What `maxStepLength` is before any step has been timed. */
+  protected get guessedStepLength(): number {
+    return this.stepLengthAt(this.pace.guess);
   }
 
   /** Whether the last step left part of the input or its flush undone. */
@@ -132,6 +135,12 @@ export abstract class Job extends AsyncResource implements Task {
   protected scheduleFailure(error: Error): void {
     this.failure = error;
     this.schedulePause();
+  }
+
+  private stepLengthAt(speed: number): number {
+    return this.settings.compress
+      ? Math.min(Math.floor(speed * STEP_COST), MAX_STEP_LENGTH)
+      : 256 * KiB;
   }
 
   private inOwnContext(action: () => void): void {

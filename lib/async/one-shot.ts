@@ -62,6 +62,12 @@ export class OneShot extends Job implements Abortable {
     this.runInAsyncScope(nextTick, undefined, () => settle(aborted(signal)));
   }
 
+  /** A slow pace must not make a long job of a modest one, which would wait behind all the huge. */
+  protected override get maxStepLength(): number {
+    const paced = super.maxStepLength;
+    return this.end <= this.guessedStepLength ? Math.max(this.end, paced) : paced;
+  }
+
   protected outputBudget(onPool: boolean): number {
     return onPool ? POOL_OUTPUT : INLINE_OUTPUT;
   }

@@ -16,7 +16,7 @@ export class Pace {
   /** Bytes of input in a microsecond. */
   speed: number;
 
-  constructor(private readonly guess: number) {
+  constructor(readonly guess: number) {
     this.speed = guess;
   }
 

@@ -38,3 +38,24 @@ test.each([
   await promisify(zlib.gzip)(text(size), options);
   expect(observe.mock.calls.some(([, microseconds]) => microseconds > 0)).toBe(isObserved);
 });
+
+test('at the slowest pace, a modest job still does not wait behind huge ones', async () => {
+  const { paceOf } = createRequire(__filename)('../../dist/linked/library.js')['async/pace'];
+  const pace = paceOf({ compress: true }, 6);
+  const observe = vi.spyOn(Pace.prototype, 'observe').mockImplementation(() => undefined);
+  const { speed } = pace;
+  onTestFinished(() => {
+    observe.mockRestore();
+    pace.speed = speed;
+  });
+  pace.speed = pace.guess / 8;
+
+  const gzip = promisify(zlib.gzip);
+  const large = Buffer.alloc(16 * KiB * KiB, text(KiB * KiB));
+  const controller = new AbortController();
+  const huge = Array.from({ length: 20 }, () => gzip(large, { signal: controller.signal }));
+  const outcomes = Promise.allSettled(huge);
+  await gzip(large.subarray(0, 300 * KiB));
+  controller.abort();
+  expect((await outcomes).map(({ reason }) => reason?.name)).toEqual(huge.map(() => 'AbortError'));
+});
