@@ -39,6 +39,15 @@ QF_INLINE void store(void* target, Word word) {
   std::memcpy(target, &word, sizeof word);
 }
 
+// The same address, but the compiler no longer knows how it was made, and so cannot rearrange that.
+template <class Target>
+QF_INLINE Target* opaque(Target* pointer) {
+#ifdef __GNUC__
+  asm("" : "+r"(pointer));
+#endif
+  return pointer;
+}
+
 constexpr uint32_t reverseBytes(uint32_t word) {
   return (word << 24) | ((word & 0xFF00) << 8) | ((word >> 8) & 0xFF00) | (word >> 24);
 }

@@ -18,6 +18,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "common/bytes.h"
 #include "simd/target.h"
 
 #define QF_AVX2 QF_TARGET("avx2,bmi,bmi2,lzcnt,popcnt,pclmul")
@@ -45,10 +46,7 @@ X86Features detectX86();
 QF_AVX2 inline __m128i exchangeFour(uint32_t* table, const uint32_t* slots,
                                     const uint32_t* entries) {
   // With one pointer, compilers would spend an instruction on each address to use it twice.
-  uint32_t* sameTable = table;
-#ifdef __GNUC__
-  asm("" : "+r"(sameTable));
-#endif
+  uint32_t* const sameTable = opaque(table);
   const auto exchange = [=](size_t lane) {
     const size_t slot = slots[lane];
     const auto displaced = static_cast<int>(table[slot]);

@@ -188,7 +188,7 @@ void Inflater::endCodedBlock() {
 // them.
 void Inflater::runFastLoop(OutputCursor& output) {
   constexpr size_t kLongRun = 2 * kKiB;
-  constexpr size_t kWorthwhileInput = 512;
+  constexpr size_t kWorthwhileInput = kKiB;
   const InflateKernels& kernels = inflateKernels();
   const uint8_t* const start = reader_.next;
   // What the wide loop is to take is hidden from these.

@@ -31,7 +31,9 @@ class StepTable {
   }
 
   [[nodiscard]] QF_INLINE Step after(Step last, uint64_t bits) const {
-    const auto* const code = reinterpret_cast<const uint8_t*>(steps_.data()) + (last & kIsLength);
+    // Added to the index instead, the table's address would wait for the shift of `bits`.
+    const auto* const code =
+        opaque(reinterpret_cast<const uint8_t*>(steps_.data()) + (last & kIsLength));
     return load<Step>(code + bits % kStepsPerCode * sizeof(Step));
   }
 

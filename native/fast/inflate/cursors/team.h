@@ -59,12 +59,11 @@ class Team {
   // each has listed. That is none if half the rounds had to be redone.
   QF_INLINE static size_t race(Team* team) {
     QF_TIMED("decode: list symbols");
-    std::array<Step, kCursors> last{};
     size_t size = 0;
     do {
       Step* row = team->stepsOf(0) + size;
       for (const Step* const end = row + kLap; row < end; row += kRound)
-        team->advance(last, 0, row);
+        team->advance<kCursors>(0, row);
       size += kLap;
       if (2 * kRound * team->redoneRounds_ >= kCursors * size) return 0;
     } while (team->countLate(size) > 1 && size < kMaxSymbols);
@@ -75,10 +74,9 @@ class Team {
   // then.
   QF_INLINE size_t catchUp(size_t i, size_t size, size_t goal) {
     const Cursor& cursor = cursors_[i];
-    std::array<Step, 1> last = {stepsOf(i)[size - 1]};
     goal = std::min(goal, endBit_);
     for (; cursor.nextBit <= goal && size < std::min(kMaxSymbols, cursor.stopIndex); size += kRound)
-      advance(last, i, stepsOf(i) + size);
+      advance<1>(i, stepsOf(i) + size);
     return size;
   }
 
@@ -105,14 +103,18 @@ class Team {
 
   // Lists a round of symbols for `Count` cursors, from `first` on.
   template <size_t Count>
-  QF_INLINE void advance(std::array<Step, Count>& last, size_t first, Step* steps) {
+  QF_INLINE void advance(size_t first, Step* steps) {
     // Where this has been shifted to tells how many bits were taken.
     constexpr uint64_t kMark = uint64_t{1} << 63;
     // Volatile, or compilers would gather the words into vectors, which takes longer.
     volatile uint32_t* const row = steps;
     std::array<uint64_t, Count> bits;
+    std::array<Step, Count> last;
 #pragma GCC unroll 8
-    for (size_t i = 0; i < Count; i++) bits[i] = bitsAt(cursors_[first + i].nextBit) | kMark;
+    for (size_t i = 0; i < Count; i++) {
+      bits[i] = bitsAt(cursors_[first + i].nextBit) | kMark;
+      last[i] = (row - 1)[kListSize * i];
+    }
 #pragma GCC unroll 4
     for (size_t k = 0; k < kRound; k++) {
 #pragma GCC unroll 8
@@ -128,13 +130,13 @@ class Team {
       if (bits[i] >= kMark >> kBitsPerLoad) [[likely]] {
         cursors_[first + i].nextBit += static_cast<size_t>(std::countl_zero(bits[i]));
       } else {
-        last[i] = redoRound(first + i, static_cast<size_t>(steps - stepsOf(first)));
+        redoRound(first + i, static_cast<size_t>(steps - stepsOf(first)));
       }
     }
   }
 
-  // With a load for each symbol, and a search for long codes. Returns the last step.
-  QF_INLINE Step redoRound(size_t i, size_t index) {
+  // With a load for each symbol, and a search for long codes.
+  QF_INLINE void redoRound(size_t i, size_t index) {
     constexpr Step kSkipOneBit = 1;
     Cursor& cursor = cursors_[i];
     Step* const steps = stepsOf(i);
@@ -155,7 +157,6 @@ class Team {
       bit += totalBitsOf(step);
     }
     cursor.nextBit = bit;
-    return last;
   }
 
   QF_INLINE static void stop(Cursor& cursor, size_t index, size_t bit) {
