@@ -63,6 +63,7 @@ const FLOODS_OVER = [256, 2048, 16_384].flatMap((bytes) =>
     '15-bit literals': [LONG_CODES, [A]],
     'codes out of step': [OUT_OF_STEP, [3, 7, 200, 11, 5]],
     'unusual literals': [NEARLY_ALIKE, [62, 63]],
+    'usual literals in short runs': [NEARLY_ALIKE, [...times(12, 7), 63]],
     '15-bit matches': [LONG_CODES, [{ length: 3, distance: 200 }]],
   }).map(([name, block]) => [`dynamic over ${bytes} B, ${name}`, dynamicOver(bytes, ...block)]),
 );

@@ -52,6 +52,31 @@ struct Avx2Tier {
     }
   }
 
+  // Only this tier has it. Stores the entries of a table of 64 for the 32 fields of six bits from
+  // `firstBit` on, which is below 8, and returns the top bit of each. It reads 28 bytes.
+  QF_AVX2 static uint32_t lookUpSextets(const uint8_t* table, const uint8_t* source,
+                                        uint32_t firstBit, uint8_t* target) {
+    // Each 64 bits get eight fields, and then each half its own half of them, three times over.
+    static constexpr auto kEights =
+        tabulate<uint8_t, 16>([](uint32_t i) { return i / 8 * 6 + i % 8; });
+    const __m256i bytes = _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(source + 12),
+                                              reinterpret_cast<const __m128i*>(source));
+    const __m256i eights = _mm256_srlv_epi64(
+        _mm256_shuffle_epi8(bytes, load16Twice(kEights.data())), _mm256_set1_epi64x(firstBit));
+    const __m256i fours = _mm256_blend_epi32(eights, _mm256_slli_epi64(eights, 8), 0xAA);
+    const Lanes twos = _mm256_blend_epi16(fours, _mm256_slli_epi32(fours, 4), 0xAA);
+    const Lanes fields = (twos & 0x003F003F) | ((twos << 2) & 0x3F003F00);
+    const __m256i isOddRow = (fields << 3).raw;
+    const __m256i found = _mm256_blendv_epi8(
+        _mm256_blendv_epi8(_mm256_shuffle_epi8(load16Twice(table), fields.raw),
+                           _mm256_shuffle_epi8(load16Twice(table + 16), fields.raw), isOddRow),
+        _mm256_blendv_epi8(_mm256_shuffle_epi8(load16Twice(table + 32), fields.raw),
+                           _mm256_shuffle_epi8(load16Twice(table + 48), fields.raw), isOddRow),
+        (fields << 2).raw);
+    store32(target, found);
+    return static_cast<uint32_t>(_mm256_movemask_epi8(found));
+  }
+
   QF_AVX2 static void copy32(uint8_t* target, const uint8_t* source) {
     store32(target, load32(source));
   }

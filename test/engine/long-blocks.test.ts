@@ -21,6 +21,22 @@ const growingRuns = (random, index) =>
     ? random.below(256)
     : { length: 3 + random.size(70), distance: 1 + random.size(300) };
 const anyMatch = (random) => ({ length: random.between(3, 258), distance: 1 + random.size(32767) });
+/** 58 literals have 6 bits, and the last 8 of those are not ASCII. The other codes have 4 to 13. */
+const SEXTET_CODES = {
+  litLens: {
+    0: 4,
+    ...withLength(6, range(78, 136)),
+    ...Object.fromEntries([1, 257, 2, 270, 3, 4, 5].map((symbol, i) => [symbol, 7 + i])),
+    [END]: 13,
+    285: 6,
+  },
+  distances: ALL_CODES.distances,
+};
+const sextetOr = (odds) => (random) => {
+  if (random.below(odds) > 0) return random.between(78, 127);
+  if (random.below(3) > 0) return random.pick([0, 1, 2, 3, 4, 5, 128, 135]);
+  return { length: random.pick([3, 24, 258]), distance: 1 + random.size(32767) };
+};
 
 const SHAPES = {
   'codes that never fall into step': {
@@ -31,6 +47,8 @@ const SHAPES = {
     codes: { litLens: balanced([...range(0, 63), END, 257]), distances: balanced(range(0, 30)) },
     token: (random) => (random.below(40) > 0 ? random.below(63) : { length: 3, distance: 9000 }),
   },
+  'literals of six bits, and seldom anything else': { codes: SEXTET_CODES, token: sextetOr(70) },
+  'codes of six bits, but often other tokens': { codes: SEXTET_CODES, token: sextetOr(9) },
   'tokens too long for four to a word': { codes: ALL_CODES, token: anyMatch },
   'symbols of 1 bit and of 15, in long turns': {
     codes: { litLens: staircase([0, END, ...range(1, 15)]) },

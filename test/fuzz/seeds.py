@@ -1,5 +1,6 @@
 """Writes starting inputs for each fuzz target into FOLDER/TARGET. Usage: seeds.py FOLDER"""
 
+import base64
 import random
 import struct
 import sys
@@ -32,6 +33,8 @@ def decoder_stream() -> bytes:
     """Options in the order of decoder.cc, for a full window and no dictionary, then a stream."""
     form = rng.randrange(3)
     plain = text(rng.choice((0, 20, 300, 3000, 20000)))
+    if rng.randrange(8) == 0:
+        plain = base64.b64encode(rng.randbytes(len(plain) // 4))
     strategy = rng.choice((0, 0, 0, zlib.Z_HUFFMAN_ONLY, zlib.Z_RLE, zlib.Z_FIXED))
     window = 15 if form == 1 else -15
     encoder = zlib.compressobj(rng.randrange(10), 8, window, rng.randrange(1, 10), strategy)

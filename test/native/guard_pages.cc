@@ -92,6 +92,22 @@ void decodingInSteps(Bench& bench) {
   }
 }
 
+// Nearly all its codes have six bits, and such literals are read and written 64 at a time.
+void decodingBase64(Bench& bench) {
+  Random random(2);
+  Buffer text(9000);
+  for (uint8_t& byte : text) byte = static_cast<uint8_t>('0' + random.below(64));
+  for (size_t size = text.size() - 150; size < text.size(); size++) {
+    const Bytes plain = Bytes(text).first(size);
+    const Buffer packed = zlibCompress({.format = Format::Gzip}, plain);
+    for (const Edge edge : kEdges) {
+      expectDecodes(bench, packed, plain, {edge, kCapacity, size});
+      expectDecodes(bench, packed, plain, {edge, 300 + random.below(700), kCapacity});
+      expectDecodes(bench, packed, plain, {edge, kCapacity, 330 + random.below(700)});
+    }
+  }
+}
+
 // One byte of output, then a match from two bytes back, with enough after it for the fast loop.
 void matchFromBeforeTheOutput(Bench& bench) {
   Buffer packed = {0x4B, 0x04, 0x42};
@@ -136,6 +152,7 @@ int main() {
   checksumsOfEverySize(bench);
   decodingIntoExactRoom(bench);
   decodingInSteps(bench);
+  decodingBase64(bench);
   matchFromBeforeTheOutput(bench);
   encodingIntoNearlyExactRoom(bench);
 }

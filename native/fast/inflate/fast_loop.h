@@ -6,6 +6,7 @@
 #include "fast/inflate/bit_reader.h"
 #include "fast/inflate/decode_table.h"
 #include "fast/inflate/match_copy.h"
+#include "fast/inflate/sextet_loop.h"
 
 namespace quickflate::fast {
 
@@ -89,6 +90,18 @@ class FastLoop {
   // For a block such as base64, whose tokens are nearly all literals of `usualBits`. The processor
   // bets that each is one, and so looks up the next without waiting for it.
   QF_INLINE bool decodeAlike(const uint8_t* inputLimit, uint32_t usualBits) {
+    if constexpr (ReadsSextets<Cpu>) {
+      // Less would not repay its table.
+      constexpr ptrdiff_t kWorthwhileInput = 256;
+      if (usualBits == kSextetBits && inputLimit - reader_.next >= kWorthwhileInput) {
+        SextetLoop<Cpu> sextets(tables_.litLen, reader_);
+        while (hasRoom(inputLimit) && sextets.pays()) {
+          sextets.run(reader_, inputLimit, out_, outputLimit_);
+          reader_.refillWord();
+          if (!takeOther(nextLitLen())) return false;
+        }
+      }
+    }
     constexpr size_t kLiteralsPerRefill = 56 / kMaxUsualCodeBits;
     const Entry usual = kLiteral | usualBits;
     while (hasRoom(inputLimit)) {
