@@ -40,7 +40,7 @@ Result Inflater::run(Io& io, bool stopsAfterBlock) {
   return result_;
 }
 
-bool Inflater::step(OutputCursor& output) {
+QF_INLINE bool Inflater::step(OutputCursor& output) {
   switch (state_) {
     case State::BlockHeader:
       return readBlockHeader();
@@ -60,7 +60,7 @@ bool Inflater::step(OutputCursor& output) {
   }
 }
 
-bool Inflater::readBlockHeader() {
+QF_INLINE bool Inflater::readBlockHeader() {
   if (!reader_.has(3)) return stop({Status::NeedInput});
   isFinalBlock_ = reader_.take(1) != 0;
   switch (static_cast<BlockType>(reader_.take(2))) {
@@ -76,7 +76,7 @@ bool Inflater::readBlockHeader() {
         endBlock();
         return true;
       }
-      tables_ = &fixedTables();
+      tables_ = &fixedTables_;
       planWideLoop(true);
       state_ = State::Tokens;
       return true;
@@ -117,7 +117,7 @@ bool Inflater::copyStored(OutputCursor& output) {
 }
 
 // The careful loop: one token at a time, handing over to the fast loop whenever that has room.
-bool Inflater::decodeTokens(OutputCursor& output) {
+QF_INLINE bool Inflater::decodeTokens(OutputCursor& output) {
   // A block of one token is over sooner than the fast loop has started.
   const size_t carefulTokens = lastBlockWasTiny_ ? 2 : 0;
   for (size_t tokens = 0;; tokens++) {
@@ -171,7 +171,7 @@ void Inflater::planWideLoop(bool isNewBlock) {
 bool Inflater::runWideLoop(OutputCursor& output) {
   wideBelow_ = 0;
   const CodeLengths lengths =
-      tables_ == &fixedTables() ? CodeLengths(kFixedLengths) : codeReader_.lengths();
+      tables_ == &fixedTables_ ? CodeLengths(kFixedLengths) : codeReader_.lengths();
   if (!inflateKernels().decodeWide(reader_, output, lengths, history_)) return false;
   endCodedBlock();
   return true;
@@ -212,7 +212,7 @@ void Inflater::runFastLoop(OutputCursor& output) {
 }
 
 // Takes a token's bits only once they are all there, so there is no state in between.
-bool Inflater::readToken() {
+QF_INLINE bool Inflater::readToken() {
   reader_.refill();
   const Entry entry = tables_->litLen.find(reader_.bits);
   const uint32_t litLenBits = totalBitsOf(entry);
@@ -243,13 +243,13 @@ bool Inflater::readToken() {
   return true;
 }
 
-bool Inflater::writeLiteral(OutputCursor& output) {
+QF_INLINE bool Inflater::writeLiteral(OutputCursor& output) {
   if (output.room() == 0) return stop({Status::OutputFull});
   *output.next++ = literal_;
   return true;
 }
 
-bool Inflater::writeMatch(OutputCursor& output) {
+QF_INLINE bool Inflater::writeMatch(OutputCursor& output) {
   while (length_ > 0) {
     if (output.room() == 0) return stop({Status::OutputFull});
     size_t size = std::min<size_t>(length_, output.room());

@@ -27,7 +27,7 @@ class Inflater {
   };
 
   // Each step returns whether the next can follow. An optional Result would travel through memory,
-  // which costs more than all the rest of a tiny block.
+  // which costs more than all the rest of a tiny block. So would calls, so most steps are inlined.
   bool step(OutputCursor& output);
   bool readBlockHeader();
   bool readStoredHeader();
@@ -74,6 +74,7 @@ class Inflater {
   const BlockTables* tables_ = nullptr;
   History history_;
   CodeReader codeReader_;
+  const BlockTables& fixedTables_ = fixedTables();
   BlockTables dynamicTables_;
 };
 
