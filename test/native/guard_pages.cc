@@ -95,8 +95,8 @@ void decodingInSteps(Bench& bench) {
 // Nearly all its codes have six bits, and such literals are read and written 64 at a time.
 void decodingBase64(Bench& bench) {
   Random random(2);
-  Buffer text(9000);
-  for (uint8_t& byte : text) byte = static_cast<uint8_t>('0' + random.below(64));
+  constexpr size_t kShapeOf64Symbols = 62;
+  const Buffer text = stretchOf(static_cast<size_t>(Stretch::FewSymbols), 9000, kShapeOf64Symbols);
   for (size_t size = text.size() - 150; size < text.size(); size++) {
     const Bytes plain = Bytes(text).first(size);
     const Buffer packed = zlibCompress({.format = Format::Gzip}, plain);

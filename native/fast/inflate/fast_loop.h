@@ -91,16 +91,7 @@ class FastLoop {
   // bets that each is one, and so looks up the next without waiting for it.
   QF_INLINE bool decodeAlike(const uint8_t* inputLimit, uint32_t usualBits) {
     if constexpr (ReadsSextets<Cpu>) {
-      // Less would not repay its table.
-      constexpr ptrdiff_t kWorthwhileInput = 256;
-      if (usualBits == kSextetBits && inputLimit - reader_.next >= kWorthwhileInput) {
-        SextetLoop<Cpu> sextets(tables_.litLen, reader_);
-        while (hasRoom(inputLimit) && sextets.pays()) {
-          sextets.run(reader_, inputLimit, out_, outputLimit_);
-          reader_.refillWord();
-          if (!takeOther(nextLitLen())) return false;
-        }
-      }
+      if (usualBits == kSextetBits && !decodeSextets(inputLimit)) return false;
     }
     constexpr size_t kLiteralsPerRefill = 56 / kMaxUsualCodeBits;
     const Entry usual = kLiteral | usualBits;
@@ -120,6 +111,20 @@ class FastLoop {
       if (taken == kLiteralsPerRefill) continue;
       reader_.refillWord();
       if (!takeOther(entry)) return false;
+    }
+    return true;
+  }
+
+  // For as long as that pays.
+  QF_INLINE bool decodeSextets(const uint8_t* inputLimit) {
+    // Less would not repay its table.
+    constexpr ptrdiff_t kWorthwhileInput = 256;
+    if (inputLimit - reader_.next < kWorthwhileInput) return true;
+    SextetLoop<Cpu> sextets(tables_.litLen, reader_);
+    while (hasRoom(inputLimit) && sextets.pays()) {
+      sextets.run(reader_, inputLimit, out_, outputLimit_);
+      reader_.refillWord();
+      if (!takeOther(nextLitLen())) return false;
     }
     return true;
   }

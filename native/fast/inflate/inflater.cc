@@ -155,7 +155,7 @@ bool Inflater::buildTables() {
 // that the other loops already have. After a tiny block, the next must first outlast a trial.
 void Inflater::planWideLoop(bool isNewBlock) {
   constexpr size_t kTrialBytes = 256;
-  const bool isFixed = tables_ != nullptr && tables_ != &dynamicTables_;
+  const bool isFixed = tables_ == &fixedTables_;
   const size_t left = reader_.bytesLeft();
   const size_t worthwhile = tables_ == nullptr ? 16 : isFixed ? 48 : kTrialBytes;
   const bool needsTrial = isNewBlock && lastBlockWasTiny_;
