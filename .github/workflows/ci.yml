@@ -15,11 +15,12 @@ jobs:
     runs-on: ubuntu-24.04
     container: node:20-bookworm
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: git config --global --add safe.directory "$PWD"
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: mamba-org/setup-micromamba@v3
       - run: .ci/run
-      - uses: actions/upload-artifact@v4
+      - run: .ci/release
+      - uses: actions/upload-artifact@v6
         with: { name: prebuilds, path: prebuilds, if-no-files-found: error }
 
   runners:
@@ -32,10 +33,10 @@ jobs:
     runs-on: ${{ matrix.runner }}
     steps:
       - run: git config --global core.autocrlf false
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v5
         with: { node-version: 24 }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with: { name: prebuilds, path: prebuilds }
       - if: runner.os == 'Linux'
         run: sudo apt-get install -y strace
@@ -52,8 +53,8 @@ jobs:
         runner: [ubuntu-24.04, ubuntu-24.04-arm]
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v5
+      - uses: actions/download-artifact@v7
         with: { name: prebuilds, path: prebuilds }
       - run: |
           docker run --rm -e QUICKFLATE_TEST_PREBUILD=1 -v "$PWD:/quickflate" -w /quickflate node:24-alpine sh -ec '
@@ -66,12 +67,12 @@ jobs:
     runs-on: ubuntu-24.04
     container: node:20-bookworm
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v5
+      - uses: actions/download-artifact@v7
         with: { name: prebuilds, path: prebuilds }
       - run: apt-get update && apt-get install -y llvm
       - run: npm ci
       - run: node scripts/prebuild/check.mjs
       - run: npm pack
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with: { name: package, path: quickflate-*.tgz, if-no-files-found: error }
