@@ -32,7 +32,7 @@ export interface Outcome {
 export class Conversion {
   private readonly source: Source;
   private readonly warnings: Problem[] = [];
-  /** Read only if its name and time are to be restored. */
+  /** Read only if its name or time is to be restored. */
   private header: RawGzipHeader | undefined;
   private crc = 0;
 
@@ -46,7 +46,8 @@ export class Conversion {
   async run(): Promise<Outcome> {
     const { input, options, source } = this;
     const compresses = options.action === 'compress';
-    if (options.usesName && !compresses) this.header = await source.peekHeader();
+    const restores = !compresses && (options.usesName || options.usesTime);
+    if (restores) this.header = await source.peekHeader();
     const output = this.openOutput();
     try {
       const sink = new Sink((bytes) => output.write(bytes));
@@ -75,14 +76,15 @@ export class Conversion {
   }
 
   private mtimeNs(): bigint {
-    return this.header?.mtime ? BigInt(this.header.mtime) * SECOND_NS : this.input.stats.mtimeNs;
+    const stored = this.options.usesTime && this.header?.mtime;
+    return stored ? BigInt(stored) * SECOND_NS : this.input.stats.mtimeNs;
   }
 
   private derivedName(): Name {
     const { input, options, header } = this;
     if (options.action === 'compress') return input.name + options.suffix;
     const name = input.isStdin ? 'stdout' : withoutSuffix(input.name, options);
-    return header?.name ? withStoredName(name, nameOf(header.name)) : name;
+    return options.usesName && header?.name ? withStoredName(name, nameOf(header.name)) : name;
   }
 
   private openOutput(): Output {
@@ -102,9 +104,9 @@ export class Conversion {
 
   private origin(): Origin {
     const { name, stats, isStdin } = this.input;
-    if (!this.options.usesName) return {};
-    const origin: Origin = isStdin ? {} : { name: bytesOf(path.basename(name)) };
-    if (!stats.isFile()) return origin;
+    const { usesName, usesTime } = this.options;
+    const origin: Origin = usesName && !isStdin ? { name: bytesOf(path.basename(name)) } : {};
+    if (!usesTime || !stats.isFile()) return origin;
     const seconds = Number(stats.mtimeNs / SECOND_NS);
     if (seconds > 0 && seconds < 2 ** 32) origin.mtime = new Date(seconds * 1000);
     else this.warnings.push(warning(name, 'file timestamp out of range for gzip format'));

@@ -10,6 +10,7 @@ Compress or decompress each FILE in place. With no FILE, or with -, read standar
   -r, --recursive        go into directories
   -n, --no-name          do not store or restore the name and time
   -N, --name             store and restore the name and time
+  -m, -M                 the same two, for the time alone
   -q, --quiet            show no warnings and no progress
   -v, --verbose          show a line for each file
   -S, --suffix SUFFIX    use SUFFIX instead of .gz
@@ -28,6 +29,7 @@ Compress or decompress each FILE in place. With no FILE, or with -, read standar
       --synchronous      have the output on the disk before the input is removed
   -h, --help             show this help
   -V, --version          show the version
+  -L, --license          show the licence
 
 The exit code is 0 for success, 1 after an error, and 2 after a warning.
 `;

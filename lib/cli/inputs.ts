@@ -5,7 +5,7 @@ import { isSameFile, STDIN } from './descriptors';
 import { bytesOf, type Name, nameOf, shown } from './names';
 import { type Options, worksInPlace } from './options';
 import { codeOf, failure, Problem, problemWith, Severity, warning } from './problems';
-import { suffixOf } from './suffixes';
+import { completionsOf, suffixOf } from './suffixes';
 
 const { O_RDONLY, O_NOCTTY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
 const SET_ID_BITS = 0o6000n;
@@ -34,9 +34,10 @@ function stdinOf({ action, force }: Options): Input {
 }
 
 /** `quickflate -d notes` means notes.gz. */
-function completed(name: Name, { action, suffix }: Options): Name {
-  if (action === 'compress') return name;
-  return [name, name + suffix].find((candidate) => fs.existsSync(bytesOf(candidate))) ?? name;
+function completed(name: Name, options: Options): Name {
+  if (options.action === 'compress') return name;
+  const candidates = [name, ...completionsOf(name, options)];
+  return candidates.find((candidate) => fs.existsSync(bytesOf(candidate))) ?? name;
 }
 
 function open(name: Name, options: Options, isNested: boolean): number {

@@ -13,16 +13,25 @@ import { writeToStdout } from './outputs';
 import { OutputLost, Problem, problemWith, Severity } from './problems';
 import { complain, Report } from './report';
 
+const packageFile = (name: string): string =>
+  readFileSync(path.join(__dirname, '../..', name), 'utf8');
+
 function versionLine(): string {
-  const manifest = readFileSync(path.join(__dirname, '../../package.json'), 'utf8');
-  return `quickflate ${(JSON.parse(manifest) as { version: string }).version}\n`;
+  return `quickflate ${(JSON.parse(packageFile('package.json')) as { version: string }).version}\n`;
 }
+
+const TEXTS: Partial<Record<Options['action'], () => string>> = {
+  help: () => HELP,
+  version: versionLine,
+  license: () => `${versionLine()}\n${packageFile('LICENSE')}`,
+};
 
 async function convertAll(options: Options): Promise<Severity> {
   if (loadFailure !== undefined) {
     throw new Problem(Severity.Error, needsAddon('the command', loadFailure).message);
   }
   const report = new Report(options);
+  if (options.ascii) await report.problem(new Problem(Severity.Notice, '--ascii is ignored'));
   for (const input of inputsOf(options)) {
     if (input instanceof Problem) {
       await report.problem(input);
@@ -42,8 +51,8 @@ async function convertAll(options: Options): Promise<Severity> {
 async function main(): Promise<void> {
   try {
     const options = parseOptions(commandLine());
-    if (options.action === 'help') await writeToStdout(Buffer.from(HELP));
-    else if (options.action === 'version') await writeToStdout(Buffer.from(versionLine()));
+    const text = TEXTS[options.action]?.();
+    if (text) await writeToStdout(Buffer.from(text));
     else process.exitCode = await convertAll(options);
   } catch (error) {
     if (!(error instanceof Problem)) throw error;

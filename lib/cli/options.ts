@@ -7,7 +7,7 @@ import { bytesOf, type Name, shown } from './names';
 import { concerning, Problem, Severity } from './problems';
 
 export interface Options {
-  action: 'compress' | 'decompress' | 'test' | 'list' | 'help' | 'version';
+  action: 'compress' | 'decompress' | 'test' | 'list' | 'help' | 'version' | 'license';
   files: Name[];
   stdout: boolean;
   output: Name | undefined;
@@ -15,8 +15,11 @@ export interface Options {
   keep: boolean;
   recursive: boolean;
   synchronous: boolean;
-  /** Whether the header's name and time are stored, or restored. */
+  /** Whether the header's name is stored, or restored. Likewise its time. */
   usesName: boolean;
+  usesTime: boolean;
+  /** It only earns a notice, as in gzip on Unix. */
+  ascii: boolean;
   quiet: boolean;
   verbose: boolean;
   json: boolean;
@@ -37,7 +40,7 @@ interface Flag {
 }
 
 const LEVELS = ['1', '2', '3', '4', '5', '6', '7', '8', '9'];
-const FLAGS: Record<string, Flag> = {
+const GZIP_FLAGS: Record<string, Flag> = {
   stdout: { type: 'boolean', short: 'c' },
   'to-stdout': { type: 'boolean' },
   decompress: { type: 'boolean', short: 'd' },
@@ -55,6 +58,15 @@ const FLAGS: Record<string, Flag> = {
   suffix: { type: 'string', short: 'S' },
   fast: { type: 'boolean' },
   best: { type: 'boolean' },
+  rsyncable: { type: 'boolean' },
+  synchronous: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean', short: 'V' },
+};
+const FLAGS: Record<string, Flag> = {
+  ...GZIP_FLAGS,
+  ascii: { type: 'boolean', short: 'a' },
+  license: { type: 'boolean', short: 'L' },
   output: { type: 'string', short: 'o' },
   threads: { type: 'string', short: 'p' },
   format: { type: 'string' },
@@ -62,19 +74,17 @@ const FLAGS: Record<string, Flag> = {
   strategy: { type: 'string' },
   'window-bits': { type: 'string' },
   optimal: { type: 'boolean' },
-  rsyncable: { type: 'boolean' },
   json: { type: 'boolean' },
-  synchronous: { type: 'boolean' },
-  help: { type: 'boolean', short: 'h' },
-  version: { type: 'boolean', short: 'V' },
-  ...Object.fromEntries(LEVELS.map((level) => [level, { type: 'boolean' }])),
 };
+/** They have no long form. */
+const LETTERS = [...LEVELS, 'H', 'm', 'M'];
 const ALIASES: Record<string, string> = {
   'to-stdout': 'stdout',
   uncompress: 'decompress',
   silent: 'quiet',
   fast: '1',
   best: '9',
+  H: 'help',
 };
 const SUFFIXES = { gzip: '.gz', zlib: '.zz', raw: '.deflate' };
 /** In the order of zlib's constants. */
@@ -84,35 +94,37 @@ function misuse(reason: string): Problem {
   return new Problem(Severity.Error, `${reason}\nTry 'quickflate --help' for more information.`);
 }
 
-/** As in GNU programs, a long option may be cut to any start that only it has. */
-function flagsBySpelling(): Map<string, string> {
-  const names = Object.keys(FLAGS);
-  const spellings = new Map<string, string>();
-  for (const name of names) {
-    for (let start = name; start !== ''; start = start.slice(0, -1)) {
-      if (names.some((other) => other !== name && other.startsWith(start))) break;
-      spellings.set(start, name);
-    }
+/** A long option may be cut to any start that only it has, or only it among gzip's usual ones. */
+function longFlagOf(spelling: string): string | undefined {
+  if (Object.hasOwn(FLAGS, spelling)) return spelling;
+  for (const flags of [GZIP_FLAGS, FLAGS]) {
+    const names = Object.keys(flags).filter((name) => name.startsWith(spelling));
+    if (names.length === 1) return names[0];
   }
-  return spellings;
+  return undefined;
+}
+
+/** Every start of a flag that takes a value, so that `parseArgs` knows to read one. */
+function spellingsWithValues(): [string, Flag][] {
+  return Object.keys(FLAGS)
+    .flatMap((name) => [...name].map((_, end) => name.slice(0, end + 1)))
+    .filter((start) => start.length > 1 && FLAGS[longFlagOf(start) ?? '']?.type === 'string')
+    .map((start) => [start, { type: 'string' }]);
 }
 
 /** The flags are in the order of their last use. */
 function scan(args: Name[]): { flags: Map<string, Name>; files: Name[] } {
-  const spellings = flagsBySpelling();
-  const options = { ...FLAGS };
-  for (const [spelling, name] of spellings) {
-    // One letter would also be taken for a short option.
-    if (spelling.length > 1) options[spelling] ??= { type: FLAGS[name]?.type ?? 'boolean' };
-  }
+  const options = { ...Object.fromEntries(spellingsWithValues()), ...FLAGS };
   // Strict mode would refuse a value that starts with a dash, as in `-S -gz`.
   const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
   const flags = new Map<string, Name>();
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
-    const spelled = spellings.get(token.name);
-    const flag = options[token.name];
-    if (!spelled || !flag) throw misuse(`unknown or ambiguous option '${shown(token.rawName)}'`);
+    const isLong = token.rawName.startsWith('--');
+    const isKnown = LETTERS.includes(token.name) || Object.hasOwn(FLAGS, token.name);
+    const spelled = isKnown ? token.name : isLong && longFlagOf(token.name);
+    if (!spelled) throw misuse(`unknown or ambiguous option '${shown(token.rawName)}'`);
+    const flag = FLAGS[spelled] ?? { type: 'boolean' };
     if (flag.type === 'string' ? !token.value : token.value !== undefined) {
       throw misuse(`${token.rawName} ${flag.type === 'string' ? 'needs a' : 'takes no'} value`);
     }
@@ -157,10 +169,13 @@ export function parseOptions(args: Name[]): Options {
     return Number(checked(name, `from ${min} to ${max}`, fits) ?? fallback);
   };
 
-  const actions = ['help', 'version', 'list', 'test', 'decompress'] as const;
+  const actions = ['help', 'version', 'license', 'list', 'test', 'decompress'] as const;
   const action = actions.find((name) => flags.has(name)) ?? 'compress';
   const format = (choice('format', Object.keys(SUFFIXES)) ?? 'gzip') as Format;
-  const naming = lastOf(['name', 'no-name']);
+  const usesField = (on: string[], off: string[]): boolean => {
+    const last = lastOf([...on, ...off]);
+    return format === 'gzip' && (last ? on.includes(last) : action === 'compress');
+  };
   const volume = lastOf(['quiet', 'verbose']);
   const output = flags.get('output');
   const dictionary = flags.get('dictionary');
@@ -173,7 +188,9 @@ export function parseOptions(args: Name[]): Options {
     keep: flags.has('keep'),
     recursive: flags.has('recursive'),
     synchronous: flags.has('synchronous'),
-    usesName: format === 'gzip' && (naming ? naming === 'name' : action === 'compress'),
+    usesName: usesField(['name'], ['no-name']),
+    usesTime: usesField(['name', 'M'], ['no-name', 'm']),
+    ascii: flags.has('ascii'),
     quiet: volume === 'quiet',
     verbose: volume === 'verbose',
     json: flags.has('json'),

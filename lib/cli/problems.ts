@@ -13,6 +13,7 @@ export class Problem extends Error {
   constructor(
     readonly severity: Severity,
     message: string,
+    readonly isShownWhenQuiet = severity === Severity.Error,
   ) {
     super(message);
   }

@@ -64,7 +64,7 @@ export class Report {
   async problem(problem: Problem): Promise<void> {
     const { severity } = problem;
     if (severity === Severity.Error || this.exitCode === Severity.Notice) this.exitCode = severity;
-    if (severity === Severity.Error || !this.options.quiet) await complain(problem);
+    if (problem.isShownWhenQuiet || !this.options.quiet) await complain(problem);
   }
 
   async outcome(outcome: Outcome): Promise<void> {

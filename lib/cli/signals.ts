@@ -1,6 +1,6 @@
 // Ends the process as a shell expects, by the signal itself, and leaves no unfinished file.
 
-const FATAL_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const FATAL_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGXCPU'] as const;
 
 let tasks: Set<() => void> | undefined;
 

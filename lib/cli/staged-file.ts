@@ -2,15 +2,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { bytesOf, type Name } from './names';
-import { codeOf, type Problem, warning } from './problems';
+import { bytesOf, type Name, shown } from './names';
+import { codeOf, Problem, Severity } from './problems';
 import { onEarlyExit } from './signals';
 import { sibling } from './suffixes';
 
 const fsync = promisify(fs.fsync);
 
 export function alreadyExists(name: Name): Problem {
-  return warning(name, 'already exists; not overwritten');
+  return new Problem(Severity.Warning, `${shown(name)}: already exists; not overwritten`, true);
 }
 
 function succeeds(action: () => void): boolean {

@@ -18,6 +18,11 @@ export function suffixOf(name: Name, { suffix, format }: Options): Name | undefi
   return found && name.slice(-found.length);
 }
 
+/** What a name that is not there may stand for, in the order that gzip tries. */
+export function completionsOf(name: Name, { suffix, format }: Options): Name[] {
+  return [suffix, ...(format === 'gzip' ? ['.gz', '.z', '-z', '.Z'] : [])].map((end) => name + end);
+}
+
 export function withoutSuffix(name: Name, options: Options): Name {
   const suffix = suffixOf(name, options);
   if (suffix === undefined) return name;

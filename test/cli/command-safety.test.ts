@@ -33,16 +33,19 @@ function runAfter(folder: string, code: string, args: string) {
 }
 
 describeWithGnuTools('the command loses nothing', () => {
-  test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('to %s while it waits for input', async (signal) => {
-    const folder = folderWith({ out: 'old' });
-    const hasStarted = temporaryFileIn(folder);
-    const { child, result } = start(folder, `exec ${QUICKFLATE} -f -o out`);
-    await hasStarted;
-    child.kill(signal);
-    expect(await result).toMatchObject({ signal, stderr: '' });
-    expect(namesIn(folder)).toEqual(['out']);
-    expect(String(contentOf(folder, 'out'))).toBe('old');
-  });
+  test.each(['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGXCPU'])(
+    'to %s while it waits for input',
+    async (signal) => {
+      const folder = folderWith({ out: 'old' });
+      const hasStarted = temporaryFileIn(folder);
+      const { child, result } = start(folder, `ulimit -c 0; exec ${QUICKFLATE} -f -o out`);
+      await hasStarted;
+      child.kill(signal);
+      expect(await result).toMatchObject({ signal, stderr: '' });
+      expect(namesIn(folder)).toEqual(['out']);
+      expect(String(contentOf(folder, 'out'))).toBe('old');
+    },
+  );
 
   test('to Ctrl-C in the middle of a file', async () => {
     const folder = folderWith({ a: '' });
