@@ -3,7 +3,8 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
 import { build } from 'esbuild';
-import { beforeAll, describe, expect, inject, test } from 'vitest';
+import { beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
+import { useZig } from '../../scripts/prebuild/toolchain.mjs';
 import { digest, text } from '../support/data';
 import { onArm64, onBunWithMusl, onMusl, onWindows } from './foreign';
 import { isGlibcX64, run } from './tools';
@@ -91,6 +92,17 @@ describe.runIf(isGlibcX64)('beside Linux x64 with glibc', () => {
         reference,
       ]);
     });
+  });
+
+  test('the Windows binary finds a Node that is a library, and refuses a process with none', async () => {
+    const host = path.join(project, 'host.exe');
+    const source = path.join(__dirname, 'windows-host.c');
+    await run(project, [useZig(), 'cc', '-target', 'x86_64-windows-gnu', source, '-o', host]);
+    const node = await onWindows(project);
+    onTestFinished(async () => void (await node.stop()));
+    const addon = 'node_modules\\quickflate\\prebuilds\\win32-x64\\quickflate.node';
+    expect(await node.wine([host, addon])).toBe('refused');
+    expect(await node.wine([host, `Z:${node.program}`, addon])).toBe('loaded');
   });
 
   test('Bun on musl, which has no zlib for the addon, gives such jobs to its own', async () => {
