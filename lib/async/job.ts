@@ -7,14 +7,13 @@ import { addon } from '../binding/native';
 import { Session } from '../session/session';
 import type { Settings } from '../options/settings';
 import { type Pace, paceOf, showsItsPace } from './pace';
-import { MAX_LONE_INLINE_COST, scheduler, type Task } from './scheduler';
+import { scheduler, StepKind, type Task } from './scheduler';
 
 /** About how long a step holds a pool thread, in microseconds. */
 const STEP_COST = 4000;
 /** A step on the pool holds a copy of its input. */
 const MAX_STEP_LENGTH = 800 * KiB;
 const CALL_COST = 3;
-export const POOL_ONLY = MAX_LONE_INLINE_COST + 1;
 
 /** A thrown exception would leave the job's context before anyone could see it. */
 function raisingInPlace(action: () => void): void {
@@ -27,6 +26,7 @@ function raisingInPlace(action: () => void): void {
 
 export abstract class Job extends AsyncResource implements Task {
   next: Task | undefined = undefined;
+  kind = StepKind.Pause;
   cost = 0;
   endsBatch = false;
 
@@ -59,17 +59,18 @@ export abstract class Job extends AsyncResource implements Task {
   protected prepareStep?(): void;
   /** Called after each step, unless the job was closed. */
   protected abstract afterStep(): void;
-  /** Called in place of a step that has no cost, and of any step once the job is closed. */
+  /** Called in place of a pause, and of any step once the job is closed. */
   protected abstract afterPause(): void;
   protected abstract fail(error: Error): void;
 
   runHere(): void {
-    if (this.cost > 0 && this.step(false)) this.returned();
+    if (this.kind !== StepKind.Pause && this.step(false)) this.returned();
     else this.inOwnContext(() => this.skipped());
   }
 
   sendToPool(): boolean {
     if (this.step(true)) return true;
+    this.kind = StepKind.Pause;
     this.cost = 0;
     return false;
   }
@@ -104,9 +105,13 @@ export abstract class Job extends AsyncResource implements Task {
     return this.stepLengthAt(this.speed);
   }
 
-  /** What `maxStepLength` is before any step has been timed. */
+  /** From before any step was timed. */
+  protected get guessedSpeed(): number {
+    return this.pace.guess;
+  }
+
   protected get guessedStepLength(): number {
-    return this.stepLengthAt(this.pace.guess);
+    return this.stepLengthAt(this.guessedSpeed);
   }
 
   /** Whether the last step left part of the input or its flush undone. */
@@ -118,15 +123,16 @@ export abstract class Job extends AsyncResource implements Task {
     return status <= Status.End && this.unread > 0 && consumed === this.stepLength;
   }
 
-  protected scheduleStep(minCost = 0): void {
-    const work = Math.ceil(Math.min(this.unread, this.maxStepLength) / this.speed) + CALL_COST;
+  protected scheduleStep(kind = StepKind.Anywhere): void {
+    this.cost = Math.ceil(Math.min(this.unread, this.maxStepLength) / this.speed) + CALL_COST;
     // However small, a step of `optimal` may set off the work on all that was gathered before it.
     const isSlow = this.settings.optimal || this.session.status === Status.WouldWait;
-    this.cost = Math.max(work, isSlow ? POOL_ONLY : minCost);
+    this.kind = isSlow ? StepKind.Pool : kind;
     scheduler.schedule(this);
   }
 
   protected schedulePause(): void {
+    this.kind = StepKind.Pause;
     this.cost = 0;
     scheduler.schedule(this);
   }

@@ -5,10 +5,10 @@ import { Status } from '../base/status';
 import type { Settings } from '../options/settings';
 import type { Result } from '../base/types';
 import { type Abortable, unwatch, watch } from './abort';
-import { Job, POOL_ONLY } from './job';
+import { enter, leave, type LongJob, reconsider } from './admission';
+import { Job } from './job';
 import { nextTick } from './next-tick';
-import { Queue } from './queue';
-import { MAX_BATCHES } from './scheduler';
+import { StepKind } from './scheduler';
 
 export type Settle = (error: Error | null, result?: Result, consumed?: number) => void;
 
@@ -17,10 +17,10 @@ const POOL_OUTPUT = 4 * MiB;
 /** A large result is copied out in pieces of this size, so that the event loop keeps turning. */
 const COPY_PIECE = MiB;
 
-// A job of several steps holds a codec and its output in between. Only so many may do that, and the
-// rest wait with nothing but their input. Jobs of one step never wait here.
-let longJobs = 0;
-const waitingLongJobs = new Queue<OneShot>();
+/** For the estimates of a long job. A decoder's ratio is a guess only until its first step. */
+const CODEC_MEMORY = 512 * KiB;
+const USUAL_RATIO = 4;
+const OUTPUT_PER_MICROSECOND = 2000;
 
 /** Core writes the input under `flush` and then finishes, so only the first can stop a decoder. */
 function flushOfWholeInput({ compress, flush, finishFlush }: Settings): Flush {
@@ -29,9 +29,11 @@ function flushOfWholeInput({ compress, flush, finishFlush }: Settings): Flush {
   return finishFlush === Flush.Block ? Flush.None : finishFlush;
 }
 
-export class OneShot extends Job implements Abortable {
-  declare next: OneShot | undefined;
+export class OneShot extends Job implements Abortable, LongJob {
+  memory = 0;
+  work = 0;
   private isLong = false;
+  private knowsRatio = false;
   private result: Result | undefined = undefined;
   private copied = 0;
 
@@ -62,7 +64,11 @@ export class OneShot extends Job implements Abortable {
     this.runInAsyncScope(nextTick, undefined, () => settle(aborted(signal)));
   }
 
-  /** A slow pace must not make a long job of a modest one, which would wait behind all the huge. */
+  proceed(): void {
+    this.scheduleStep(StepKind.Pool);
+  }
+
+  /** A slow pace must not make a long job of a modest one, which might then have to wait. */
   protected override get maxStepLength(): number {
     const paced = super.maxStepLength;
     return this.end <= this.guessedStepLength ? Math.max(this.end, paced) : paced;
@@ -75,8 +81,7 @@ export class OneShot extends Job implements Abortable {
   protected afterStep(): void {
     const { session } = this;
     if (this.hasMoreToDo) {
-      if (this.isLong || session.status === Status.WouldWait) this.scheduleStep(POOL_ONLY);
-      else this.goLong();
+      this.goOn();
       return;
     }
     const error = session.errorAfter(this.flush, this.unread);
@@ -116,28 +121,42 @@ export class OneShot extends Job implements Abortable {
     settle(error);
   }
 
-  private goLong(): void {
-    if (longJobs < MAX_BATCHES) {
-      longJobs++;
-      this.isLong = true;
-      this.scheduleStep(POOL_ONLY);
-      return;
+  private goOn(): void {
+    if (!this.isLong) {
+      if (this.session.status === Status.WouldWait) this.proceed();
+      else this.goLong();
+    } else if (this.settings.compress || this.knowsRatio) {
+      this.proceed();
+    } else {
+      this.estimate();
+      if (reconsider(this)) return this.proceed();
+      leave(this);
+      this.goLong();
     }
+  }
+
+  private estimate(): void {
+    const { end, offset, settings } = this;
+    this.knowsRatio = offset > 0;
+    const ratio = this.knowsRatio ? this.session.output.length / offset : USUAL_RATIO;
+    const output = settings.compress ? end : end * ratio;
+    this.memory = CODEC_MEMORY + output;
+    this.work = end / this.guessedSpeed + output / OUTPUT_PER_MICROSECOND;
+  }
+
+  private goLong(): void {
+    this.isLong = true;
+    this.estimate();
+    if (enter(this)) return;
     // Doing one step again is cheaper than holding its state for the whole wait.
     this.session.reset();
     this.offset = 0;
-    waitingLongJobs.push(this);
   }
 
   private release(): void {
     this.close();
     this.result = undefined;
     if (this.settings.signal) unwatch(this.settings.signal, this);
-    if (!this.isLong) return;
-    this.isLong = false;
-    longJobs--;
-    let successor = waitingLongJobs.shift();
-    while (successor?.isClosed) successor = waitingLongJobs.shift();
-    successor?.goLong();
+    if (this.isLong) leave(this);
   }
 }

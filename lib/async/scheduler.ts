@@ -5,9 +5,18 @@ import { type Codecs, codecs } from '../binding/native';
 import { collect } from '../session/on-pool';
 import { Queue } from './queue';
 
+export const enum StepKind {
+  /** No work for a codec: only a turn on this thread. */
+  Pause,
+  /** Its cost decides where it runs. */
+  Anywhere,
+  Pool,
+}
+
 export interface Task {
   next: Task | undefined;
-  /** Of its next step. Zero for one that only this thread can do. It is fixed while queued. */
+  /** Both describe its next step, and are fixed while it is queued. */
+  readonly kind: StepKind;
   readonly cost: number;
   /** Set by the scheduler on the last task of a batch. */
   endsBatch: boolean;
@@ -21,7 +30,7 @@ export interface Task {
 
 const MAX_INLINE_COST = 400;
 /** With no other step to wait for it, the way to the pool and back would only add to its time. */
-export const MAX_LONE_INLINE_COST = 800;
+const MAX_LONE_INLINE_COST = 800;
 /** Below this, waking a thread and being woken by it cost more than the work. */
 const MIN_BATCH_COST = 200;
 const MAX_BATCH_COST = 1000;
@@ -91,7 +100,7 @@ class Scheduler {
       (this.small.first ?? this.large.first) === undefined;
     const limit = isAlone ? MAX_LONE_INLINE_COST : MAX_INLINE_COST;
     for (let task; (task = this.started.shift());) {
-      if (task.cost > limit) {
+      if (task.kind === StepKind.Pool || task.cost > limit) {
         this.large.push(task);
       } else {
         this.small.push(task);
@@ -127,8 +136,9 @@ class Scheduler {
       // While this thread can work too, it keeps at least half of the small tasks. It always keeps
       // a lone one, for which the next turn comes sooner than a thread would answer.
       const share = mayRunHere ? this.smallCost / 2 : this.smallCost;
-      const firstCost = small.first?.next === undefined ? 0 : small.first.cost;
-      const sendsSmall = share >= MIN_BATCH_COST && firstCost > 0 && firstCost <= share;
+      const { first } = small;
+      const mayLeave = first?.kind === StepKind.Anywhere && first.next !== undefined;
+      const sendsSmall = mayLeave && share >= MIN_BATCH_COST && first.cost <= share;
       if (sendsSmall && (this.smallGoesFirst || large.first === undefined)) {
         this.sendBatch(this.takeSmall(), Math.min(share, MAX_BATCH_COST));
         this.smallGoesFirst = false;
@@ -149,7 +159,8 @@ class Scheduler {
       total += task.cost;
       if (task.sendToPool()) last = task;
       else this.small.push(task);
-      task = total < target && this.small.first?.cost ? this.takeSmall() : undefined;
+      const takesMore = total < target && this.small.first?.kind === StepKind.Anywhere;
+      task = takesMore ? this.takeSmall() : undefined;
     }
     if (last === undefined) return;
     last.endsBatch = true;

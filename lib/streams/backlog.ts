@@ -2,7 +2,7 @@
 // over too, but it holds every callback to the end of the batch, and a flush's callback must come
 // before the output of later writes.
 import type { Writable } from 'node:stream';
-import { type Flush, KiB } from '../base/constants';
+import { Flush, KiB } from '../base/constants';
 
 const MAX_JOINED = 64 * KiB;
 const FLUSH_KIND = Symbol('flush');
@@ -22,31 +22,43 @@ export function flushKindOf(chunk: Chunk): Flush | undefined {
   return chunk[FLUSH_KIND];
 }
 
-/** How many writes are queued. Infinite if this runtime's streams do not tell. */
-export function backlogLength(stream: Writable): number {
-  const { buffered, bufferedIndex } = (stream as WritableInternals)._writableState ?? {};
-  return buffered && bufferedIndex !== undefined ? buffered.length - bufferedIndex : Infinity;
-}
+export class Backlog {
+  /** Queued writes that were joined to an earlier one, and only need their callbacks. */
+  joined = 0;
 
-/** `first` and the small writes that follow it before any flush, or undefined if there are none. */
-export function withBacklog(stream: Writable, first: Uint8Array): Uint8Array[] | undefined {
-  const { buffered = [], bufferedIndex = 0 } = (stream as WritableInternals)._writableState ?? {};
-  let chunks: Uint8Array[] | undefined;
-  let size = first.length;
-  for (let i = bufferedIndex; i < buffered.length; i++) {
-    // The entry of the current write is already cleared.
-    const chunk = buffered[i]?.chunk;
-    if (chunk === undefined) continue;
-    size += chunk.length;
-    if (size > MAX_JOINED || !(chunk.length > 0)) break;
-    (chunks ??= [first]).push(chunk);
+  constructor(private readonly stream: Writable & WritableInternals) {}
+
+  /** Whether no other write is queued. False if this runtime's streams do not tell. */
+  get isAllJoined(): boolean {
+    const { buffered, bufferedIndex } = this.stream._writableState ?? {};
+    if (!buffered || bufferedIndex === undefined) return false;
+    return buffered.length - bufferedIndex === this.joined;
   }
-  return chunks;
-}
 
-/** The kind of flush that is queued after `skipped` writes, if that is one. */
-export function queuedFlush(stream: Writable, skipped: number): Flush | undefined {
-  const { buffered = [], bufferedIndex = 0 } = (stream as WritableInternals)._writableState ?? {};
-  const chunk = buffered[bufferedIndex + skipped]?.chunk;
-  return chunk && flushKindOf(chunk);
+  /** `first` together with the small writes that follow it before any flush. */
+  joinWrites(first: Uint8Array): Uint8Array {
+    const { buffered = [], bufferedIndex = 0 } = this.stream._writableState ?? {};
+    let chunks: Uint8Array[] | undefined;
+    let size = first.length;
+    for (let i = bufferedIndex; i < buffered.length; i++) {
+      // The entry of the current write is already cleared.
+      const chunk = buffered[i]?.chunk;
+      if (chunk === undefined) continue;
+      size += chunk.length;
+      if (size > MAX_JOINED || !(chunk.length > 0)) break;
+      (chunks ??= [first]).push(chunk);
+    }
+    if (!chunks) return first;
+    this.joined = chunks.length - 1;
+    return Buffer.concat(chunks);
+  }
+
+  /** Joins the flush that is next in the queue, if there is one, and gives its kind. */
+  joinFlush(): Flush {
+    const { buffered = [], bufferedIndex = 0 } = this.stream._writableState ?? {};
+    const chunk = buffered[bufferedIndex + this.joined]?.chunk;
+    const flush = (chunk && flushKindOf(chunk)) ?? Flush.None;
+    if (flush !== Flush.None) this.joined++;
+    return flush;
+  }
 }

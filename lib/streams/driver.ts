@@ -1,17 +1,14 @@
 // Runs the writes of one stream and pushes their output.
 import type { Transform, TransformCallback } from 'node:stream';
 import { Job } from '../async/job';
-import { DEFAULT_CHUNK_SIZE, Flush, KiB, NO_BYTES, UNLIMITED } from '../base/constants';
+import { Flush, NO_BYTES, UNLIMITED } from '../base/constants';
 import { statusError, zlibError } from '../base/errors';
 import { Status } from '../base/status';
 import { coreResetError } from '../base/runtime';
 import { NativeFormat, type Settings } from '../options/settings';
 import type { Result } from '../base/types';
-import { backlogLength, flushKindOf, queuedFlush, withBacklog } from './backlog';
-
-/** The most that one decoding step pushes, and so the most that waits for a slow reader. */
-const STEP_OUTPUT = 256 * KiB;
-const DECODE_STEP_LENGTH = 96 * KiB;
+import { Backlog, flushKindOf } from './backlog';
+import { Portions } from './portions';
 
 /** The members of core's streams that the driver and its users share. */
 interface Stream extends Transform {
@@ -32,8 +29,8 @@ export class StreamDriver extends Job {
   private callback: TransformCallback | undefined = undefined;
   /** Whether the stream gives us its writes unchanged, so that its queue shows what is to come. */
   private seesBacklog = false;
-  /** Queued writes that were joined to an earlier one, and only need their callbacks. */
-  private prepaid = 0;
+  private readonly backlog: Backlog;
+  protected readonly portions: Portions;
   /** Set while a write is being completed, during which the stream hands over the next. */
   private isCompleting = false;
   private hasFinalFlush = false;
@@ -41,7 +38,6 @@ export class StreamDriver extends Job {
   private ignoresInput = false;
   private waitsForReader = false;
   private headerIsSent = false;
-  protected produced = 0;
   /** At level 0 zlib's blocks follow its calls, so the final flush stays a call of its own. */
   private isStoring: boolean;
   /** What was asked of the session while it was on the pool. */
@@ -52,6 +48,8 @@ export class StreamDriver extends Job {
     settings: Settings,
   ) {
     super(settings, (!settings.standsInForCore && settings.maxOutputLength) || UNLIMITED);
+    this.backlog = new Backlog(stream);
+    this.portions = new Portions(settings);
     this.isStoring = settings.level === 0;
     if (settings.dictionary) this.session.openForLong();
   }
@@ -59,8 +57,8 @@ export class StreamDriver extends Job {
   transform(chunk: Uint8Array, seesBacklog: boolean, callback: TransformCallback): void {
     const { settings, stream } = this;
     this.seesBacklog = seesBacklog;
-    if (this.prepaid > 0) {
-      this.prepaid--;
+    if (this.backlog.joined > 0) {
+      this.backlog.joined--;
       if (this.isCompleting) this.callback = callback;
       else this.skip(callback);
       return;
@@ -68,9 +66,7 @@ export class StreamDriver extends Job {
     let flush = flushKindOf(chunk) ?? stream._defaultFlushFlag;
     const mayJoin = seesBacklog && !settings.needsCoreSteps;
     const joins = mayJoin && flush === Flush.None && chunk.length > 0;
-    const chunks = joins ? withBacklog(stream, chunk) : undefined;
-    const input = chunks ? Buffer.concat(chunks) : chunk;
-    this.prepaid = chunks ? chunks.length - 1 : 0;
+    const input = joins ? this.backlog.joinWrites(chunk) : chunk;
     // A decoder finds that its input is cut short at the write where core's does.
     const isLast = seesBacklog && stream.writableEnded && stream.writableLength === input.length;
     if (isLast && !settings.compress) flush = lastDecodingFlush(flush, stream._finishFlushFlag);
@@ -102,7 +98,7 @@ export class StreamDriver extends Job {
   processSync(input: Uint8Array, flush: Flush): Result {
     this.session.openForLong();
     const result = this.session.runToResult(input, flush, this.stream._maxOutputLength);
-    this.produced += result.length;
+    this.portions.produced += result.length;
     this.stream.bytesWritten = this.session.consumed;
     return result;
   }
@@ -117,7 +113,7 @@ export class StreamDriver extends Job {
   reset(): void {
     this.whenHere(() => {
       const { compress, format } = this.settings;
-      const isUnfinished = this.produced > 0 && this.session.status !== Status.End;
+      const isUnfinished = this.portions.produced > 0 && this.session.status !== Status.End;
       const refusal = compress && format === NativeFormat.Gzip && isUnfinished && coreResetError();
       if (refusal) {
         this.stream.destroy(zlibError(refusal.message, refusal.errno, refusal.code));
@@ -125,7 +121,7 @@ export class StreamDriver extends Job {
       }
       this.session.reset();
       this.hasFinalFlush = this.headerIsSent = false;
-      this.produced = 0;
+      this.portions.produced = 0;
     });
   }
 
@@ -144,12 +140,11 @@ export class StreamDriver extends Job {
   }
 
   protected override get maxStepLength(): number {
-    return this.settings.compress ? super.maxStepLength : DECODE_STEP_LENGTH;
+    return this.portions.stepLength(super.maxStepLength);
   }
 
   protected outputBudget(): number {
-    // Core's calls end at the multiples of its chunk size.
-    return STEP_OUTPUT - (this.settings.needsCoreSteps ? this.produced % DEFAULT_CHUNK_SIZE : 0);
+    return this.portions.outputBudget;
   }
 
   protected override prepareStep(): void {
@@ -172,7 +167,7 @@ export class StreamDriver extends Job {
     this.headerIsSent ||= wantsHeader;
     let chunks: Result[];
     try {
-      chunks = this.takeChunks(isDamaged);
+      chunks = this.portions.takeChunks(session, isDamaged, stream);
     } catch (failure) {
       this.fail(failure as Error);
       return;
@@ -206,7 +201,7 @@ export class StreamDriver extends Job {
   protected afterPause(): void {
     this.input = NO_BYTES;
     this.isCompleting = true;
-    let due = this.prepaid + 1;
+    let due = this.backlog.joined + 1;
     try {
       for (; due > 0 && this.callback; due--) {
         const { callback } = this;
@@ -237,7 +232,7 @@ export class StreamDriver extends Job {
   private addFinalFlush(): boolean {
     const { stream, settings } = this;
     const isDue = settings.compress && this.seesBacklog && !this.hasFinalFlush && !this.isStoring;
-    if (!isDue || !stream.writableEnded || backlogLength(stream) !== this.prepaid) return false;
+    if (!isDue || !stream.writableEnded || !this.backlog.isAllJoined) return false;
     this.hasFinalFlush = true;
     this.flush = stream._finishFlushFlag;
     return true;
@@ -248,33 +243,7 @@ export class StreamDriver extends Job {
     const { stream } = this;
     // An empty write has an effect of its own: it lets the same flush be repeated.
     if (!this.settings.compress || !this.seesBacklog || this.isStoring || this.unread === 0) return;
-    const flush = stream.writableEnded ? undefined : queuedFlush(stream, this.prepaid);
-    if (flush === undefined || flush === Flush.None) return;
-    this.flush = flush;
-    this.prepaid++;
-  }
-
-  /** Each is a result of its own, so that transferring one cannot empty another. */
-  private takeChunks(isDamaged: boolean): Result[] {
-    const { chunkSize, compress } = this.settings;
-    const { output } = this.session;
-    // The usual case, which needs no list with room to grow.
-    if (compress && chunkSize === 0 && !isDamaged && output.length > 0) {
-      this.produced += output.length;
-      return [output.take()];
-    }
-    const coreSize = chunkSize || DEFAULT_CHUNK_SIZE;
-    // Like core, give only the whole chunks that came before the damage.
-    const withheld = isDamaged ? (this.produced + output.length) % coreSize : 0;
-    const chunks = [];
-    while (output.length > withheld) {
-      // Core never gives more than its chunk size as a single chunk, and its tests expect that.
-      const isLimited = chunkSize > 0 || (!compress && this.produced === 0);
-      const size = Math.min(output.length - withheld, isLimited ? coreSize : UNLIMITED);
-      chunks.push(output.take(size));
-      this.produced += size;
-    }
-    return chunks;
+    if (!stream.writableEnded) this.flush = this.backlog.joinFlush();
   }
 
   private endEarly(): void {

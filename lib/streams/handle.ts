@@ -42,7 +42,7 @@ export class StreamHandle extends StreamDriver {
     const unread = source.length - session.consumed;
     const produced = session.output.takeInto(target, 0);
     const room = target.length - produced;
-    this.produced += produced;
+    this.portions.produced += produced;
     // Input that is cut short shows only once there is room to spare.
     const isJudged = session.status > Status.End || (session.status < Status.End && room > 0);
     const error = isJudged ? session.errorAfter(kind, unread) : undefined;

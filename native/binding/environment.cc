@@ -187,8 +187,13 @@ napi_value Environment::close(Call& call) {
 }
 
 napi_value Environment::connect(Call& call) {
-  loop_.connect(call.env(), call.function());
-  sessions_.connect(call.env());
+  const Napi::Function scheduler = call.function();
+  // A thread-safe function keeps the asynchronous context that it is made in, with every
+  // AsyncLocalStorage store. A callback without a context of its own runs in an empty one.
+  Napi::Function::New(call.env(), [this](const Napi::CallbackInfo& info) {
+    loop_.connect(info.Env(), info[0].As<Napi::Function>());
+    sessions_.connect(info.Env());
+  }).MakeCallback(Napi::Object::New(call.env()), {scheduler});
   // Hooks run in reverse, so no thread rings a bell that the runtime has begun to take down.
   const auto silence = [](void* self) {
     static_cast<Environment*>(self)->loop_.silence();

@@ -105,6 +105,55 @@ test('huge jobs hold up neither small jobs nor file requests', async () => {
   expect((await outcomes).map(({ reason }) => reason?.name)).toEqual(huge.map(() => 'AbortError'));
 });
 
+const prose = large.subarray(0, 2 * MiB);
+const packedProse = core.gzipSync(prose);
+test.each([
+  ['gzip', 'gzip', () => gzip(prose), (signal) => gzip(large, { signal })],
+  [
+    'gunzip',
+    'optimal',
+    () => gunzip(packedProse),
+    (signal) => gzip(large.subarray(0, 8 * MiB), { signal, optimal: true }),
+  ],
+  [
+    'gzip',
+    'gunzip',
+    () => gzip(prose),
+    (signal) => gunzip(Buffer.concat(Array(8).fill(bomb)), { signal }),
+  ],
+])('a modest %s does not wait for large %s jobs to finish', async (_, __, modest, startLarge) => {
+  const controller = new AbortController();
+  const outcomes = Promise.allSettled(
+    Array.from({ length: 40 }, () => startLarge(controller.signal)),
+  );
+  await modest();
+  controller.abort();
+  expect((await outcomes).filter(({ reason }) => reason?.name !== 'AbortError').length).toBe(0);
+});
+
+test('an endless flow of modest jobs does not starve a large one', async () => {
+  let isDone = false;
+  const flow = Array.from({ length: 40 }, async () => {
+    while (!isDone) await gzip(prose);
+  });
+  const packed = await gzip(large.subarray(0, 8 * MiB)).finally(() => (isDone = true));
+  await Promise.all(flow);
+  expect(core.gunzipSync(packed).length).toBe(8 * MiB);
+});
+
+test('the store that is active at the first require is not kept', async () => {
+  const isKept = await inChild(async ({ load, turn }) => {
+    const storage = new (load('node:async_hooks').AsyncLocalStorage)();
+    const use = () => load('quickflate') && new WeakRef(storage.getStore());
+    const store = storage.run({}, use);
+    await load('quickflate/promises').gzip('text');
+    await turn();
+    globalThis.gc();
+    return store.deref() !== undefined;
+  });
+  expect(isKept).toBe(false);
+});
+
 test('hundreds of jobs of all sizes at once each get their own result', async () => {
   const random = new Random(3);
   const jobs = Array.from({ length: 600 }, async (_, i) => {
