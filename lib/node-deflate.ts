@@ -6,7 +6,7 @@ import { invalidState, invalidType } from './base/errors';
 import * as formats from './api/formats';
 import { levelOr, MIN_CHUNK_SIZE } from './options/settings';
 import { slab } from './base/slab';
-import type { InputType, Result } from './base/types';
+import type { Input, Result } from './base/types';
 import { inputBytes, numberOr, oneOf } from './base/validate';
 import { versions } from './api/versions';
 
@@ -39,13 +39,13 @@ function choicesOf(format?: Format | number, level?: number, bufferSize?: number
 }
 
 /** A number in the format's place is the level. */
-export function deflateSync(buffer: InputType, format?: Format | number, level?: number): Result {
+export function deflateSync(buffer: Input, format?: Format | number, level?: number): Result {
   const choices = choicesOf(format, level);
   const [compress] = FAMILIES[choices.format];
   return compress(buffer, { level: choices.level });
 }
 
-export function inflateSync(buffer: InputType, format?: Format): Result {
+export function inflateSync(buffer: Input, format?: Format): Result {
   const [, decompress] = FAMILIES[choicesOf(format).format];
   return decompress(buffer);
 }
@@ -111,7 +111,7 @@ export class Flater {
   }
 
   /** Queues a copy of `buffer`. */
-  write(buffer: InputType): void {
+  write(buffer: Input): void {
     const bytes = inputBytes(buffer, 'buffer');
     if (!this.isFinished) this.input.push(Buffer.from(bytes));
     else if (this.context instanceof Deflater) throw invalidState('the stream has ended');

@@ -2,7 +2,7 @@
 import { promisify } from 'node:util';
 import core from 'node:zlib';
 import * as formats from './api/formats';
-import type { InputType, Result } from './base/types';
+import type { Input, Result } from './base/types';
 
 export const gzip = promisify(formats.gzip);
 export const gunzip = promisify(formats.gunzip);
@@ -16,7 +16,7 @@ export const decompress = promisify(formats.decompress);
 export const brotliCompress = promisify(core.brotliCompress);
 export const brotliDecompress = promisify(core.brotliDecompress);
 
-type ZstdFunction = (buffer: InputType, options?: object) => Promise<Result>;
+type ZstdFunction = (buffer: Input, options?: object) => Promise<Result>;
 
 function ifCoreHas(name: string): ZstdFunction | undefined {
   const callback: unknown = Reflect.get(core, name);

@@ -1,5 +1,5 @@
 // CompressionStream and DecompressionStream of the WHATWG Compression standard.
-import type { ReadableStream, WritableStream } from 'node:stream/web';
+import type * as web from 'node:stream/web';
 import type { BrotliOptions } from 'node:zlib';
 import * as zlib from './index';
 import type { StreamOptions } from './base/types';
@@ -10,6 +10,10 @@ export type CompressionFormat = 'gzip' | 'deflate' | 'deflate-raw' | 'brotli';
 /** Those of the Node stream for the format. The standard has no such argument. */
 export type CompressionOptions = StreamOptions & BrotliOptions;
 export type BufferSource = ArrayBufferView | ArrayBuffer;
+
+// With the DOM library the global types differ from Node's, though the classes are the same.
+type Output = web.ReadableStream<Uint8Array<ArrayBuffer>> & ReadableStream<Uint8Array<ArrayBuffer>>;
+type Intake = web.WritableStream<BufferSource> & WritableStream<BufferSource>;
 
 type Factories = Record<'compress' | 'decompress', (options?: CompressionOptions) => Codec>;
 
@@ -38,11 +42,11 @@ export class CompressionStream {
     this.#bridge = new WebBridge(factoriesOf(format).compress(onlyIfObject(options)));
   }
 
-  get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
+  get readable(): Output {
     return this.#bridge.readable;
   }
 
-  get writable(): WritableStream<BufferSource> {
+  get writable(): Intake {
     return this.#bridge.writable;
   }
 }
@@ -56,11 +60,11 @@ export class DecompressionStream {
     this.#bridge = new WebBridge(factoriesOf(format).decompress(strict));
   }
 
-  get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
+  get readable(): Output {
     return this.#bridge.readable;
   }
 
-  get writable(): WritableStream<BufferSource> {
+  get writable(): Intake {
     return this.#bridge.writable;
   }
 }

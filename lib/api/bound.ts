@@ -1,9 +1,9 @@
 import { DEFAULT_MEM_LEVEL, DEFAULT_STRATEGY, KiB, MAX_WINDOW_BITS } from '../base/constants';
 import { formatOf, NativeFormat, Settings } from '../options/settings';
-import type { Format, ZlibOptions } from '../base/types';
+import type { Format, JobOptions } from '../base/types';
 import { integer } from '../base/validate';
 
-export interface BoundOptions extends ZlibOptions {
+export interface BoundOptions extends JobOptions {
   /** The default is `'gzip'`, whose bound also holds for the other two. */
   format?: Format | undefined;
 }

@@ -4,10 +4,10 @@ import { invalidState, trailingJunk } from '../base/errors';
 import { Status } from '../base/status';
 import { Session } from '../session/session';
 import { flushOr, formatOf, levelOr, type Mode, Settings, strategyOr } from '../options/settings';
-import type { Format, GzipHeader, InputType, Result, ZlibOptions } from '../base/types';
+import type { Format, GzipHeader, Input, Result, JobOptions } from '../base/types';
 import { inputBytes } from '../base/validate';
 
-type ContextOptions = Omit<ZlibOptions, 'chunkSize' | 'defaultEncoding' | 'info' | 'signal'>;
+type ContextOptions = Omit<JobOptions, 'chunkSize' | 'defaultEncoding' | 'info' | 'signal'>;
 
 export interface DeflaterOptions extends ContextOptions {
   /** The default is `'gzip'`. */
@@ -27,20 +27,20 @@ abstract class Context {
   private failure: unknown;
 
   /** @internal */
-  protected constructor(mode: Mode, options: ZlibOptions | undefined) {
+  protected constructor(mode: Mode, options: JobOptions | undefined) {
     const settings = new Settings(mode, options).refuseOutput();
     this.session = new Session(settings, settings.maxOutputLength || UNLIMITED);
     this.session.openForLong();
   }
 
   /** Takes a chunk and gives the output that is ready, which may be none. */
-  push(chunk: InputType, flush?: number): Result {
+  push(chunk: Input, flush?: number): Result {
     const kind = flushOr(this.session.settings.flush, flush, 'flush');
     return this.guarded(inputBytes(chunk, 'chunk'), kind);
   }
 
   /** Takes the last chunk, if any, and gives the rest of the output. */
-  end(chunk?: InputType): Result {
+  end(chunk?: Input): Result {
     const input = chunk === undefined ? NO_BYTES : inputBytes(chunk, 'chunk');
     const result = this.guarded(input, this.session.settings.finishFlush);
     this.hasEnded = true;
@@ -158,9 +158,9 @@ export class Inflater extends Context {
   }
 
   /** What was pushed after the end of the stream. It may be a view of the chunk that held the end. */
-  get unused(): Buffer {
+  get unused(): Result {
     if (this.leftovers.length > 1) this.leftovers = [Buffer.concat(this.leftovers)];
-    return this.leftovers[0] ?? Buffer.alloc(0);
+    return (this.leftovers[0] ?? Buffer.alloc(0)) as Result;
   }
 
   /** The gzip header, once it has been read. */

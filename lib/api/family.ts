@@ -9,7 +9,7 @@ import { type Mode, NativeFormat, Settings } from '../options/settings';
 import { MAX_SLAB_RESULT } from '../base/slab';
 import { closeHandle, initialize, ZlibStream } from '../streams/zlib-stream';
 import { runSync } from '../session/sync';
-import type { InputType, Result, StreamOptions, SyncOptions, ZlibOptions } from '../base/types';
+import type { Input, Result, StreamOptions, SyncOptions, JobOptions } from '../base/types';
 import type {
   CallbackFunction,
   Family,
@@ -78,7 +78,7 @@ export function defineFamily(className: string, functionName: string, mode: Mode
     return { buffer, engine };
   }
 
-  function sync(buffer: InputType, options?: SyncOptions): Result | InfoResult {
+  function sync(buffer: Input, options?: SyncOptions): Result | InfoResult {
     const settings = settingsOf(options);
     if (settings.belongsToCore) return onCore().sync(buffer, options);
     const session = new Session(settings, settings.resultLimit);
@@ -88,13 +88,13 @@ export function defineFamily(className: string, functionName: string, mode: Mode
 
   function callback(buffer: unknown, optionsOrCallback?: unknown, maybeCallback?: unknown): void {
     const hasNoOptions = typeof optionsOrCallback === 'function';
-    const options = hasNoOptions ? undefined : (optionsOrCallback as ZlibOptions);
+    const options = hasNoOptions ? undefined : (optionsOrCallback as JobOptions);
     const settings = settingsOf(options);
     const given = hasNoOptions ? optionsOrCallback : maybeCallback;
     checkFunction(given, 'callback');
     const done = given as (error: Error | null, result?: Result | InfoResult) => void;
     if (settings.belongsToCore) {
-      onCore().callback(buffer as InputType, options, done);
+      onCore().callback(buffer as Input, options, done);
       return;
     }
     // Core passes the input to `end`, for which nothing is an empty stream.

@@ -52,8 +52,9 @@ export function invalidState(reason: string): Error {
   return withCode(new Error(`Invalid state: ${reason}`), 'ERR_INVALID_STATE');
 }
 
-export function headersSent(): Error {
-  return withCode(new Error('The headers have been sent'), 'ERR_HTTP_HEADERS_SENT');
+export function streamDestroyed(): Error {
+  const message = 'Cannot call write after a stream was destroyed';
+  return withCode(new Error(message), 'ERR_STREAM_DESTROYED');
 }
 
 export function writeAfterEnd(): Error {

@@ -1,8 +1,11 @@
 // The public types that more than one API uses.
 import type { TransformOptions } from 'node:stream';
+import type core from 'node:zlib';
 
 export type BinaryInput = NodeJS.ArrayBufferView | ArrayBufferLike;
-export type InputType = string | BinaryInput;
+export type Input = string | BinaryInput;
+/** Core's. Our functions also take a `SharedArrayBuffer`. */
+export type InputType = core.InputType;
 export type Engine = 'auto' | 'zlib' | 'fast';
 export type Format = 'gzip' | 'zlib' | 'raw';
 
@@ -23,7 +26,7 @@ export interface GzipHeader extends GzipHeaderOptions {
   os: number;
 }
 
-export interface ZlibOptions {
+export interface JobOptions {
   flush?: number | undefined;
   finishFlush?: number | undefined;
   /** The largest chunk that a stream emits. By default chunks are as large as is efficient. */
@@ -55,14 +58,19 @@ export interface ZlibOptions {
   signal?: AbortSignal | undefined;
 }
 
-export interface SyncOptions extends ZlibOptions {
+/** Options that core's functions take too. */
+export interface ZlibOptions extends JobOptions {
+  dictionary?: core.ZlibOptions['dictionary'];
+}
+
+export interface SyncOptions extends JobOptions {
   /** The result is written here, and the filled part is returned. */
   output?: Uint8Array | undefined;
 }
 
 export interface StreamOptions
   extends
-    ZlibOptions,
+    JobOptions,
     Pick<
       TransformOptions,
       | 'highWaterMark'
@@ -72,7 +80,7 @@ export interface StreamOptions
       | 'emitClose'
     > {}
 
-/** A result. It never lies in shared memory, unless the `output` option does. */
+/** A result. It lies in shared memory only where it is a view of memory that the caller gave. */
 export type Result = ReturnType<typeof Buffer.alloc>;
 
 export type CompressCallback<Value = Result> = (error: Error | null, result: Value) => void;

@@ -6,7 +6,7 @@ import { bufferTooLarge } from '../base/errors';
 import type { Family, StreamClass } from '../streams/family-types';
 import { loadFailure } from '../binding/native';
 import { type Mode, NativeFormat, Settings } from '../options/settings';
-import type { StreamOptions, SyncOptions, ZlibOptions } from '../base/types';
+import type { StreamOptions, SyncOptions, JobOptions } from '../base/types';
 import { inputBytes } from '../base/validate';
 import { needsAddon } from '../binding/absent-addon';
 import { coreOptions } from './options';
@@ -79,7 +79,7 @@ export function defineFamilyOnCore(className: string, functionName: string, mode
 
   function callback(buffer: unknown, second?: unknown, third?: unknown): void {
     const [given, done] = typeof second === 'function' ? [undefined, second] : [second, third];
-    const settings = new Settings(mode, given as ZlibOptions).refuseOutput();
+    const settings = new Settings(mode, given as JobOptions).refuseOutput();
     const input = typeof buffer === 'string' ? Buffer.from(buffer, settings.encoding) : buffer;
     fromCore(nameFor(input))(input, coreOptions(settings), done);
   }

@@ -1,9 +1,10 @@
 // The content codings: gzip and deflate from this package, Brotli and zstd from node:zlib.
 import type { Transform } from 'node:stream';
 import core from 'node:zlib';
-import { createDeflate, createGzip, deflate, gzip } from '../api/formats';
+import { createDeflate, createGzip, deflate, deflateSync, gzip, gzipSync } from '../api/formats';
 import { Flush } from '../base/constants';
 import type { StreamOptions } from '../base/types';
+import type { Chunk } from './methods';
 
 export type Encoding = 'gzip' | 'br' | 'zstd' | 'deflate';
 export type CoderStream = Transform & { flush(kind?: number): void };
@@ -13,18 +14,20 @@ export interface Coder {
   readonly name: Encoding;
   /** Absent where the stream's own default serves. */
   readonly flushKind?: number;
-  whole(body: Uint8Array, signal: AbortSignal | undefined, done: Done): void;
+  /** Absent where even a small body would hold up the event loop. */
+  readonly immediately?: ((body: Chunk) => Buffer) | undefined;
+  whole(body: Chunk, signal: AbortSignal | undefined, done: Done): void;
   stream(): CoderStream;
 }
 
 export interface CoderOptions {
   zlib: StreamOptions;
-  brotli: core.BrotliOptions | undefined;
-  zstd: object | undefined;
+  brotli: core.BrotliOptions | null | undefined;
+  zstd: object | null | undefined;
 }
 
 interface CoreZstd {
-  zstdCompress?: (body: Uint8Array, options: object, done: Done) => void;
+  zstdCompress?: (body: Chunk, options: object, done: Done) => void;
   createZstdCompress?: (options: object) => CoderStream;
 }
 
@@ -32,17 +35,19 @@ interface CoreZstd {
 const BROTLI_QUALITY = 4;
 
 function ours(name: 'gzip' | 'deflate', options: StreamOptions): Coder {
-  const [whole, stream] = name === 'gzip' ? [gzip, createGzip] : [deflate, createDeflate];
+  const [sync, whole, stream] =
+    name === 'gzip' ? [gzipSync, gzip, createGzip] : [deflateSync, deflate, createDeflate];
   return {
     name,
     // The default, a full flush, would forget the earlier events of a stream.
     flushKind: Flush.Sync,
+    immediately: options.optimal ? undefined : (body) => sync(body, options),
     whole: (body, signal, done) => whole(body, signal ? { ...options, signal } : options, done),
     stream: () => stream(options),
   };
 }
 
-function brotli(given: core.BrotliOptions = {}): Coder {
+function brotli(given: core.BrotliOptions): Coder {
   const params = { [core.constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY, ...given.params };
   const options = { ...given, params };
   return {
@@ -52,7 +57,7 @@ function brotli(given: core.BrotliOptions = {}): Coder {
   };
 }
 
-function zstd(options: object = {}): Coder | undefined {
+function zstd(options: object): Coder | undefined {
   const { zstdCompress, createZstdCompress } = core as CoreZstd;
   if (!zstdCompress || !createZstdCompress) return undefined;
   return {
@@ -64,6 +69,6 @@ function zstd(options: object = {}): Coder | undefined {
 
 /** Nothing where the runtime lacks the coding. */
 export function coderOf(name: Encoding, options: CoderOptions): Coder | undefined {
-  if (name === 'br') return brotli(options.brotli);
-  return name === 'zstd' ? zstd(options.zstd) : ours(name, options.zlib);
+  if (name === 'br') return brotli(options.brotli ?? {});
+  return name === 'zstd' ? zstd(options.zstd ?? {}) : ours(name, options.zlib);
 }

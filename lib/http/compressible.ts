@@ -16,8 +16,21 @@ const OTHERS = new Set(
   }).flatMap(([type, subtypes]) => subtypes.split(/\s+/).map((subtype) => `${type}/${subtype}`)),
 );
 
+/** The package `compression` leaves these alone, so applications stream them without flushing. */
+const RECORDS =
+  /^application\/(?:(?:x-)?(?:ndjson|jsonl|jsonlines|yaml|protobuf)|json-seq|vnd\.google\.protobuf|vnd\.map(?:box|libre)-vector-tile|.+\+(?:yaml|json-seq))$/;
+
+function mediaTypeOf(contentType: unknown): string {
+  return typeof contentType === 'string' ? contentType.split(';', 1)[0]!.trim().toLowerCase() : '';
+}
+
 export function isCompressible(contentType: unknown): boolean {
-  if (typeof contentType !== 'string') return false;
-  const type = contentType.split(';', 1)[0]!.trim().toLowerCase();
-  return TEXTUAL.test(type) || OTHERS.has(type);
+  const type = mediaTypeOf(contentType);
+  return TEXTUAL.test(type) || OTHERS.has(type) || RECORDS.test(type);
+}
+
+/** Whether a client may be waiting for each write. */
+export function isLive(contentType: unknown): boolean {
+  const type = mediaTypeOf(contentType);
+  return type === 'text/event-stream' || RECORDS.test(type);
 }

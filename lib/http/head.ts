@@ -1,32 +1,63 @@
-// The arguments of `writeHead`.
+// A response's head, in the moment before Node gets it.
 import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
 
 type Entry = [name: string, value: OutgoingHttpHeader];
 
-const INVALID_IN_MESSAGE = /[^\t\x20-\x7e\x80-\xff]/;
+/** Each is computed over the coded bytes (RFC 9530, sections 2 and 3). */
+export const DIGESTS = ['content-digest', 'repr-digest', 'digest', 'content-md5'];
 
-/** Node takes an object, a list of pairs, or names and values in turn. */
-function entriesOf(headers: object): Entry[] {
+/** Node takes an object, a list of pairs, or names and values in turn. Nothing if it would throw. */
+function entriesOf(headers: unknown): Entry[] | undefined {
+  if (typeof headers !== 'object' || headers === null) return [];
   if (!Array.isArray(headers)) return Object.entries(headers) as Entry[];
   if (Array.isArray(headers[0])) return headers as Entry[];
   const list = headers as unknown[];
+  if (list.length % 2 !== 0) return undefined;
   return list.flatMap((name, i) => (i % 2 === 0 ? [[name, list[i + 1]] as Entry] : []));
 }
 
-/** Whether Node will accept them. If not, it is left to throw where the caller can see it. */
-export function isValidStatus(status: unknown, message: unknown): status is number {
-  if (typeof message === 'string' && INVALID_IN_MESSAGE.test(message)) return false;
-  return Number.isInteger(status) && (status as number) >= 200 && (status as number) <= 599;
-}
-
 /** They replace those that were set before, and may repeat a name. */
-export function applyHeaders(response: ServerResponse, headers: unknown): void {
-  if (typeof headers !== 'object' || headers === null) return;
+function applyHeaders(response: ServerResponse, entries: Entry[]): void {
   const seen = new Set<string>();
-  for (const [name, value] of entriesOf(headers)) {
+  for (const [name, value] of entries) {
+    if (!name) continue;
     const key = String(name).toLowerCase();
     const earlier = seen.has(key) ? response.getHeader(name) : undefined;
     response.setHeader(name, earlier === undefined ? value : [earlier, value].flat().map(String));
     seen.add(key);
   }
+}
+
+/**
+ * Moves the arguments of `writeHead` into the response, where a filter can see them. Gives those
+ * that are left for Node, or nothing where they are best left to Node as they are.
+ */
+export function absorbHead(
+  response: ServerResponse,
+  [given, second, third]: unknown[],
+): [status: number, message?: string] | undefined {
+  const status = (given as number) | 0;
+  const hasMessage = typeof second === 'string';
+  const entries = entriesOf(hasMessage ? third : (third ?? second));
+  if (status < 200 || status > 599 || !entries) return undefined;
+  applyHeaders(response, entries);
+  response.statusCode = status;
+  return hasMessage ? [status, second] : [status];
+}
+
+/** Makes the headers describe a compressed body. Gives a function that takes that back. */
+export function announceCoding(response: ServerResponse, coding: string): () => void {
+  const outdated: Entry[] = [];
+  for (const name of ['Content-Length', ...DIGESTS]) {
+    const value = response.getHeader(name);
+    if (value === undefined) continue;
+    outdated.push([name, value]);
+    response.removeHeader(name);
+  }
+  response.setHeader('Content-Encoding', coding);
+  return () => {
+    response.removeHeader('Content-Encoding');
+    if (response.hasHeader('content-length')) response.removeHeader('Content-Length');
+    for (const [name, value] of outdated) response.setHeader(name, value);
+  };
 }

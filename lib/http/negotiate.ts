@@ -9,8 +9,10 @@ function weightsIn(header: string): Map<string, number> {
     const name = coding.trim().toLowerCase();
     // A weight that cannot be read is no consent.
     const weight = parameters.length === 0 ? 1 : Number(WEIGHT.exec(parameters.at(-1)!)?.[1]) || 0;
-    weights.set(name === 'x-gzip' ? 'gzip' : name, Math.min(weight, 1));
+    weights.set(name, Math.min(weight, 1));
   }
+  const alias = weights.get('x-gzip');
+  if (alias !== undefined && !weights.has('gzip')) weights.set('gzip', alias);
   return weights;
 }
 

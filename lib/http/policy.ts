@@ -9,23 +9,27 @@ import type { StreamOptions } from '../base/types';
 import { checkFunction, oneOf } from '../base/validate';
 import { type Coder, coderOf, type Encoding } from './coders';
 import { isCompressible } from './compressible';
+import { DIGESTS } from './head';
 import { negotiate } from './negotiate';
 
 export type Request = IncomingMessage | Http2ServerRequest;
 export type Response = ServerResponse | Http2ServerResponse;
 
-export interface CompressionOptions extends Omit<StreamOptions, 'info' | 'signal'> {
+export interface CommonOptions extends Omit<StreamOptions, 'info' | 'signal'> {
   /** The smallest body to compress: bytes, or a size such as `'1kb'`, which is the default. */
   threshold?: number | string | undefined;
-  /** Whether to consider a response. The default goes by its `Content-Type`. */
-  filter?(request: Request, response: Response): boolean;
   /** The coding for a request whose `Accept-Encoding` is absent or empty. The default is `'identity'`. */
   enforceEncoding?: string | undefined;
   /** The codings to offer. Where a client weighs several alike, the first is used. */
   encodings?: readonly Encoding[] | undefined;
-  brotli?: BrotliOptions | undefined;
   /** Options for the zstd of node:zlib. */
   zstd?: object | undefined;
+}
+
+export interface GivenOptions<Req = Request, Res = Response> extends CommonOptions {
+  /** Whether to consider a response. The default goes by its `Content-Type`. */
+  filter?: ((request: Req, response: Res) => unknown) | false | null | undefined;
+  brotli?: BrotliOptions | null | undefined;
 }
 
 const ENCODINGS: readonly Encoding[] = ['gzip', 'br', 'zstd', 'deflate'];
@@ -52,22 +56,28 @@ function varyByEncoding(response: Response): void {
   response.setHeader('Vary', vary ? `${vary}, Accept-Encoding` : 'Accept-Encoding');
 }
 
+/** A digest in the trailers comes too late to be dropped. */
+function promisesDigest(response: Response): boolean {
+  if (!response.hasHeader('trailer')) return false;
+  const names = headerOf(response, 'trailer').toLowerCase().split(',');
+  return names.some((name) => DIGESTS.includes(name.trim()));
+}
+
 export function defaultFilter(_request: Request, response: Response): boolean {
   return isCompressible(response.getHeader('content-type'));
 }
 
 export class Policy {
   readonly threshold: number;
-  private readonly filter: (request: Request, response: Response) => boolean;
+  private readonly filter: (request: Request, response: Response) => unknown;
   private readonly coders = new Map<string, Coder>();
   private readonly offered: string[];
   private readonly enforced: Coder | undefined;
 
-  constructor(options: CompressionOptions) {
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- it is a plain function
+  constructor(options: GivenOptions) {
     const { threshold, filter, enforceEncoding, encodings, brotli, zstd, ...zlib } = options;
     this.threshold = thresholdOf(threshold);
-    this.filter = filter ?? defaultFilter;
+    this.filter = filter || defaultFilter;
     checkFunction(this.filter, 'options.filter');
     // Throws now for what would otherwise fail every response.
     compressBound(0, zlib);
@@ -85,14 +95,16 @@ export class Policy {
 
   /** Call once the status and headers are final. It adds `Vary` where that is due. */
   coderFor(request: Request, response: Response): Coder | undefined {
-    if (!this.filter(request, response)) return undefined;
+    // A 304 must vary as its 200 would, and has usually lost the type that would tell.
+    const isUntyped304 = response.statusCode === 304 && !response.hasHeader('content-type');
+    if (!isUntyped304 && !this.filter(request, response)) return undefined;
     if (NO_TRANSFORM.test(headerOf(response, 'cache-control'))) return undefined;
     varyByEncoding(response);
     const isLeftAlone =
       request.method === 'HEAD' ||
-      response.statusCode < 200 ||
       STATUSES_LEFT_ALONE.includes(response.statusCode) ||
       response.hasHeader('content-range') ||
+      promisesDigest(response) ||
       Number(response.getHeader('content-length')) < this.threshold ||
       (headerOf(response, 'content-encoding') || 'identity') !== 'identity';
     if (isLeftAlone) return undefined;

@@ -1,291 +1,232 @@
 // Takes over a response's methods, to compress what is written to it.
 //
-// The head is held back until it shows how the body comes: whole, through `end` in the same tick,
-// or in pieces. Only a whole body can be given a Content-Length.
+// The coding is decided inside `writeHead`, and Node gets the head in the same call of the
+// application as it would without us. So all that concerns the head stays Node's own state.
 import type { ServerResponse } from 'node:http';
+import type { Http2ServerResponse } from 'node:http2';
+import { types } from 'node:util';
 import { nextTick } from '../async/next-tick';
 import { KiB } from '../base/constants';
-import { headersSent, writeAfterEnd } from '../base/errors';
-import type { Coder, CoderStream } from './coders';
-import { EncodedText, measurable } from './encoded-text';
-import { applyHeaders, isValidStatus } from './head';
+import { writeAfterEnd } from '../base/errors';
+import { once } from '../base/runtime';
+import { BackgroundBody } from './body';
+import type { Coder } from './coders';
+import { absorbHead, announceCoding } from './head';
+import { type Callback, callbackIn, chunkOf, type Method, type Methods, young } from './methods';
 import type { Policy, Request } from './policy';
 
-type Method = (...args: unknown[]) => unknown;
-type Methods = Record<
-  'writeHead' | 'flushHeaders' | 'setHeader' | 'write' | 'end' | 'emit',
-  Method
->;
-type Callback = (error?: Error | null) => void;
+/** A whole body of up to this size is compressed inside `end`, so its head can state its length. */
+const MAX_IMMEDIATE_SIZE = 64 * KiB;
+const EMPTY = Buffer.alloc(0);
 
-const enum Phase {
-  BeforeHead,
-  HoldingHead,
-  CompressingWhole,
-  Streaming,
-  /** Calls go straight to the response. */
-  Plain,
-}
-
-/** A smaller body is compressed before an abort could save anything. */
-const ABORTABLE_SIZE = 256 * KiB;
-
-/**
- * V8 allocates a function that is written as `object.name = () => {}` in its old space. From there
- * it would keep the whole response alive until a full collection, and the heap would grow.
- */
-const young = (method: Method): Method => method;
-
-const isChunk = (value: unknown): value is string | Uint8Array =>
-  typeof value === 'string' || value instanceof Uint8Array;
-const callbackIn = (args: unknown[]): Callback | undefined =>
-  args.find((value) => typeof value === 'function') as Callback | undefined;
-const encodingOf = (value: unknown): BufferEncoding | undefined =>
-  typeof value === 'string' ? (value as BufferEncoding) : undefined;
+type Wrapped = 'writeHead' | 'write' | 'end';
 
 export class CompressedResponse {
-  private phase = Phase.BeforeHead;
-  private readonly inner: Methods;
-  /** Set from the time that the head is held. */
-  private coder!: Coder;
-  private head: unknown[] = [];
-  private stream: CoderStream | undefined = undefined;
-  private abort: AbortController | undefined = undefined;
+  private readonly inner: Pick<Methods, Wrapped>;
+  private readonly ownWrite: Method;
+  private readonly isHttp2: boolean;
+  private isDecided = false;
+  /** Absent where the body goes out as it is. */
+  private coder: Coder | undefined = undefined;
+  private body: BackgroundBody | undefined = undefined;
+  /** The `write` or `end` that has asked for the head, and goes on once the coding is decided. */
+  private waitingCall: (() => void) | undefined = undefined;
+  private isTooSmall = false;
+  private hadLength = false;
+  /** Whether the application has ended a compressed body. */
   private isEnded = false;
-  private isClosed = false;
 
   constructor(
     private readonly request: Request,
     private readonly response: ServerResponse,
     private readonly policy: Policy,
   ) {
-    const methods = response as unknown as Methods & { flush: Method; _implicitHeader?: Method };
-    const { writeHead, flushHeaders, setHeader, write, end, emit } = methods;
-    this.inner = { writeHead, flushHeaders, setHeader, write, end, emit };
+    this.isHttp2 = 'createPushResponse' in response;
+    const { methods } = this;
+    const { writeHead, write, end } = methods;
+    this.inner = { writeHead, write, end };
     methods.writeHead = young((...args) => this.writeHead(args));
-    methods.flushHeaders = young(() => this.flushHeaders());
-    methods.setHeader = young((name, value) => this.setHeader(name, value));
-    methods.write = young((...args) => this.write(args));
+    methods.write = this.ownWrite = young((...args) => this.write(args));
     methods.end = young((...args) => this.end(args));
-    methods.emit = young((...args) => this.emit(args));
-    methods.flush = young(() => this.flush());
-    // Middleware such as express-session calls this while Node has no head, as when it is held.
-    const { _implicitHeader } = methods;
-    if (!_implicitHeader) return;
-    methods._implicitHeader = young(() =>
-      this.isLocked ? undefined : _implicitHeader.call(response),
-    );
+    methods.flush = young(() => this.body?.flush());
   }
 
-  /** The application has given the head, and Node has not seen it yet. */
-  private get isLocked(): boolean {
-    return this.phase === Phase.HoldingHead || this.phase === Phase.CompressingWhole;
+  private get methods(): Methods {
+    return this.response as unknown as Methods;
   }
 
-  private forward(name: keyof Methods, args: unknown[]): unknown {
+  private get isUndecided(): boolean {
+    return !this.isDecided && !this.response.headersSent;
+  }
+
+  /** Nothing reaches the client any more, and Node is left to say so. */
+  private get isGone(): boolean {
+    const { response } = this;
+    if (this.isHttp2) return (response as unknown as Http2ServerResponse).stream.destroyed;
+    return response.destroyed || response.socket?.destroyed === true;
+  }
+
+  private forward(name: Wrapped, args: unknown[]): unknown {
     return this.inner[name].apply(this.response, args);
   }
 
+  /** Node throws for any other. */
+  private isChunk(value: unknown): boolean {
+    if (typeof value === 'string') return true;
+    return this.isHttp2 ? ArrayBuffer.isView(value) : types.isUint8Array(value);
+  }
+
   private writeHead(args: unknown[]): unknown {
-    const { response } = this;
-    if (this.isLocked) throw headersSent();
-    const [status, second, third] = args;
-    const message = typeof second === 'string' ? second : undefined;
-    if (this.phase !== Phase.BeforeHead || response.headersSent) {
-      return this.forward('writeHead', args);
-    }
-    // Reading an HTTP/2 response's message would print a warning.
-    const ownMessage = this.request.httpVersionMajor < 2 ? response.statusMessage : undefined;
-    if (!isValidStatus(status, message ?? ownMessage)) return this.forward('writeHead', args);
-
-    applyHeaders(response, message === undefined ? (third ?? second) : third);
-    response.statusCode = status;
-    this.head = message === undefined ? [status] : [status, message];
+    const { response, waitingCall } = this;
+    const head = this.isUndecided && absorbHead(response, args);
+    if (!head) return this.forward('writeHead', args);
     const coder = this.policy.coderFor(this.request, response);
-    if (!coder) {
-      this.phase = Phase.Plain;
-      return this.forward('writeHead', this.head);
+    this.coder = this.isTooSmall || this.isGone ? undefined : coder;
+    this.isDecided = true;
+    this.waitingCall = undefined;
+    this.hadLength = response.hasHeader('content-length');
+    const retract = this.coder && announceCoding(response, this.coder.name);
+    try {
+      if (!waitingCall) return this.forward('writeHead', head);
+      if (head[1] !== undefined) response.statusMessage = head[1];
+      this.withoutLaterHooks(waitingCall);
+      return response;
+    } catch (error) {
+      // An error handler may yet give another head.
+      if (!response.headersSent) {
+        retract?.();
+        this.isDecided = this.isEnded = false;
+        this.coder = undefined;
+      }
+      throw error;
     }
-    this.coder = coder;
-    this.phase = Phase.HoldingHead;
-    this.showHeadersSent(true);
-    if (!this.isEnded) nextTick(() => this.guarded(() => this.streamIfHolding()));
-    return response;
   }
 
-  /** To the application, a head that is held has been sent. */
-  private showHeadersSent(value: boolean): void {
-    Object.defineProperty(this.response, 'headersSent', { value, configurable: true });
-  }
-
-  private setHeader(name: unknown, value: unknown): unknown {
-    if (this.isLocked) throw headersSent();
-    return this.inner.setHeader.call(this.response, name, value);
-  }
-
-  /** Through the response's own method, so that other middleware sees the head too. */
-  private beginHead(): void {
-    if (this.phase !== Phase.BeforeHead) return;
-    if (!this.response.headersSent) this.response.writeHead(this.response.statusCode);
-    if (this.phase === Phase.BeforeHead) this.phase = Phase.Plain;
-  }
-
-  private sendHead(isCompressed: boolean, length?: number): void {
-    const { response } = this;
-    this.showHeadersSent(false);
-    if (isCompressed) {
-      response.setHeader('Content-Encoding', this.coder.name);
-      response.removeHeader('Content-Length');
+  /** Node asks for the head through the response's method, whose later wrappers have just run. */
+  private withoutLaterHooks(action: () => void): void {
+    const { methods } = this;
+    const outermost = methods.writeHead;
+    methods.writeHead = this.inner.writeHead;
+    try {
+      action();
+    } finally {
+      methods.writeHead = outermost;
     }
-    const isChunked = response.hasHeader('transfer-encoding') || response.hasHeader('trailer');
-    if (length !== undefined && !isChunked) response.setHeader('Content-Length', length);
-    this.forward('writeHead', this.head);
-    this.showHeadersSent(true);
   }
 
-  private streamIfHolding(): void {
-    if (this.phase !== Phase.HoldingHead) return;
-    this.phase = Phase.Plain;
-    this.sendHead(true);
-    if (this.isGone()) return;
-    const stream = (this.stream = this.coder.stream());
-    this.phase = Phase.Streaming;
-    stream.on('data', (chunk) => {
-      if (this.forward('write', [chunk]) === false) stream.pause();
-    });
-    stream.on('drain', () => this.forward('emit', ['drain']));
-    stream.on('end', () => this.forward('end', []));
-    stream.on('error', (error) => this.response.destroy(error));
-  }
-
-  private isGone(): boolean {
-    return this.isClosed || this.response.destroyed || this.response.socket?.destroyed === true;
-  }
-
-  private flushHeaders(): void {
-    this.beginHead();
-    this.streamIfHolding();
-    if (this.phase !== Phase.CompressingWhole) this.forward('flushHeaders', []);
-  }
-
-  private flush(): void {
-    this.streamIfHolding();
-    if (this.phase === Phase.Streaming && !this.isEnded) this.stream?.flush(this.coder.flushKind);
+  /**
+   * Lets later middleware finish the head, and makes the call from inside `writeHead`. Node then
+   * frames the body as it does on its own, and earlier middleware sees the call before the head.
+   */
+  private onceDecided(name: 'write' | 'end', args: unknown[]): unknown {
+    let outcome: { result: unknown } | undefined;
+    this.waitingCall = () => (outcome = { result: this[name](args) });
+    try {
+      this.response.writeHead(this.response.statusCode);
+    } finally {
+      this.waitingCall = undefined;
+    }
+    if (outcome) return outcome.result;
+    // A wrapper has kept the head from us.
+    this.isDecided = true;
+    return this[name](args);
   }
 
   private write(args: unknown[]): unknown {
-    const [chunk, encoding] = args;
-    if (this.isEnded) return this.refuseAfterEnd(args);
-    // Node throws for it.
-    if (!isChunk(chunk)) return this.forward('write', args);
-    this.beginHead();
-    this.streamIfHolding();
-    if (this.phase === Phase.Plain) return this.forward('write', args);
-    return this.stream?.write(chunk, encodingOf(encoding) ?? 'utf8', callbackIn(args));
-  }
-
-  private refuseAfterEnd(args: unknown[]): false {
-    const callback = callbackIn(args);
-    const error = writeAfterEnd();
-    if (callback) nextTick(() => callback(error));
-    return false;
+    const [value, encoding] = args;
+    if (!this.isChunk(value)) return this.forward('write', args);
+    if (this.isEnded || this.response.writableEnded) return this.refuse(callbackIn(args));
+    if (this.isUndecided) return this.onceDecided('write', args);
+    if (!this.coder || this.isGone) return this.forward('write', args);
+    const chunk = chunkOf(value, encoding);
+    return this.backgroundBody(this.coder).write(chunk, callbackIn(args));
   }
 
   private end(args: unknown[]): unknown {
-    const [chunk, encoding] = args;
-    if (this.isEnded) return this.refuseAfterEnd(args);
-    if (chunk && typeof chunk !== 'function' && !isChunk(chunk)) return this.forward('end', args);
-    if (this.phase === Phase.Plain) return this.endPlainly(args);
-    const given = isChunk(chunk) ? measurable(chunk, encodingOf(encoding)) : '';
-    const length = Buffer.byteLength(given);
+    const { response, coder } = this;
+    const [value, encoding] = args;
+    const hasChunk = Boolean(value) && typeof value !== 'function';
+    if (this.isEnded || response.writableEnded) return this.endAgain(hasChunk, callbackIn(args));
+    const isPlain = !coder && !this.isUndecided;
+    if (isPlain || (hasChunk && !this.isChunk(value))) return this.forward('end', args);
 
-    const isImplicit = this.phase === Phase.BeforeHead;
-    if (isImplicit && !this.response.headersSent) this.declareLength(length);
-    this.isEnded = true;
-    try {
-      this.beginHead();
-    } catch (error) {
-      this.isEnded = false;
-      throw error;
+    const chunk = hasChunk ? chunkOf(value, encoding) : EMPTY;
+    if (!coder) {
+      // No text has fewer bytes than characters, so a long one need not be measured.
+      const { threshold } = this.policy;
+      this.isTooSmall = chunk.length < threshold && Buffer.byteLength(chunk) < threshold;
+      return this.isTooSmall ? this.forward('end', args) : this.onceDecided('end', args);
     }
-    if (this.phase === Phase.HoldingHead && length < this.policy.threshold) {
-      this.phase = Phase.Plain;
-      this.sendHead(false);
-    }
-    if (this.phase !== Phase.HoldingHead && this.phase !== Phase.Streaming) {
-      return this.endPlainly(args);
-    }
-
     const callback = callbackIn(args);
-    if (callback) this.response.once('finish', callback);
-    if (this.stream) {
-      this.stream.end(given, 'utf8');
-    } else if (typeof given === 'string') {
-      const text = new EncodedText(given, length);
-      this.compressWhole(text.bytes, text);
-    } else {
-      this.compressWhole(given);
+    if (this.isHttp2 && this.isChunk(value) && this.methods.write !== this.ownWrite) {
+      // As Node does there, so that later middleware sees the chunk.
+      this.methods.write.call(response, value, typeof encoding === 'string' ? encoding : 'utf8');
+      return this.end([callback]);
     }
+    if (this.isGone) return this.forward('end', args);
+    const isImmediate =
+      !this.body &&
+      chunk.length <= MAX_IMMEDIATE_SIZE &&
+      Buffer.byteLength(chunk) <= MAX_IMMEDIATE_SIZE;
+    const packed = isImmediate ? coder.immediately?.(chunk) : undefined;
+    if (packed) this.stateLength(packed.length);
+    const body = packed ? undefined : this.backgroundBody(coder);
+    this.isEnded = true;
+    if (body) body.end(chunk, callback);
+    else this.endWith(packed, callback && this.isHttp2 ? this.dueByClose(callback) : callback);
+    return response;
+  }
+
+  /** HTTP/2 drops the callback of a body that is cut off, which an empty one would not have been. */
+  private dueByClose(callback: Callback): Callback {
+    const call = once(callback);
+    this.response.once('close', call);
+    return call;
+  }
+
+  /** Otherwise Node states it, unless the application wants chunks, as for trailers. */
+  private stateLength(length: number): void {
+    const { response } = this;
+    const isWanted = this.hadLength || this.isHttp2;
+    if (isWanted && !response.headersSent) response.setHeader('Content-Length', length);
+  }
+
+  private endWith(bytes: Buffer | undefined, callback: Callback | undefined): void {
+    // HTTP/2's `end` would pass the bytes to the outermost `write`.
+    if (bytes && this.isHttp2) this.forward('write', [bytes]);
+    const last = this.isHttp2 ? undefined : bytes;
+    this.forward('end', callback ? [last, undefined, callback] : [last]);
+  }
+
+  private backgroundBody(coder: Coder): BackgroundBody {
+    if (this.body) return this.body;
+    // Sends the head, unless earlier middleware would have held it back from this call too.
+    if (!this.response.headersSent) this.forward('write', [EMPTY]);
+    return (this.body = new BackgroundBody(this.response, coder, {
+      write: (bytes) => this.forward('write', [bytes]),
+      end: (bytes, callback) => this.endWith(bytes, callback),
+    }));
+  }
+
+  private endAgain(hasChunk: boolean, callback: Callback | undefined): unknown {
+    if (hasChunk && !this.isHttp2) this.refuse(callback);
+    else if (this.body?.holdsEnd) this.body.callAtEnd(callback);
+    else this.endWith(undefined, callback);
     return this.response;
   }
 
-  /** Node's `end` may call `write`, as HTTP/2's does. */
-  private endPlainly(args: unknown[]): unknown {
-    this.isEnded = false;
-    const result = this.forward('end', args);
-    this.isEnded = true;
-    return result;
-  }
-
-  /** Node does this in `end`, but only if the head is not yet written. */
-  private declareLength(length: number): void {
+  /** As Node does after the end, but an error that nobody handles does not end the process. */
+  private refuse(callback: Callback | undefined): false {
     const { response } = this;
-    const hasBody =
-      this.request.method !== 'HEAD' && response.statusCode !== 204 && response.statusCode !== 304;
-    const isFramed = ['content-length', 'transfer-encoding', 'trailer'].some((name) =>
-      response.hasHeader(name),
-    );
-    if (hasBody && !isFramed) response.setHeader('Content-Length', length);
-  }
-
-  private compressWhole(body: Uint8Array, text?: EncodedText): void {
-    this.phase = Phase.CompressingWhole;
-    if (this.isGone()) return;
-    if (body.length >= ABORTABLE_SIZE) this.abort = new AbortController();
-    this.coder.whole(body, this.abort?.signal, (error, packed) => {
-      text?.release();
-      if (this.isClosed) return;
-      this.guarded(() => {
-        if (error) throw error;
-        this.phase = Phase.Plain;
-        this.sendHead(true, packed.length);
-        this.endPlainly([packed]);
-      });
+    const error = writeAfterEnd();
+    nextTick(() => {
+      callback?.(error);
+      try {
+        if (!this.isHttp2 && !response.destroyed) response.emit('error', error);
+      } catch (thrown) {
+        if (thrown !== error) throw thrown;
+      }
     });
-  }
-
-  /** For work that no caller waits on, where an exception would end the process. */
-  private guarded(action: () => void): void {
-    try {
-      action();
-    } catch (error) {
-      this.response.destroy(error as Error);
-    }
-  }
-
-  private emit(args: unknown[]): unknown {
-    const { stream } = this;
-    if (args[0] === 'drain' && stream) {
-      stream.resume();
-      // The application writes to the stream, which will say when it has room. After the end,
-      // `pipeline` would take a drain for the finish.
-      if (stream.writableNeedDrain || this.isEnded) return true;
-    } else if (args[0] === 'close') {
-      this.isClosed = true;
-      this.abort?.abort();
-      stream?.destroy();
-      if (stream) this.phase = Phase.Plain;
-    }
-    return this.forward('emit', args);
+    return false;
   }
 }

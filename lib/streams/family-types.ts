@@ -1,11 +1,12 @@
 // The shape of a stream class and its one-shot functions, whether the addon or core is behind them.
+import type { Transform } from 'node:stream';
 import type {
   CompressCallback,
-  InputType,
+  Input,
   Result,
   StreamOptions,
   SyncOptions,
-  ZlibOptions,
+  JobOptions,
 } from '../base/types';
 import type { ZlibStream } from './zlib-stream';
 
@@ -15,30 +16,30 @@ export interface InfoResult {
   engine: ZlibStream;
 }
 
-export interface StreamClass {
+export interface StreamClass extends Omit<typeof Transform, 'prototype'> {
   new (options?: StreamOptions): ZlibStream;
   (options?: StreamOptions): ZlibStream;
   readonly prototype: ZlibStream;
 }
 
 export interface SyncFunction {
-  (buffer: InputType, options: SyncOptions & { info: true }): InfoResult;
-  (buffer: InputType, options?: SyncOptions): Result;
+  (buffer: Input, options: SyncOptions & { info: true }): InfoResult;
+  (buffer: Input, options?: SyncOptions): Result;
 }
 
 export interface PromiseFunction {
-  (buffer: InputType, options: ZlibOptions & { info: true }): Promise<InfoResult>;
-  (buffer: InputType, options?: ZlibOptions): Promise<Result>;
+  (buffer: Input, options: JobOptions & { info: true }): Promise<InfoResult>;
+  (buffer: Input, options?: JobOptions): Promise<Result>;
 }
 
 export interface CallbackFunction {
-  (buffer: InputType, callback: CompressCallback): void;
+  (buffer: Input, callback: CompressCallback): void;
   (
-    buffer: InputType,
-    options: ZlibOptions & { info: true },
+    buffer: Input,
+    options: JobOptions & { info: true },
     callback: CompressCallback<InfoResult>,
   ): void;
-  (buffer: InputType, options: ZlibOptions | undefined, callback: CompressCallback): void;
+  (buffer: Input, options: JobOptions | undefined, callback: CompressCallback): void;
   /** Only a type, by which `util.promisify` finds the signature. */
   __promisify__: PromiseFunction;
 }

@@ -10,8 +10,22 @@ import { checkFunction, inputBytes } from '../base/validate';
 import { FLUSH_MARKERS } from './backlog';
 import { StreamHandle } from './handle';
 
+// Core's streams all have these methods. Its types must say so, for one to stand in for ours.
+declare module 'zlib' {
+  /* eslint-disable @typescript-eslint/no-empty-object-type -- each merges with core's */
+  interface Gzip extends ZlibReset, ZlibParams {}
+  interface Gunzip extends ZlibReset, ZlibParams {}
+  interface Unzip extends ZlibReset, ZlibParams {}
+  interface Inflate extends ZlibParams {}
+  interface InflateRaw extends ZlibParams {}
+  /* eslint-enable @typescript-eslint/no-empty-object-type */
+}
+
+/** Those that only some versions of core have. */
+type VersionedMembers = Pick<core.Zlib, keyof core.Zlib & ('bytesRead' | 'shell')>;
+
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- Transform has these methods. */
-export interface ZlibStream {
+export interface ZlibStream extends VersionedMembers {
   /** The header of the first gzip member, before its data. */
   on(event: 'header', listener: (header: GzipHeader) => void): this;
   on(event: 'error', listener: (error: Error) => void): this;
@@ -48,9 +62,6 @@ export class ZlibStream extends Transform {
   declare _maxOutputLength: number;
   /** @internal */
   declare _writeState: Uint32Array;
-
-  /** @deprecated Use `bytesWritten`. It exists only where core still has it. */
-  declare readonly bytesRead: number;
 
   /** @internal */
   get _closed(): boolean {
@@ -110,6 +121,7 @@ export class ZlibStream extends Transform {
     this.destroy();
   }
 
+  /** @internal */
   override _transform(
     chunk: unknown,
     _encoding: BufferEncoding,
@@ -123,21 +135,25 @@ export class ZlibStream extends Transform {
     else nextTick(callback);
   }
 
+  /** @internal */
   override _flush(callback: TransformCallback): void {
     if (this._handle) this._handle.finish(callback);
     else nextTick(callback);
   }
 
   // Having one makes 'finish' come before the last output, and without waiting for it, as in core.
+  /** @internal */
   override _final(callback: () => void): void {
     callback();
   }
 
+  /** @internal */
   override _read(size: number): void {
     this._handle?.resume();
     super._read(size);
   }
 
+  /** @internal */
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
     closeHandle(this);
     callback(error);

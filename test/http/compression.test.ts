@@ -1,6 +1,6 @@
 // The middleware, through real servers. Core decodes what it sends.
 import { once } from 'node:events';
-import { Readable } from 'node:stream';
+import { Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import core from 'node:zlib';
 import express from 'express';
@@ -14,6 +14,10 @@ import { openSessions } from '../support/sessions';
 
 const page = text(30_000);
 const TYPE = { 'content-type': 'text/html' };
+const withHeader = (name, value) => (response) => {
+  response.setHeader(name, value);
+  response.end(page);
+};
 const sending = (body) => (response) => response.end(body);
 
 describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
@@ -45,11 +49,7 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
   test.each([
     ['a buffer', sending(page)],
     ['a string', (response) => response.end(page.toString('hex'), 'hex')],
-    ['after writeHead', (response) => response.writeHead(200, TYPE).end(page)],
-    [
-      'with its plain length',
-      (response) => response.writeHead(200, { 'Content-Length': page.length }).end(page),
-    ],
+    ['with its plain length', (response) => withHeader('Content-Length', page.length)(response)],
   ])("a whole body, %s, gets our engine's gzip and a length", async (_, handler) => {
     const { headers, bytes } = await answer(handler);
     expect(headers).toMatchObject({
@@ -59,6 +59,83 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
     });
     expect(digest(core.gunzipSync(bytes))).toBe(digest(page));
     expect(digest(bytes)).toBe(digest(zlib.gzipSync(page)));
+  });
+
+  test.each([
+    [64 * KiB, 'no', true],
+    [64 * KiB + 1, 'no', false],
+    [2000, 'an', false],
+  ])(
+    'a whole body of %i bytes, after %s explicit head, has a length: %s',
+    async (size, head, has) => {
+      const body = text(size);
+      const { headers, bytes } = await answer((response) => {
+        if (head === 'an') response.writeHead('200', { 'Content-Length': size });
+        response.end(body);
+      });
+      expect(headers['content-length']).toBe(has ? String(bytes.length) : undefined);
+      expect(digest(core.gunzipSync(bytes))).toBe(digest(body));
+    },
+  );
+
+  test.each(['Content-Digest', 'Repr-Digest'])(
+    '%s goes only where it would be false',
+    async (name) => {
+      const handler = withHeader(name, 'sha-256=:AAAA:');
+      const answers = [await answer(handler), await answer(handler, {}, {})];
+      expect(answers.map(({ headers }) => name.toLowerCase() in headers)).toEqual([false, true]);
+    },
+  );
+
+  test('a 304 varies though it has lost its type', async () => {
+    const { headers } = await answer((response) => {
+      response.removeHeader('Content-Type');
+      response.writeHead(304).end();
+    });
+    expect(headers.vary).toBe('Accept-Encoding');
+  });
+
+  test('filter: false and brotli: null mean the defaults', async () => {
+    const options = { filter: false, brotli: null, zstd: null };
+    const { bytes } = await answer(sending(page), options, { 'accept-encoding': 'br' });
+    expect(digest(core.brotliDecompressSync(bytes))).toBe(digest(page));
+  });
+
+  test.each([
+    ['text/event-stream', 'gzip'],
+    ['text/event-stream; charset=utf-8', 'br'],
+    ['application/x-ndjson', 'gzip'],
+    ['application/yaml', 'gzip'],
+    ['application/x-protobuf', 'gzip'],
+    ['application/vnd.mapbox-vector-tile', 'gzip'],
+  ])('%s in %s flows without a flush', async (type, coding) => {
+    let events;
+    const send = await serve((response) => {
+      events = response.writeHead(200, { 'Content-Type': type });
+      response.flushHeaders();
+    });
+    const { headers, body } = await send({ 'accept-encoding': coding });
+    expect(headers['content-encoding']).toBe(coding);
+    const received = body.pipe(
+      coding === 'br' ? core.createBrotliDecompress() : core.createGunzip(),
+    );
+    for (const event of ['1', '2', '3']) {
+      for (const piece of ['data: ', event, '\n\n']) events.write(piece);
+      expect(String(await once(received, 'data'))).toBe(`data: ${event}\n\n`);
+    }
+    events.end();
+    await once(received, 'end');
+  });
+
+  test('Writable.toWeb loses nothing', async () => {
+    const data = noise(6 * MiB);
+    const piped = [];
+    const { bytes } = await answer((response) => {
+      const source = Readable.toWeb(Readable.from(split(data, 8 * KiB)));
+      piped.push(source.pipeTo(Writable.toWeb(response)));
+    });
+    await Promise.all(piped);
+    expect(digest(core.gunzipSync(bytes))).toBe(digest(data));
   });
 
   test('texts that are compressed at the same time keep their own bytes', async () => {
@@ -88,17 +165,17 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
     }
   });
 
-  const withHeader = (name, value) => (response) => {
-    response.setHeader(name, value);
-    response.end(page);
-  };
   test.each([
     ['no-transform', withHeader('Cache-Control', 'public, No-Transform'), {}],
     ['an image', withHeader('Content-Type', 'image/png'), {}],
     ['a range', withHeader('Content-Range', 'bytes 0-29999/50000'), {}],
     ['status 206', (response) => response.writeHead(206).end(page), {}],
     ['a small body', sending(page), { threshold: '30kb' }],
-    ['a small body after writeHead', (r) => r.writeHead(200).end(page), { threshold: 30_001 }],
+    [
+      'a small stated length',
+      (r) => r.writeHead(200, { 'Content-Length': page.length }).end(page),
+      { threshold: 30_001 },
+    ],
     ['what the filter refuses', sending(page), { filter: () => false }],
   ])('%s is left alone', async (_, handler, options) => {
     const { headers, bytes } = await answer(handler, options);
@@ -151,14 +228,14 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
         seen.push(error.code);
       }
       seen.push(response.write('more', (error) => seen.push(error.code)));
-      seen.push(response.end('again'));
+      seen.push(response.end('again') === response);
     });
     await Promise.all(finished);
     expect(seen).toEqual([
       true,
-      'ERR_HTTP_HEADERS_SENT',
+      expect.stringMatching(/^ERR_HTTP2?_HEADERS_SENT$/),
       false,
-      false,
+      true,
       'ERR_STREAM_WRITE_AFTER_END',
     ]);
     expect(digest(core.gunzipSync(bytes))).toBe(digest(page));
@@ -235,6 +312,7 @@ describe('negotiation', () => {
     ['gzip;q=0.9, br', 'br'],
     ['GZIP ; Q=0.5', 'gzip'],
     ['x-gzip', 'gzip'],
+    ['gzip;q=0, x-gzip', undefined],
     ['*', 'gzip'],
     ['*, gzip;q=0', 'br'],
     ['gzip;q=0', undefined],
@@ -266,22 +344,26 @@ test("express sends through it, with zlib's options", async () => {
   );
 });
 
-test('later middleware may ask for the implicit head while it is held', async () => {
+test('a head that Node refuses can be replaced by a plain one', async () => {
   const app = express().use(compression(), (_, response) => {
-    response.writeHead(201, TYPE);
-    if (!response._header) response._implicitHeader();
-    response.end(page);
+    response.set(TYPE).statusMessage = 'two\nlines';
+    expect(() => response.end(page)).toThrow(/statusMessage/);
+    response.status(500).statusMessage = 'Failed';
+    response.end('sorry');
   });
-  const { status, body } = await (await PROTOCOLS.http(app))();
-  expect([status, digest(core.gunzipSync(await bytesOf(body)))]).toEqual([201, digest(page)]);
+  const { status, headers, body } = await (await PROTOCOLS.http(app))();
+  expect([status, headers['content-encoding']]).toEqual([500, undefined]);
+  expect(String(await bytesOf(body))).toBe('sorry');
 });
 
-test('the default filter takes the types that that of compression takes', async () => {
+test('the default filter takes the types that that of compression takes, and records', async () => {
   const { default: theirs } = await import('compression');
   const { default: types } = await import('mime-db');
   const takes = ({ filter }, type) => filter({}, { getHeader: () => `${type}; charset=utf-8` });
   const names = Object.keys(types);
-  expect(names.filter((type) => takes(compression, type) !== takes(theirs, type))).toEqual([]);
+  expect(names.filter((type) => takes(theirs, type) && !takes(compression, type))).toEqual([]);
+  const added = names.filter((type) => takes(compression, type) && !takes(theirs, type));
+  expect(added.filter((type) => !/yaml|json|protobuf|vector-tile/.test(type))).toEqual([]);
 });
 
 test.each([{ level: 12 }, { filter: 1 }, { encodings: ['lzma'] }, { encodings: 'gzip' }])(

@@ -1,22 +1,82 @@
-import { copyFileSync } from 'node:fs';
+// Compiles programs against the generated types, as a strict user would.
+import {
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { consumerDirectory, ROOT, runNode } from '../support/child';
 
-test('a strict consumer compiles, as CommonJS and as a module', async () => {
+const read = (name) => readFileSync(path.join(ROOT, name), 'utf8');
+const inBothSystems = (name) => ({
+  [`${name}.cts`]: read(`test/fixtures/${name}.ts`),
+  [`${name}.mts`]: read(`test/fixtures/${name}.ts`),
+});
+
+/** The package is copied, so that of the other packages it finds only those that are named. */
+async function complaintsAbout(files: Record<string, string>, packages: string[], flags: string[]) {
   const cwd = consumerDirectory();
-  const files = ['consumer.cts', 'consumer.mts'];
-  for (const file of files) {
-    copyFileSync(path.join(__dirname, '../fixtures/consumer.ts'), path.join(cwd, file));
+  const installed = (name) => path.join(cwd, 'node_modules', name);
+  rmSync(installed('quickflate'));
+  for (const name of ['dist', 'package.json']) {
+    cpSync(path.join(ROOT, name), installed(`quickflate/${name}`), { recursive: true });
   }
+  for (const name of ['@types/node', ...packages]) {
+    mkdirSync(path.dirname(installed(name)), { recursive: true });
+    symlinkSync(path.join(ROOT, 'node_modules', name), installed(name), 'junction');
+  }
+  for (const [name, source] of Object.entries(files)) writeFileSync(path.join(cwd, name), source);
   const compiler = path.join(ROOT, 'node_modules/typescript/bin/tsc');
-  const strictness = ['--strict', '--exactOptionalPropertyTypes', '--noImplicitOverride'];
-  const target = ['--module', 'node16', '--lib', 'es2022', '--skipDefaultLibCheck', '--noEmit'];
-  const types = ['--typeRoots', path.join(ROOT, 'node_modules/@types'), '--types', 'node'];
-  const args = [compiler, ...strictness, ...target, ...types, ...files];
-  const complaints = await runNode(args, { cwd }).then(
+  const target = ['--module', 'node16', '--target', 'es2022', '--types', 'node', '--noEmit'];
+  return runNode([compiler, '--strict', ...target, ...flags, ...Object.keys(files)], { cwd }).then(
     ({ stdout }) => stdout,
     (error) => error.stdout || error.message,
   );
-  expect(complaints).toBe('');
+}
+
+const STRICTEST = ['--exactOptionalPropertyTypes', '--noImplicitOverride', '--skipDefaultLibCheck'];
+
+test('a strict consumer compiles, as CommonJS and as a module', async () => {
+  const flags = [...STRICTEST, '--lib', 'es2022'];
+  expect(await complaintsAbout(inBothSystems('consumer'), [], flags)).toBe('');
+});
+
+test('so it does with Express and the DOM library', async () => {
+  const files = { ...inBothSystems('consumer'), ...inBothSystems('express-consumer') };
+  const flags = [...STRICTEST, '--lib', 'es2022,dom'];
+  expect(await complaintsAbout(files, ['@types/express'], flags)).toBe('');
+});
+
+/** What a fragment takes for granted, by a word in it. */
+const SURROUNDINGS = {
+  'app.register': `const app = require('fastify')();`,
+  'koa-compress': `const app = new (require('koa'))();`,
+  '@hono/node-server': `const app = new (require('hono').Hono)();`,
+  'app.use(compression': `const app = require('express')();`,
+  server: `const server = require('node:http').createServer();`,
+  'plugins.push': `/** @type {import('vite', { with: { 'resolution-mode': 'import' } }).Plugin[]} */ const plugins = [];`,
+};
+
+test('every example in the docs compiles', async () => {
+  const pages = readdirSync(path.join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
+  const files = {};
+  for (const page of ['README.md', ...pages.map((name) => `docs/${name}`)]) {
+    for (const [i, [, source]] of [...read(page).matchAll(/^```js\r?\n(.*?)^```/gms)].entries()) {
+      const name = `${path.basename(page, '.md')}-${i + 1}`;
+      const given = Object.entries(SURROUNDINGS).filter(([word]) => source.includes(word));
+      const prelude = given.map(([, line]) => line).join(' ');
+      if (/^import /m.test(source)) files[`${name}.mts`] = source;
+      else files[`${name}.cjs`] = `${prelude} (async () => { ${source}})();`;
+    }
+  }
+  expect(Object.keys(files).length).toBeGreaterThan(20);
+  const types = ['express', 'koa', 'koa-compress', 'ws'].map((name) => `@types/${name}`);
+  const packages = [...types, 'fastify', '@fastify/compress', 'hono', '@hono/node-server', 'vite'];
+  const flags = ['--allowJs', '--checkJs', '--skipLibCheck', '--lib', 'esnext,dom'];
+  expect(await complaintsAbout(files, packages, flags)).toBe('');
 });
