@@ -18,6 +18,7 @@ import type {
   SyncFunction,
 } from '../streams/family-types';
 import { checkFunction, inputBytes } from '../base/validate';
+import { borrowedBytesOf } from './text';
 
 const CHUNK_TYPES = 'an instance of Buffer, TypedArray, or DataView';
 
@@ -82,7 +83,9 @@ export function defineFamily(className: string, functionName: string, mode: Mode
     const settings = settingsOf(options);
     if (settings.belongsToCore) return onCore().sync(buffer, options);
     const session = new Session(settings, settings.resultLimit);
-    const result = runSync(session, inputBytes(buffer, 'buffer'));
+    const input =
+      typeof buffer === 'string' ? borrowedBytesOf(buffer) : inputBytes(buffer, 'buffer');
+    const result = runSync(session, input);
     return present(result, settings, session.consumed);
   }
 

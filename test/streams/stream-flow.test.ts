@@ -1,5 +1,7 @@
 // Streams take big steps, and no more of them than their reader wants.
 import { once } from 'node:events';
+import { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import core from 'node:zlib';
 import zlib from 'quickflate';
 import { gzip } from 'quickflate/promises';
@@ -40,20 +42,41 @@ test.each([1, 2])('compression on %i threads waits for its reader', async (threa
   expect(digest(core.gunzipSync(Buffer.concat(await chunksOf(stream.end()))))).toBe(digest(input));
 });
 
+async function pipedChunksOf(stream): Promise<Buffer[]> {
+  const chunks = [];
+  await pipeline(
+    stream,
+    new Writable({ write: (chunk, _, done) => done(void chunks.push(chunk)) }),
+  );
+  return chunks;
+}
+
 test('pending writes are joined, and each still gets its callback in order', async () => {
   const data = text(200_000);
   const pieces = split(core.gzipSync(data), 20);
   const stream = zlib.createGunzip();
   const called = [];
   pieces.forEach((piece, i) => stream.write(piece, () => called.push(i)));
-  const chunks = await chunksOf(stream.end());
+  const chunks = await pipedChunksOf(stream.end());
   expect(digest(Buffer.concat(chunks))).toBe(digest(data));
   expect(called).toEqual(pieces.map((_, i) => i));
   expect(chunks.length).toBeLessThan(10);
 });
 
-test('output comes in large chunks', async () => {
+test("a listener gets chunks of core's size", async () => {
   const chunks = await chunksOf(zlib.createGunzip().end(core.gzipSync(text(2 * MiB))));
+  expect(Math.max(...chunks.map(({ length }) => length))).toBe(16 * KiB);
+});
+
+test('a stalled reader has little waiting for it', async () => {
+  const stream = zlib.createGzip({ highWaterMark: 1 }).end(noise(2 * MiB));
+  await once(stream, 'readable');
+  expect(stream.readableLength).toBeLessThan(128 * KiB);
+  stream.destroy();
+});
+
+test('a pipe gets large chunks', async () => {
+  const chunks = await pipedChunksOf(zlib.createGunzip().end(core.gzipSync(text(2 * MiB))));
   expect(chunks.length).toBeLessThan((2 * MiB) / (100 * KiB));
 });
 
