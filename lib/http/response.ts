@@ -120,7 +120,7 @@ export class CompressedResponse {
    */
   private onceDecided(name: 'write' | 'end', args: unknown[]): unknown {
     let outcome: { result: unknown } | undefined;
-    this.waitingCall = () => (outcome = { result: this[name](args) });
+    this.waitingCall = young(() => (outcome = { result: this[name](args) }));
     try {
       this.response.writeHead(this.response.statusCode);
     } finally {
