@@ -31,7 +31,7 @@ const decoding = Object.entries(FLOODS).map(([name, { method, make }]) => ({
   isRight: (input, ours, theirs) => ours.equals(theirs),
 }));
 const encoding = Object.entries(HARD_TO_MATCH).flatMap(([name, make]) =>
-  [1, 6, 9].map((level) => ({
+  [1, 2, 3, 6, 9].map((level) => ({
     name: `level ${level}: ${name}`,
     size: PLAIN_SIZE,
     make,

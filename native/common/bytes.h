@@ -39,13 +39,14 @@ QF_INLINE void store(void* target, Word word) {
   std::memcpy(target, &word, sizeof word);
 }
 
-// The same address, but the compiler no longer knows how it was made, and so cannot rearrange that.
-template <class Target>
-QF_INLINE Target* opaque(Target* pointer) {
+// The same address or number, but the compiler no longer knows how it was made, and so cannot
+// rearrange that.
+template <class Value>
+QF_INLINE Value opaque(Value value) {
 #ifdef __GNUC__
-  asm("" : "+r"(pointer));
+  asm("" : "+r"(value));
 #endif
-  return pointer;
+  return value;
 }
 
 constexpr uint32_t reverseBytes(uint32_t word) {

@@ -32,7 +32,7 @@ CodecLease Engines::lease(const Settings& settings) {
 
 std::unique_ptr<Codec> Engines::create(Kind kind) {
   if (kind == kFastEncoder) return std::make_unique<fast::Deflater>(workspaces_);
-  if (kind == kOptimalEncoder) return std::make_unique<fast::OptimalDeflater>();
+  if (kind == kOptimalEncoder) return std::make_unique<fast::OptimalDeflater>(workspaces_);
   if (kind == kFastDecoder) return std::make_unique<fast::Decoder>();
   if (kind == kZlibEncoder) return std::make_unique<zlib::Encoder>(*zlib::library());
   return std::make_unique<zlib::Decoder>(*zlib::library());

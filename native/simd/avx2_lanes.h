@@ -72,9 +72,24 @@ struct Lanes {
 
   QF_AVX2 static Lanes indexes() { return _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7); }
 
+  template <uint32_t Stride = 1>
   QF_AVX2 static Lanes wordsAt(const uint8_t* bytes) {
-    static constexpr auto kWords = tabulate<uint8_t, 32>([](uint32_t i) { return i / 4 + i % 4; });
-    return _mm256_shuffle_epi8(load16Twice(bytes), load32(kWords.data()));
+    if constexpr (Stride == 4) return load(bytes);
+    // With a stride of 2, each half has a load of its own.
+    static constexpr auto kWords =
+        tabulate<uint8_t, 32>([](uint32_t i) { return (i / 4 * Stride) % 8 + i % 4; });
+    const __m256i source = Stride == 1
+                               ? load16Twice(bytes)
+                               : _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(bytes + 8),
+                                                     reinterpret_cast<const __m128i*>(bytes));
+    return _mm256_shuffle_epi8(source, load32(kWords.data()));
+  }
+
+  template <uint32_t First>
+  QF_AVX2 static Lanes everyOther(const Lanes& low, const Lanes& high) {
+    const __m256 pairs = _mm256_shuffle_ps(_mm256_castsi256_ps(low.raw),
+                                           _mm256_castsi256_ps(high.raw), 0x88 + First * 0x55);
+    return _mm256_permute4x64_epi64(_mm256_castps_si256(pairs), 0xD8);
   }
 
   QF_AVX2 static Lanes lookUp32(const uint32_t* table, const uint8_t* indexes) {
@@ -133,6 +148,9 @@ struct Lanes {
   }
   QF_AVX2 Mask operator<=(const Lanes& other) const { return equals(atMost(other)); }
   QF_AVX2 Mask operator<(const Lanes& other) const { return ~(other <= *this); }
+  [[nodiscard]] QF_AVX2 Mask isBelow(const Lanes& other) const {
+    return _mm256_cmpgt_epi32(other.raw, raw);
+  }
 
   [[nodiscard]] QF_AVX2 Lanes atMost(const Lanes& other) const {
     return _mm256_min_epu32(raw, other.raw);

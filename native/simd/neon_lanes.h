@@ -48,9 +48,17 @@ struct Lanes {
     return load(kIndexes.data());
   }
 
+  template <uint32_t Stride = 1>
   static Lanes wordsAt(const uint8_t* bytes) {
-    static constexpr auto kWords = tabulate<uint8_t, 16>([](uint32_t i) { return i / 4 + i % 4; });
+    if constexpr (Stride == 4) return load(bytes);
+    static constexpr auto kWords =
+        tabulate<uint8_t, 16>([](uint32_t i) { return i / 4 * Stride + i % 4; });
     return Lanes(vreinterpretq_u32_u8(vld1q_u8(bytes))).pick(kWords.data());
+  }
+
+  template <uint32_t First>
+  static Lanes everyOther(Lanes low, Lanes high) {
+    return First == 0 ? vuzp1q_u32(low.raw, high.raw) : vuzp2q_u32(low.raw, high.raw);
   }
 
   static Lanes lookUp32(const uint32_t* table, const uint8_t* indexes) {
@@ -95,6 +103,9 @@ struct Lanes {
   [[nodiscard]] Mask equals(Lanes other) const { return vceqq_u32(raw, other.raw); }
   Mask operator<(Lanes other) const { return vcltq_u32(raw, other.raw); }
   Mask operator<=(Lanes other) const { return vcleq_u32(raw, other.raw); }
+  [[nodiscard]] Mask isBelow(Lanes other) const {
+    return vcltq_s32(vreinterpretq_s32_u32(raw), vreinterpretq_s32_u32(other.raw));
+  }
 
   [[nodiscard]] Lanes atMost(Lanes other) const { return vminq_u32(raw, other.raw); }
   [[nodiscard]] Lanes atLeast(Lanes other) const { return vmaxq_u32(raw, other.raw); }

@@ -37,8 +37,17 @@ struct ScalarLanes {
 
   // Lane `i` holds `i`.
   static ScalarLanes indexes() { return 0; }
-  // Lane `i` holds the four bytes from `i` on. It may read 32 bytes.
-  static ScalarLanes wordsAt(const uint8_t* bytes) { return quickflate::load<uint32_t>(bytes); }
+  // Lane `i` holds the four bytes from `i * Stride` on, for a stride of 1, 2 or 4. It may read 64
+  // bytes.
+  template <uint32_t Stride = 1>
+  static ScalarLanes wordsAt(const uint8_t* bytes) {
+    return quickflate::load<uint32_t>(bytes);
+  }
+  // Every other lane of the two vectors, from the first or the second on.
+  template <uint32_t First>
+  static ScalarLanes everyOther(ScalarLanes low, ScalarLanes high) {
+    return First == 0 ? low : high;
+  }
 
   // Lane `i` holds the entry for `indexes[i]`, of a table of 32.
   static ScalarLanes lookUp32(const uint32_t* table, const uint8_t* indexes) {
@@ -75,6 +84,10 @@ struct ScalarLanes {
   [[nodiscard]] Mask equals(ScalarLanes other) const { return raw == other.raw ? ~0U : 0; }
   Mask operator<(ScalarLanes other) const { return raw < other.raw ? ~0U : 0; }
   Mask operator<=(ScalarLanes other) const { return raw <= other.raw ? ~0U : 0; }
+  // Takes the lanes as signed, which is quicker than < on some tiers.
+  [[nodiscard]] Mask isBelow(ScalarLanes other) const {
+    return static_cast<int32_t>(raw) < static_cast<int32_t>(other.raw) ? ~0U : 0;
+  }
 
   [[nodiscard]] ScalarLanes atMost(ScalarLanes other) const { return std::min(raw, other.raw); }
   [[nodiscard]] ScalarLanes atLeast(ScalarLanes other) const { return std::max(raw, other.raw); }
@@ -101,6 +114,12 @@ struct ScalarLanes {
   // The same for the lanes after each.
   ScalarLanes largestAfter(ScalarLanes& running) const { return largestBefore(running); }
 };
+
+// It may write the rest of the last vector too.
+template <class Lanes>
+QF_INLINE void fillLanes(uint32_t* words, size_t count, uint32_t value) {
+  for (size_t i = 0; i < count; i += Lanes::kLanes) Lanes(value).store(words + i);
+}
 
 template <class Lanes>
 QF_INLINE uint32_t sumOf(const Lanes& lanes) {

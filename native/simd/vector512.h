@@ -129,6 +129,9 @@ struct Vector {
   QF_AVX512 Mask operator<=(const Vector& other) const { return compare<_MM_CMPINT_LE>(other); }
   QF_AVX512 Mask operator>(const Vector& other) const { return compare<_MM_CMPINT_NLE>(other); }
   QF_AVX512 Mask operator>=(const Vector& other) const { return compare<_MM_CMPINT_NLT>(other); }
+  [[nodiscard]] QF_AVX512 Mask isBelow(const Vector& other) const requires(kLanes == 16) {
+    return _mm512_cmplt_epi32_mask(raw, other.raw);
+  }
 
   [[nodiscard]] QF_AVX512 Mask hasAnyOf(const Vector& bits) const requires(!kQuads) {
     if constexpr (kBytes)
@@ -216,11 +219,21 @@ struct Vector {
     return static_cast<uint32_t>(_mm_popcnt_u64(static_cast<Mask>(mask)));
   }
 
+  template <uint32_t Stride = 1>
   QF_AVX512 static Vector wordsAt(const uint8_t* bytes) requires(kLanes == 16) {
+    if constexpr (Stride == 4) return load(bytes);
     alignas(64) static constexpr auto kOverlapping =
-        tabulate<uint8_t, 64>([](uint32_t i) { return i / 4 + i % 4; });
-    const __m256i source = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(bytes));
-    return _mm512_permutexvar_epi8(load(kOverlapping.data()).raw, _mm512_zextsi256_si512(source));
+        tabulate<uint8_t, 64>([](uint32_t i) { return i / 4 * Stride + i % 4; });
+    const __m512i source =
+        Stride == 2
+            ? load(bytes).raw
+            : _mm512_zextsi256_si512(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(bytes)));
+    return _mm512_permutexvar_epi8(load(kOverlapping.data()).raw, source);
+  }
+
+  template <uint32_t First>
+  QF_AVX512 static Vector everyOther(const Vector& low, const Vector& high) requires(kLanes == 16) {
+    return _mm512_permutex2var_epi32(low.raw, ((indexes() << 1) + First).raw, high.raw);
   }
 
   QF_AVX512 static Vector lookUp32(const uint32_t* table,

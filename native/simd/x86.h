@@ -46,17 +46,24 @@ X86Features detectX86();
 QF_AVX2 inline __m128i exchangeFour(uint32_t* table, const uint32_t* slots,
                                     const uint32_t* entries) {
   // With one pointer, compilers would spend an instruction on each address to use it twice.
-  uint32_t* const sameTable = opaque(table);
-  const auto exchange = [=](size_t lane) {
-    const size_t slot = slots[lane];
-    const auto displaced = static_cast<int>(table[slot]);
+  uint32_t* sameTable = opaque(table);
+  const auto insert = [&](size_t lane, size_t slot, __m128i displaced) QF_INLINE_LAMBDA {
+#ifdef __GNUC__
+    // Has the vector take its lane straight from the table, and not through another register.
+    asm("" : "+x"(displaced), "+r"(sameTable));
+#endif
     sameTable[slot] = entries[lane];
     return displaced;
   };
-  __m128i displaced = _mm_cvtsi32_si128(exchange(0));
-  displaced = _mm_insert_epi32(displaced, exchange(1), 1);
-  displaced = _mm_insert_epi32(displaced, exchange(2), 2);
-  return _mm_insert_epi32(displaced, exchange(3), 3);
+  const auto* const words = reinterpret_cast<const int*>(table);
+  size_t slot = slots[0];
+  __m128i displaced = insert(0, slot, _mm_cvtsi32_si128(words[slot]));
+  slot = slots[1];
+  displaced = insert(1, slot, _mm_insert_epi32(displaced, words[slot], 1));
+  slot = slots[2];
+  displaced = insert(2, slot, _mm_insert_epi32(displaced, words[slot], 2));
+  slot = slots[3];
+  return insert(3, slot, _mm_insert_epi32(displaced, words[slot], 3));
 }
 
 }  // namespace quickflate

@@ -30,9 +30,9 @@ const jobs = Object.keys(KINDS).flatMap((kind, seed) => {
     }),
   );
 });
-// Between them these reach every finder.
+// Between them these reach every part of the search.
 const realJobs = [...REAL_FILES, ...REGULAR_DATA].flatMap(({ data }) =>
-  [1, 6, 9].map((level) => ({
+  [1, 3, 6, 9].map((level) => ({
     pack: 'deflateRaw',
     data: data.subarray(0, 70_000),
     options: { level },

@@ -74,6 +74,7 @@ void testArithmetic() {
   SAME(any, other, state.butWhere(a.equals(b), a));
   SAME(any, other, state.butWhere(a < b, a));
   SAME(any, other, state.butWhere(a <= b, a));
+  SAME(any, other, state.butWhere(a.isBelow(b), a));
   SAME(any, other, state.butWhere(((a <= b) & ~a.equals(b)) | b.equals(0U), a));
   SAME(exact, other, a.floatBits());
   SAME(exact, other, a.floorLog2());
@@ -137,6 +138,22 @@ Words displacedAndLeft(uint32_t slotCount) {
   return results;
 }
 
+template <class Lanes, uint32_t Stride>
+void testWords(const uint8_t* bytes) {
+  std::array<uint32_t, Lanes::kLanes> words;
+  Lanes::template wordsAt<Stride>(bytes).store(words.data());
+  for (size_t lane = 0; lane < words.size(); lane++)
+    CHECK(words[lane] == load<uint32_t>(bytes + lane * Stride));
+}
+
+template <class Lanes, uint32_t First>
+void testEveryOther(const uint32_t* words) {
+  std::array<uint32_t, Lanes::kLanes> taken;
+  Lanes::template everyOther<First>(Lanes::load(words), Lanes::load(words + Lanes::kLanes))
+      .store(taken.data());
+  for (size_t lane = 0; lane < taken.size(); lane++) CHECK(taken[lane] == words[2 * lane + First]);
+}
+
 template <class Lanes>
 void testPlaces() {
   constexpr size_t kLanes = Lanes::kLanes;
@@ -144,10 +161,13 @@ void testPlaces() {
   const auto* bytes = reinterpret_cast<const uint8_t*>(words.data());
   for (size_t first = 0; first < kCount; first++) {
     std::array<uint32_t, kLanes> indexes;
-    std::array<uint32_t, kLanes> overlapping;
     std::array<int16_t, kLanes> halves;
     Lanes::indexes().store(indexes.data());
-    Lanes::wordsAt(bytes + first).store(overlapping.data());
+    testWords<Lanes, 1>(bytes + first);
+    testWords<Lanes, 2>(bytes + first);
+    testWords<Lanes, 4>(bytes + first);
+    testEveryOther<Lanes, 0>(&words[first / 2]);
+    testEveryOther<Lanes, 1>(&words[first / 2]);
     Lanes::load(&words[first]).storeLowHalves(halves.data());
     std::array<uint8_t, kLanes> entries;
     std::array<uint32_t, kLanes> found;
@@ -158,7 +178,6 @@ void testPlaces() {
     for (size_t lane = 0; lane < kLanes; lane++) {
       CHECK(found[lane] == words[first + entries[lane]]);
       CHECK(indexes[lane] == lane);
-      CHECK(overlapping[lane] == ScalarLanes::wordsAt(bytes + first + lane).raw);
       CHECK(halves[lane] == static_cast<int16_t>(words[first + lane]));
     }
     // The AVX-512 tier decodes with the lanes of AVX2.

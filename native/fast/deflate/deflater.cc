@@ -132,7 +132,10 @@ void Deflater::encodeSegment(MutableBytes& output) {
   // A block may outgrow the window only if it is sure to beat its stored form: a token takes at
   // most 16 bits, on average over a match, under the fixed codes.
   const bool mustStayStorable = block_.tokens * size_t{3} > block_.span;
-  if (block_.tokens >= kBlockTokens || (mustStayStorable && block_.span >= kSlide)) {
+  // What will be stored gains next to nothing by a longer block, which takes more memory.
+  const bool isNoise = block_.span >= kSegment && block_.tokens == block_.span &&
+                       block_.estimatedBits >= 8 * block_.span - block_.span / 16;
+  if (isNoise || block_.tokens >= kBlockTokens || (mustStayStorable && block_.span >= kSlide)) {
     closeBlock(at_.parsed, false, output);
   }
 }
@@ -166,7 +169,7 @@ void Deflater::encodeFlush(Flush flush, MutableBytes& output) {
   }
   at_.segmentBegin = at_.parsed;
   atFlushPoint_ = true;
-  tokenizer_.sawFlush();
+  tokenizer_.sawFlush(flush);
   flushes_.completed(flush);
 }
 

@@ -10,10 +10,9 @@
 namespace quickflate::fast {
 
 struct DeflateKernels {
-  void (*insertPositions)(const ParseJob& job);
-  void (*parse)(ParseJob& job);
-  void (*parseWithChains)(ParseJob& job);
-  Texture (*textureOf)(Bytes bytes);
+  void (*insertPositions)(ParseJob job);
+  Tally (*parse)(ParseJob& job);
+  uint32_t (*bitsPerByteOf)(Bytes data);
   bool (*mayRepeat)(RepeatDetector& detector, const ParseJob& job);
   void (*parseAsRuns)(ParseJob& job);
   void (*parseAsLiterals)(ParseJob& job);

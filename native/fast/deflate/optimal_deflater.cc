@@ -21,6 +21,7 @@ optimal::MatchRules rulesOf(int strategy, uint32_t maxDistance) {
 void OptimalDeflater::start(const Settings& settings) {
   stop();
   maxDistance_ = maxDistanceOf(settings);
+  windowBits_ = settings.windowBits;
   strategy_ = settings.strategy;
   const Bytes preset = settings.dictionary ? settings.dictionary->content.bytes() : Bytes();
   historySize_ = std::min<size_t>(preset.size(), maxDistance_);
@@ -91,8 +92,9 @@ void OptimalDeflater::encodeChunk(bool isFinal, MutableBytes& output) {
   data_.resize(size + optimal::kTreeOverread);
   const Bytes data = Bytes(data_).first(size);
   if (!optimizer_) optimizer_ = std::make_unique<optimal::ChunkOptimizer>();
-  const auto blocks = optimizer_->run(data, static_cast<uint32_t>(historySize_),
-                                      rulesOf(strategy_, maxDistance_), strategy_ == kFixed);
+  const auto blocks =
+      optimizer_->run(data, static_cast<uint32_t>(historySize_), rulesOf(strategy_, maxDistance_),
+                      {workspaces_, windowBits_, strategy_});
   for (const auto& [begin, end, counts, bits] : blocks) {
     const bool endsStream = isFinal && historySize_ + end == size;
     writeBlock({optimizer_->tokensOf(begin, end), data.subspan(historySize_ + begin, end - begin),

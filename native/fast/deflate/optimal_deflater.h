@@ -11,6 +11,8 @@ namespace quickflate::fast {
 // from the last flush, and works on each with nothing but the window before it.
 class OptimalDeflater final : public Codec {
  public:
+  explicit OptimalDeflater(WorkspacePool& workspaces) : workspaces_(workspaces) {}
+
   void start(const Settings& settings) override;
   Result run(Io& io, Flush flush) override;
   void setParams(int level, int strategy) override;
@@ -25,6 +27,8 @@ class OptimalDeflater final : public Codec {
   void writeBlock(const BlockSink::Contents& contents, const SymbolCounts& counts,
                   MutableBytes& output);
 
+  WorkspacePool& workspaces_;
+  int windowBits_ = kMaxWindowBits;
   uint32_t maxDistance_ = 0;
   int strategy_ = kDefaultStrategy;
   // The history, then the chunk so far.

@@ -14,8 +14,11 @@ constexpr uint32_t kNoiseDivisor = 256;
 // Fewer are quick to count, and their sample would be too rough.
 constexpr size_t kMinSampledTokens = 2048;
 
-uint32_t reachableBegin(const ParseJob& job) {
-  return job.position - std::min(job.position - job.historyBegin, job.maxDistance);
+// Less is not worth a look at how varied the bytes are.
+constexpr uint32_t kLeastSample = 2 * kKiB;
+
+uint32_t reachableFrom(const ParseJob& job, uint32_t position) {
+  return position - std::min(position - job.historyBegin, job.maxDistance);
 }
 
 }  // namespace
@@ -36,10 +39,13 @@ void Tokenizer::setParams(int level, int strategy) {
 
 void Tokenizer::park() { wasParked_ |= std::exchange(isPrepared_, false); }
 
-void Tokenizer::slide(uint32_t distance) {
-  indexed_ -= std::min(indexed_, distance);
-  chained_ -= std::min(chained_, distance);
+void Tokenizer::sawFlush(Flush flush) {
+  isInNoise_ = false;
+  // The tables must hold nothing from before the history.
+  if (flush == Flush::Full) isPrepared_ = false;
 }
+
+void Tokenizer::slide(uint32_t distance) { indexed_ -= std::min(indexed_, distance); }
 
 void Tokenizer::learn(const SymbolCounts& counts, const Estimate& estimate, uint32_t span) {
   costs_.byte = (estimate.symbolBits + estimate.extraBits) * kBit / span;
@@ -67,20 +73,19 @@ Tokenizer::Parsed Tokenizer::run(Workspace& workspace, const Segment& segment, T
                          segment.dataEnd > segment.stop && tokens.size() >= kMinSampledTokens;
   if (isSampled) {
     sampleSymbols(tokens, workspace.segmentCounts.data());
-  } else if (tokens.size() >= kMinSampledTokens &&
-             (strategy_ == kHuffmanOnly || strategy_ == kRle)) {
-    countLiterals(tokens, workspace.segmentCounts);
+  } else if (tokens.size() >= kMinSampledTokens) {
+    countManySymbols(tokens, workspace.segmentCounts);
   } else {
     countSymbols(tokens, workspace.segmentCounts.data());
   }
   return {static_cast<uint32_t>(tokens.size()), job.position, isSampled};
 }
 
-uint32_t Tokenizer::minMatch() const {
+uint32_t Tokenizer::minMatch(const Plan& plan) const {
   // As in zlib, levels below 4 do not filter.
   if (strategy_ == kFiltered && level_ >= 4) return kMinFilteredMatch;
   // Elsewhere three bytes save next to nothing.
-  return finder_ == Finder::Triples || costs_.literal > 7 * kBit ? kMinMatch : kMinMatch + 1;
+  return plan.keyLengths[kTriples] > 0 || costs_.literal > 7 * kBit ? kMinMatch : kMinMatch + 1;
 }
 
 ParseJob Tokenizer::jobFor(Workspace& workspace, const Segment& segment, Token* first) const {
@@ -90,19 +95,15 @@ ParseJob Tokenizer::jobFor(Workspace& workspace, const Segment& segment, Token* 
       .maxDistance = maxDistance_,
       .origin = segment.origin,
       .index = &workspace.index,
-      .chains = &workspace.chains,
-      .search = levelOf(level_).search,
+      .plan = {},
       .lists = &workspace.lists,
       .begin = segment.begin,
       .stop = segment.stop,
       .dataEnd = segment.dataEnd,
       .costs = &costs_,
       .minMatch = kMinMatch,
-      .hasRuns = false,
       .position = segment.begin,
       .tokens = first,
-      .tally = {},
-      .chained = 0,
   };
 }
 
@@ -116,12 +117,17 @@ void Tokenizer::parseWithMatches(Workspace& workspace, const Segment& segment, P
   if (isInNoise_ && !deflateKernels().mayRepeat(workspace.repeats, job)) {
     deflateKernels().parseAsLiterals(job);
   } else {
-    // A batch or two show what kind of data a stream starts with.
-    if (isFirst && !keepsFinder_ && segment.stop - segment.begin > 2 * kBatch) {
-      find(job, segment.begin + kBatch);
-      if (isWhole) find(job, segment.begin + 2 * kBatch);
+    const ParseJob unparsed = job;
+    parseBatches(job);
+    if (isFirst && wantsTriplesAfterAll(segment, job, first)) {
+      Plan plan = planner_.next();
+      plan.keyLengths[kTriples] = kMinMatch;
+      planner_.startAfresh(plan);
+      workspace.index.reset(workspace.index.tables[kMainKeys].hashBits);
+      job = unparsed;
+      indexed_ = job.begin;
+      parseBatches(job);
     }
-    find(job, segment.stop);
   }
 
   const uint32_t span = job.position - segment.begin;
@@ -130,110 +136,153 @@ void Tokenizer::parseWithMatches(Workspace& workspace, const Segment& segment, P
       std::exchange(isInNoise_, isWhole && span - tokens < span / kNoiseDivisor);
   if (isInNoise_ && !wasInNoise) {
     workspace.repeats.stamps.fill(0);
-    deflateKernels().mayRepeat(workspace.repeats, job.over(reachableBegin(job), job.position));
+    deflateKernels().mayRepeat(workspace.repeats,
+                               job.over(reachableFrom(job, job.position), job.position));
   }
 }
 
-// Sizes the indexes. They are cleared when first used.
-void Tokenizer::prepare(Workspace& workspace, const Segment& segment, const ParseJob& job) {
+// A trial would take too much of a short input's time. But if its keys hardly recur although its
+// bytes vary little, shorter ones may.
+bool Tokenizer::wantsTriplesAfterAll(const Segment& segment, const ParseJob& job,
+                                     const Token* first) const {
+  constexpr uint32_t kLeastSize = 512;
+  constexpr uint32_t kMostBits = 4;
   const uint32_t size = segment.stop - segment.begin;
-  const auto bitsForSize = static_cast<uint32_t>(std::bit_width(segment.stop - 1)) + 1;
-  hashBits_ = std::min(maxHashBits_,
-                       segment.endsStream ? std::max(bitsForSize, kMinHashBits) : kMaxHashBits);
-  plainEffort_ = wasParked_           ? effortAfterParking(level_)
-                 : segment.endsStream ? effortForWholeStream(level_, segment.begin, size)
-                                      : levelOf(level_).plain;
-  finder_ = Finder::Tables;
-  tally_ = lately_ = {};
-  sparseBackoff_ = {};
-  isPrepared_ = true;
-  isFinderAGuess_ = hasRuns_ = hasTables_ = hasChains_ = false;
+  const auto tokens = static_cast<uint32_t>(job.tokens - first);
+  return isPlanFixed_ && segment.begin == 0 && size >= kLeastSize && size - tokens < size / 8 &&
+         job.plan.stride == 1 && levelOf(level_).tripleGain != kNever &&
+         deflateKernels().bitsPerByteOf({job.window, size}) < kMostBits * kBit;
+}
 
-  const bool rewinds =
-      segment.dictionary && segment.endsStream && segment.begin > kLongestKey && size <= kMaxRewind;
-  keepsFinder_ = wasParked_ || rewinds;
-  if (!rewinds) {
-    workspace.memo.forget();
+void Tokenizer::parseBatches(ParseJob& job) {
+  // What the last match covers beyond its segment is indexed with the first batch.
+  job.begin = job.position - indexed_ <= kMaxMatch ? indexed_ : job.position;
+  const bool canSample = job.stop - job.historyBegin >= 2 * kLeastSample;
+  while (job.begin < job.stop) {
+    if (!isPlanFixed_ && (planner_.wantsFreshStart() || (isKeyAGuess_ && canSample)))
+      planner_.startAfresh(firstPlan(levelOf(level_), job, maxDistance_));
+    job.plan = planner_.next();
+    job.minMatch = minMatch(job.plan);
+    for (const Table which : {kTriples, kMainKeys, kLongKeys, kLeapKeys}) fitTable(which, job);
+    const Tally tally = deflateKernels().parse(job);
+    if (!isPlanFixed_) planner_.observe(tally);
+    indexed_ = job.begin += tally.bytes;
+    for (KeyTable& table : job.index->tables) {
+      table.linkedBefore = job.plan.keepsLinks
+                               ? std::min<uint32_t>(table.linkedBefore + tally.bytes, kMaxWindow)
+                               : 0;
+    }
+  }
+}
+
+// Makes a table that the plan uses hold the window before the batch. Triples pay only when they are
+// near, so they do without.
+void Tokenizer::fitTable(Table which, const ParseJob& job) const {
+  KeyTable& table = job.index->tables[which];
+  const uint32_t keyLength = job.plan.keyLengths[which];
+  if (keyLength == 0) {
+    if (which != kTriples) table.keyLength = 0;
     return;
   }
-  QF_TIMED("encode: clear tables");
+  const uint32_t reachable = reachableFrom(job, job.begin);
+  const bool isStale = std::exchange(table.keyLength, keyLength) != keyLength;
+  if (isStale) {
+    QF_TIMED("encode: clear tables");
+    table.clear(job.origin + reachable);
+  }
+  const uint32_t from = isStale ? reachable : std::max(indexed_, reachable);
+  if (isStale || from > indexed_) table.linkedBefore = 0;
+  table.linkedBefore += job.begin - from;
+  if (from == job.begin || which == kTriples) return;
+  ParseJob history = job.over(from, job.begin);
+  history.plan = {.stride = job.plan.stride,
+                  .keyLengths = {},
+                  .measuresAll = job.plan.measuresAll,
+                  .keepsLinks = job.plan.keepsLinks};
+  history.plan.keyLengths[which] = keyLength;
+  deflateKernels().insertPositions(history);
+}
+
+// For a search that will come to reach so far.
+Plan Tokenizer::firstPlan(const Level& level, const ParseJob& job, uint32_t reach) {
+  Plan plan;
+  isKeyAGuess_ = false;
+  if (level.isThorough()) {
+    plan.measuresAll = true;
+    if (reach > kLeastSample) plan.keyLengths[kLongKeys] = kLongestKey / 2;
+  } else if (level.startsSparse()) {
+    // A sample needs a byte more than its key to find a match.
+    plan.stride = 2;
+  } else if (strategy_ == kFixed) {
+    // Its literals are so dear that the shortest matches pay.
+  } else if (job.stop - job.historyBegin < kLeastSample) {
+    isKeyAGuess_ = true;
+  } else {
+    // A key that often recurs by chance has a poor nearest source. A longer stream can afford more.
+    const uint32_t wantedBits = floorLog2(reach) + (reach == kMaxWindow ? 4 : 3);
+    const Bytes sample(
+        job.window + job.stop - std::min<uint32_t>(job.stop - job.historyBegin, kMaxWindow),
+        job.window + job.stop);
+    if (plan.keyLengths[kMainKeys] * deflateKernels().bitsPerByteOf(sample) < wantedBits * kBit)
+      plan.keyLengths[kMainKeys]++;
+  }
+  return plan;
+}
+
+// A short stream has no time to repay trials or a change of key. One that was parked may well be
+// parked again after each message, so indexing its window is most of the work.
+Level Tokenizer::levelFor(const Segment& segment) const {
+  const uint32_t size = segment.stop - segment.begin;
+  if (wasParked_) {
+    const uint32_t sparserBelow = level_ <= 3 ? kNever : 0;
+    return {{sparserBelow}, 0, kNever, kNever, kNever, 0, 14};
+  }
+  if (!segment.endsStream) return levelOf(level_);
+  // A short message after a long dictionary has little else to spend time on.
+  const bool isMessage = segment.begin > kSegment && size <= 2 * kKiB && level_ > 3;
+  Level level = levelOf(isMessage ? std::max(level_, 8) : level_);
+  const auto sizeBits = static_cast<uint32_t>(std::bit_width((segment.stop - 1) | 1));
+  // Up to this, a table is quick to clear and stays in the nearest cache.
+  constexpr uint32_t kSmallHashBits = 13;
+  const uint32_t enoughBits =
+      level.isThorough() ? kMaxHashBits : std::max(sizeBits - 1, kSmallHashBits);
+  level.hashBits = std::min({level.hashBits, enoughBits, std::max(sizeBits + 1, kMinHashBits)});
+  level.keyLoss = 0;
+  // The first batches of a stream have few long matches to lose.
+  for (uint32_t& bar : level.sparserBelow) bar -= level.startsSparse() ? 0 : bar / 3;
+  if (isPlanFixed_ || !level.isThorough()) level.depth = 0;
+  if (isPlanFixed_) level.tripleGain = level.leapsAbove = kNever;
+  return level;
+}
+
+void Tokenizer::prepare(Workspace& workspace, const Segment& segment, ParseJob& job) {
+  const uint32_t size = segment.stop - segment.begin;
+  const bool rewinds =
+      segment.dictionary && segment.endsStream && segment.begin > kLongestKey && size <= kMaxRewind;
+  isPlanFixed_ = wasParked_ || rewinds || (segment.endsStream && size <= kBatch);
+  isPrepared_ = true;
+  const Level level = levelFor(segment);
+  const uint32_t hashBits = std::min(level.hashBits, maxHashBits_);
+  const uint32_t reach = segment.endsStream ? std::min(segment.stop, maxDistance_) : maxDistance_;
+  planner_.start(level);
+  planner_.startAfresh(firstPlan(level, job, reach));
+  if (!rewinds) {
+    workspace.memo.forget();
+    workspace.index.reset(hashBits);
+    indexed_ = segment.begin;
+    return;
+  }
   // The dictionary's last keys have bytes of the message too.
   indexed_ = segment.begin - kLongestKey;
-  const Effort effort = effortOf(finder_);
-  if (!workspace.memo.rewind(segment.dictionary.get(), effort, indexed_, workspace.index)) {
+  ParseJob history = job.over(indexed_, segment.stop);
+  history.plan = planner_.next();
+  const DictionaryMemo::State state = {segment.dictionary, indexed_, hashBits, history.plan};
+  if (!workspace.memo.rewind(state)) {
     workspace.memo.forget();
-    workspace.index.reset(effort);
-    deflateKernels().insertPositions(job.over(0, indexed_));
+    workspace.index.reset(hashBits);
+    for (const Table which : {kMainKeys, kLongKeys}) fitTable(which, history);
   }
-  workspace.memo.remember(segment.dictionary, indexed_, segment.stop - indexed_, workspace.index);
-  hasTables_ = true;
-}
-
-Effort Tokenizer::effortOf(Finder finder) const {
-  Effort effort = finder == Finder::RichTables    ? levelOf(level_).rich
-                  : finder == Finder::SparseTable ? kSparseTable
-                  : finder == Finder::Triples     ? kTriples
-                                                  : plainEffort_;
-  for (HashTable& table : effort.tables) table.hashBits = std::min(table.hashBits, hashBits_);
-  return effort;
-}
-
-// Parses from the job's position to `stop`.
-void Tokenizer::find(ParseJob& job, uint32_t stop) {
-  const DeflateKernels& cpu = deflateKernels();
-  const Token* const first = job.tokens;
-  job.begin = job.position;
-  job.stop = stop;
-  job.tally = {};
-  if (!keepsFinder_) chooseFinder(job);
-  job.minMatch = minMatch();
-  job.hasRuns = hasRuns_;
-  if (finder_ == Finder::Chains) {
-    if (!std::exchange(hasChains_, true)) {
-      QF_TIMED("encode: clear tables");
-      job.chains->shortKeys.reset(hashBits_ - 1);
-      job.chains->longKeys.reset(hashBits_);
-      chained_ = 0;
-    }
-    job.chained = std::max(chained_, reachableBegin(job));
-    cpu.parseWithChains(job);
-    chained_ = job.chained;
-  } else {
-    const Effort effort = effortOf(finder_);
-    if (!std::exchange(hasTables_, true) || job.index->effort != effort) {
-      QF_TIMED("encode: clear tables");
-      job.index->reset(effort);
-      indexed_ = 0;
-    }
-    const uint32_t unindexed = std::max(indexed_, reachableBegin(job));
-    if (unindexed < job.begin) cpu.insertPositions(job.over(unindexed, job.begin));
-    cpu.parse(job);
-    indexed_ = stop;
-  }
-
-  job.tally.bytes = job.position - job.begin;
-  job.tally.literals = static_cast<uint32_t>(job.tokens - first) - 2 * job.tally.matches;
-  tally_ += job.tally;
-}
-
-void Tokenizer::chooseFinder(const ParseJob& job) {
-  const bool isFresh = !hasTables_ && !hasChains_;
-  if (!isFresh && tally_.bytes < kBatch) return;
-  const Texture texture =
-      deflateKernels().textureOf({job.window + job.begin, job.window + job.stop});
-  hasRuns_ = texture.hasRuns();
-  Thresholds thresholds = levelOf(level_).thresholds;
-  thresholds.takesTriples &= strategy_ != kFiltered;
-  thresholds.takesSparseTable &= sparseBackoff_.allows();
-  const Finder current = std::exchange(isFinderAGuess_, false) ? Finder::Tables : finder_;
-  lately_.fadeInto(tally_);
-  finder_ =
-      nextFinder(thresholds, current, std::exchange(tally_, {}), lately_, texture, costs_.literal);
-  if (current == Finder::SparseTable && finder_ != current) sparseBackoff_.leave();
-  if (isFresh && finder_ == Finder::Tables && thresholds.startsRich && job.dataEnd > job.stop) {
-    finder_ = Finder::RichTables;
-    isFinderAGuess_ = true;
-  }
+  workspace.memo.remember(state, segment.stop - indexed_, workspace.index);
 }
 
 }  // namespace quickflate::fast

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "fast/deflate/match/planner.h"
 #include "fast/deflate/workspace.h"
 
 namespace quickflate::fast {
 
-// Turns a stream's segments into tokens. It chooses a parser for each by what the last one held,
-// and keeps the workspace's indexes up to date for it.
+// Turns a stream's segments into tokens. It has each batch planned and parsed, and keeps the
+// workspace's index fit for the plan.
 class Tokenizer {
  public:
   // Positions are offsets into the workspace's window.
@@ -35,7 +36,7 @@ class Tokenizer {
   void park();
   // The window has moved down by this much.
   void slide(uint32_t distance);
-  void sawFlush() { isInNoise_ = false; }
+  void sawFlush(Flush flush);
 
   // Leaves the tokens at `first`, and their counts in `workspace.segmentCounts`.
   Parsed run(Workspace& workspace, const Segment& segment, Token* first);
@@ -45,11 +46,14 @@ class Tokenizer {
  private:
   [[nodiscard]] ParseJob jobFor(Workspace& workspace, const Segment& segment, Token* first) const;
   void parseWithMatches(Workspace& workspace, const Segment& segment, ParseJob& job);
-  void prepare(Workspace& workspace, const Segment& segment, const ParseJob& job);
-  void chooseFinder(const ParseJob& job);
-  void find(ParseJob& job, uint32_t stop);
-  [[nodiscard]] uint32_t minMatch() const;
-  [[nodiscard]] Effort effortOf(Finder finder) const;
+  void prepare(Workspace& workspace, const Segment& segment, ParseJob& job);
+  [[nodiscard]] Level levelFor(const Segment& segment) const;
+  Plan firstPlan(const Level& level, const ParseJob& job, uint32_t reach);
+  [[nodiscard]] bool wantsTriplesAfterAll(const Segment& segment, const ParseJob& job,
+                                          const Token* first) const;
+  void parseBatches(ParseJob& job);
+  void fitTable(Table which, const ParseJob& job) const;
+  [[nodiscard]] uint32_t minMatch(const Plan& plan) const;
 
   int level_ = kDefaultLevel;
   int strategy_ = kDefaultStrategy;
@@ -60,24 +64,11 @@ class Tokenizer {
   bool isPrepared_ = false;
   // Set from parking an indexed stream until its next whole segment.
   bool wasParked_ = false;
-  // Set while the stream is known to be too short for the choice of finder to pay.
-  bool keepsFinder_ = false;
-  Effort plainEffort_;
-  uint32_t hashBits_ = 0;
-  Finder finder_ = Finder::Tables;
-  // Nothing in the data asked for it, so there is no reason to stay with it.
-  bool isFinderAGuess_ = false;
-  Backoff sparseBackoff_;
-  bool hasRuns_ = false;
-  bool hasTables_ = false;
-  bool hasChains_ = false;
-  // How far each kind of index reaches.
+  Planner planner_;
+  bool isPlanFixed_ = false;
+  // There was too little data to choose the main key by.
+  bool isKeyAGuess_ = false;
   uint32_t indexed_ = 0;
-  uint32_t chained_ = 0;
-  // What was parsed since the finder was last chosen.
-  Tally tally_;
-  // The tallies before it, of which each counts for less than the next.
-  Tally lately_;
 
   // The last segment had next to no matches, which is the best guess for the next.
   bool isInNoise_ = false;

@@ -2,26 +2,25 @@
 
 namespace quickflate::fast {
 
-void DictionaryMemo::remember(const std::shared_ptr<const Dictionary>& dictionary,
-                              uint32_t indexedEnd, uint32_t positions, MatchIndex& index) {
+void DictionaryMemo::remember(const State& state, uint32_t positions, MatchIndex& index) {
   forget();
   changes_.clear();
-  changes_.reserve(positions * index.effort.tables.size());
+  changes_.reserve(size_t{positions} * (state.plan.keyLengths[kLongKeys] > 0 ? 2 : 1));
   index.undoLog = &changes_;
-  dictionary_ = dictionary;
-  indexedEnd_ = indexedEnd;
+  index.lastDistance = index.longDistance = 0;
+  state_ = state;
 }
 
-bool DictionaryMemo::rewind(const Dictionary* dictionary, const Effort& effort, uint32_t indexedEnd,
-                            MatchIndex& index) const {
-  if (dictionary != dictionary_.lock().get() || effort != index.effort ||
-      indexedEnd != indexedEnd_) {
+bool DictionaryMemo::rewind(const State& state) const {
+  if (state.dictionary.lock() != state_.dictionary.lock() ||
+      state.indexedEnd != state_.indexedEnd || state.hashBits != state_.hashBits ||
+      state.plan != state_.plan) {
     return false;
   }
+  QF_TIMED("encode: clear tables");
   for (auto change = changes_.rbegin(); change != changes_.rend(); ++change) {
-    index.entries[change->slot] = change->before;
+    *change->entry = change->before;
   }
-  index.tokenRate = MatchIndex::kAllLiterals;
   return true;
 }
 

@@ -29,19 +29,23 @@ constexpr uint32_t kBlockTokens = 32 * kKiB;
 // small message that followed it instead of the cost of the dictionary.
 class DictionaryMemo {
  public:
-  // Call when `index` holds exactly the first `indexedEnd` bytes of `dictionary`. It then logs the
-  // insertion of up to `positions` more.
-  void remember(const std::shared_ptr<const Dictionary>& dictionary, uint32_t indexedEnd,
-                uint32_t positions, MatchIndex& index);
-  // Takes the message out of `index`. False if that would not give the state described.
-  bool rewind(const Dictionary* dictionary, const Effort& effort, uint32_t indexedEnd,
-              MatchIndex& index) const;
-  void forget() { dictionary_.reset(); }
+  // An index holds the first `indexedEnd` bytes of `dictionary`, entered under `plan`.
+  struct State {
+    // Weak, as a workspace may lie in its pool for good and a dictionary may be of any size.
+    std::weak_ptr<const Dictionary> dictionary;
+    uint32_t indexedEnd = 0;
+    uint32_t hashBits = 0;
+    Plan plan;
+  };
+
+  // Call when `index` is in that state. It then logs the insertion of up to `positions` more.
+  void remember(const State& state, uint32_t positions, MatchIndex& index);
+  // Takes the message out of the index. False if that would not give the state described.
+  bool rewind(const State& state) const;
+  void forget() { state_.dictionary.reset(); }
 
  private:
-  // Weak, as a workspace may lie in its pool for good and a dictionary may be of any size.
-  std::weak_ptr<const Dictionary> dictionary_;
-  uint32_t indexedEnd_ = 0;
+  State state_;
   std::vector<MatchIndex::Change> changes_;
 };
 
@@ -51,16 +55,16 @@ struct Workspace {
   // The arrays are left as they are, so that only the pages in use become resident.
   Workspace() { std::fill_n(windowWithLead.begin(), kLead, uint8_t{0}); }
 
-  // A whole cache line, so that the window starts on one.
-  static constexpr size_t kLead = 64;
-  static_assert(kLead >= kParserUnderread);
+  static constexpr size_t kLead = kParserUnderread;
+  static_assert(kLead % 64 == 0, "The window starts on a cache line.");
+  // The indexer hashes whole vectors of cells, and ignores those past the data.
+  static constexpr size_t kTail = kParserOverread + size_t{kMaxStride} * kMaxLanes;
 
   [[nodiscard]] MutableBytes window() { return MutableBytes(windowWithLead).subspan(kLead); }
 
-  using Window = std::array<uint8_t, kLead + 2 * kSlide + kMaxSegment + kParserOverread>;
+  using Window = std::array<uint8_t, kLead + 2 * kSlide + kMaxSegment + kTail>;
 
   MatchIndex index;
-  ChainIndex chains;
   ParseLists lists;
   BlockPlan plan;
   Fenced<SymbolCounts> blockCounts;

@@ -2,11 +2,10 @@
 #pragma once
 
 #include "fast/deflate/coding/block_writer.h"
+#include "fast/deflate/coding/variety.h"
 #include "fast/deflate/kernels.h"
-#include "fast/deflate/match/chain_parser.h"
 #include "fast/deflate/match/parser.h"
 #include "fast/deflate/match/plain_parsers.h"
-#include "fast/deflate/match/texture.h"
 #include "fast/deflate/optimal/match_tree.h"
 
 namespace quickflate::fast {
@@ -18,10 +17,9 @@ DeflateKernels neonDeflateKernels();
 template <class Cpu, template <size_t> class Coder = TokenCoder>
 constexpr DeflateKernels deflateKernelsOf() {
   return {
-      .insertPositions = Cpu::template run<insertPositions<Cpu>>,
-      .parse = Cpu::template run<parse<Cpu>>,
-      .parseWithChains = Cpu::template run<parseWithChains<Cpu>>,
-      .textureOf = Cpu::template run<textureOf<Cpu>>,
+      .insertPositions = insertPositions<Cpu>,
+      .parse = parse<Cpu>,
+      .bitsPerByteOf = Cpu::template run<bitsPerByteOf<Cpu>>,
       .mayRepeat = Cpu::template run<mayRepeat<Cpu>>,
       .parseAsRuns = Cpu::template run<parseAsRuns<Cpu>>,
       .parseAsLiterals = Cpu::template run<parseAsLiterals<Cpu>>,

@@ -51,6 +51,13 @@ QF_INLINE Lanes distanceTokenBits(const Lanes& gap, const Lanes& log) {
          ((gap - (top << extraBits)) << kTokenExtraShift);
 }
 
+// The symbols, from zero, of distances that are one more than `gaps`.
+template <class Lanes>
+QF_INLINE Lanes distanceSymbolsOf(const Lanes& gaps) {
+  // A float's exponent and first bit count the half octaves.
+  return gaps.atMost(((gaps | 2).floatBits() >> 22) - 2 * 127);
+}
+
 // Writes the literals for `count` bytes. It may read and write 16 past them.
 template <class Cpu>
 QF_INLINE Token* appendLiterals(const uint8_t* bytes, size_t count, Token* tokens) {
@@ -80,8 +87,8 @@ QF_INLINE void countSymbols(std::span<const Token> tokens, uint32_t* counts) {
   for (; i < tokens.size(); i++) counts[tokens[i].symbol]++;
 }
 
-// The same, and quicker for thousands of literals, as no count waits for that of the token before.
-inline void countLiterals(std::span<const Token> tokens, SymbolCounts& counts) {
+// The same, and quicker for thousands, as no count waits for that of the token before.
+inline void countManySymbols(std::span<const Token> tokens, SymbolCounts& counts) {
   constexpr size_t kTallies = 4;
   std::array<std::array<uint32_t, kTokenSymbols>, kTallies> tallies{};
   for (; tokens.size() >= 2 * kTallies; tokens = tokens.subspan(2 * kTallies)) {

@@ -7,26 +7,62 @@
 
 namespace quickflate::fast {
 
-constexpr std::array<uint32_t, 3> kHashMultipliers = {0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D};
+constexpr uint32_t kMaxStride = 16;
+constexpr std::array<uint32_t, 4> kHashMultipliers = {0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D,
+                                                      0x27D4EB2F};
 // Fills a cleared table with positions that lie half their range away from a stream's first ones.
 constexpr int kEmptyEntryByte = 0x80;
 
-// The hash of a key of 4 bytes or more, from its first word and its last, which may overlap. The
-// last counts only if the key is longer than a word.
+// The hash of the first three or four bytes at a position.
 template <class Words>
-QF_INLINE Words hashOfEnds(const Words& first, const Words& last, bool isLonger) {
-  return first * kHashMultipliers[0] + last * (isLonger ? kHashMultipliers[1] : 0);
+QF_INLINE Words hashOfWord(const Words& word) {
+  return word * kHashMultipliers[0];
 }
 
-// The hashes of the keys that start at each lane's byte. `Words` is how many of their first, last
-// and middle words count. With none, the key has three bytes.
-template <class Lanes, uint32_t Words>
-QF_INLINE Lanes hashKeys(const uint8_t* bytes, size_t length) {
-  const Lanes first = Lanes::wordsAt(bytes);
-  if constexpr (Words == 0) return (first & 0xFFFFFF) * kHashMultipliers[0];
-  const Lanes ends = hashOfEnds(first, Lanes::wordsAt(bytes + length - 4), Words > 1);
-  if constexpr (Words < 3) return ends;
-  return ends + Lanes::wordsAt(bytes + (length - 4) / 2) * kHashMultipliers[2];
+// Of each cell of `Stride` positions, the one whose first word ranks highest is taken. That follows
+// from the bytes, so a string that repeats has most of them in the same places, and any one finds
+// the whole match.
+template <class Lanes>
+struct CellKeys {
+  // The low bits are the position's offset in its cell.
+  Lanes ranks;
+  Lanes hashes;
+
+  [[nodiscard]] QF_INLINE Lanes offsets() const { return ranks & (kMaxStride - 1); }
+};
+
+// `Words` is how many of a key's words count, evenly spread. With none, the key has three bytes.
+template <class Lanes, uint32_t Stride, uint32_t Words>
+QF_INLINE CellKeys<Lanes> hashCells(const uint8_t* bytes, size_t keyLength) {
+  if constexpr (Words == 0) {
+    return {0, hashOfWord(Lanes::wordsAt(bytes) & 0xFFFFFF)};
+  } else if constexpr (Stride > 4) {
+    constexpr uint32_t kHalf = Stride / 2;
+    const auto low = hashCells<Lanes, kHalf, Words>(bytes, keyLength);
+    const auto high = hashCells<Lanes, kHalf, Words>(bytes + kHalf * Lanes::kLanes, keyLength);
+    const Lanes first = Lanes::template everyOther<0>(low.ranks, high.ranks);
+    const Lanes second = Lanes::template everyOther<1>(low.ranks, high.ranks) + kHalf;
+    return {first.atLeast(second),
+            Lanes::template everyOther<0>(low.hashes, high.hashes)
+                .butWhere(first <= second, Lanes::template everyOther<1>(low.hashes, high.hashes))};
+  } else {
+    const auto wordsAt = [bytes](size_t offset) QF_INLINE_LAMBDA {
+      return Lanes::template wordsAt<Stride>(bytes + offset);
+    };
+    CellKeys<Lanes> keys = {0, 0};
+    for (uint32_t offset = 0; offset < Stride && Stride > 1; offset++)
+      keys.ranks =
+          keys.ranks.atLeast(wordsAt(offset) * (kHashMultipliers[1] * kMaxStride) + offset);
+    const Lanes bits = keys.offsets() << 3;
+    for (uint32_t i = 0; i < Words; i++) {
+      const size_t first = i == 0 ? 0 : (keyLength - 4) * i / std::max(Words - 1, 1U);
+      const Lanes words = Stride == 1
+                              ? wordsAt(first)
+                              : (wordsAt(first) >> bits) | (wordsAt(first + 3) << (bits ^ 24));
+      keys.hashes = (keys.hashes ^ (keys.hashes >> 16)) + words * kHashMultipliers[i];
+    }
+    return keys;
+  }
 }
 
 }  // namespace quickflate::fast

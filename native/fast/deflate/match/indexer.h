@@ -1,248 +1,125 @@
-// The parser's first stage: enters positions into a table, and lists those whose key it had.
+// The parser's first stage: enters a batch into the tables, and lists the positions whose key they
+// had. It passes over the middle of a long match, whose keys will all come again at its end.
 #pragma once
 
-#include <utility>
-
-#include "fast/deflate/match/parse_job.h"
+#include "fast/deflate/match/chunk_indexer.h"
 
 namespace quickflate::fast {
 
 template <class Cpu>
 class Indexer {
  public:
-  QF_INLINE Indexer(const Batch& batch, MatchIndex& index, const HashTable& table,
-                    uint32_t firstSlot)
-      : batch_(batch), index_(index), table_(table), firstSlot_(firstSlot) {}
+  // History needs no candidates.
+  QF_INLINE Indexer(const Batch& batch, const ParseJob& job, bool isHistory)
+      : chunks_(batch, job),
+        batch_(batch),
+        index_(*job.index),
+        plan_(job.plan),
+        lists_(*job.lists),
+        found_(job.lists->candidates.data()),
+        isHistory_(isHistory) {}
 
-  // Returns how many candidates there are. Without a list for them, it only inserts.
-  QF_INLINE uint32_t run(std::span<const uint32_t> cells, uint32_t* candidates) {
+  // Fills `lists.candidates` and `lists.hints`, and returns how many candidates there are.
+  QF_INLINE uint32_t run() {
     QF_TIMED("encode: index");
-    QF_ASSERT(firstSlot_ + table_.slots() <= kMaxSlots);
-    uint32_t found = 0;
-    while (!cells.empty()) {
-      const auto chunk = cells.first(std::min(cells.size(), kChunkCells));
-      cells = cells.subspan(chunk.size());
-      uint32_t count = hash(chunk);
-      while (count > 0 && isPastEnd(entries_[count - 1])) count--;
-      QF_ASSERT(std::all_of(slots_.data(), &slots_[count],
-                            [&](uint32_t slot) { return slot < table_.slots(); }));
-      if (index_.undoLog != nullptr) logChanges(count);
-      // What fills the last vector displaces itself, and a distance of zero is no candidate.
-      Lanes(MatchIndex::kSpareSlot - firstSlot_).store(&slots_[count]);
-      Lanes(0).store(&entries_[count]);
-      if (candidates == nullptr)
-        insert(count);
-      else
-        found += listCandidates(count, candidates + found);
+    Tail tail = {};
+    for (uint32_t at = 0; at < batch_.size;) {
+      if (at >= tail.end) tail = passLongMatch(at);
+      at = std::max(at, tail.begin);
+      const bool isInTail = at < tail.end;
+      const uint32_t stride = isInTail ? tail.stride : plan_.stride;
+      const uint32_t end = isInTail ? std::min(at + kLongestChunk * stride, tail.end)
+                                    : std::min(at + plan_.chunk * stride, batch_.size);
+      const Chunk chunk = {at, ((end - at - 1) >> floorLog2(stride)) + 1, stride};
+      uint32_t* const found = chunks_.run(chunk, isInTail || isHistory_ ? nullptr : found_);
+      if (found != nullptr && found != found_) {
+        found_ = found;
+        index_.lastDistance = candidate::distanceOf(found[-1]);
+      }
+      for (uint32_t i = hintFrom(at); i < hintFrom(end); i++)
+        lists_.hints[i] = chunks_.distanceOf((i * kHintSpacing - at) >> floorLog2(stride));
+      at = end;
     }
-    QF_ASSERT(found <= batch_.size);
-    return found;
+    const auto count = static_cast<uint32_t>(found_ - lists_.candidates.data());
+    QF_ASSERT(count <= kMostCandidates);
+    return count;
   }
 
  private:
-  using Lanes = typename Cpu::Lanes;
-  // Few enough for the two lists to stay in the nearest cache.
-  static constexpr size_t kChunkCells = 64;
-  using Chunk = std::array<uint32_t, kChunkCells * ParseLists::kCell + kMaxLanes>;
+  static constexpr uint32_t kHintSpacing = ParseLists::kHintSpacing;
 
-  // Hashing goes on to the end of a cell or a vector, which must not show in the output.
-  [[nodiscard]] QF_INLINE bool isPastEnd(uint32_t entry) const {
-    return static_cast<uint16_t>(entry - batch_.streamPosition) >= batch_.size;
+  // The last period of a long match, which is entered into the tables and gives no candidates.
+  struct Tail {
+    uint32_t begin;
+    uint32_t end;
+    uint32_t stride;
+  };
+
+  QF_INLINE static uint32_t hintFrom(uint32_t position) {
+    return (position + kHintSpacing - 1) / kHintSpacing;
   }
 
-  // Lists the slot and the entry of each position that the table takes, and returns how many.
-  QF_INLINE uint32_t hash(std::span<const uint32_t> cells) {
-    switch (table_.sampling) {
-      case Sampling::LowHashes:
-        return hash<Sampling::LowHashes, 2, 3>(cells, table_.keyLength > 8);
-      case Sampling::Rises:
-        return hash<Sampling::Rises, 1, 2>(cells, table_.keyLength > 4);
-      case Sampling::BestOfFour:
-        return hashBestOfFour(cells);
-      case Sampling::Peaks:
-        return hash<Sampling::Peaks, 1, 2>(cells, table_.keyLength > 4);
-      default:
-        return table_.keyLength <= 4 ? hash<Sampling::All, 0, 1>(cells, table_.keyLength == 4)
-                                     : hash<Sampling::All, 2, 3>(cells, table_.keyLength > 8);
+  // Up to the end of the batch, or zero if it does not fill one comparison.
+  [[nodiscard]] QF_INLINE uint32_t lengthAt(uint32_t at, uint32_t distance) const {
+    const uint8_t* const here = batch_.bytes + at;
+    if (at + kCompareWidth > batch_.size || distance - 1 >= batch_.reachAt(at) ||
+        Cpu::compare64(here, here - distance) != ~uint64_t{0}) [[likely]]
+      return 0;
+    const size_t length = lengthAfter<Cpu>(here, here - distance, batch_.bytes + batch_.size);
+    return std::min(batch_.size - at, static_cast<uint32_t>(length));
+  }
+
+  // A sample may have skipped the nearer places of a short period.
+  [[nodiscard]] QF_INLINE uint32_t shortestPeriodAt(uint32_t at, uint32_t distance,
+                                                    uint32_t length) const {
+    for (const uint32_t prime : {2U, 3U, 5U, 7U}) {
+      while (distance % prime == 0 && lengthAt(at, distance / prime) >= length) distance /= prime;
     }
+    return distance;
   }
 
-  template <Sampling Kind, uint32_t FewerWords, uint32_t MoreWords>
-  QF_INLINE uint32_t hash(std::span<const uint32_t> cells, bool hasMore) {
-    return hasMore ? hash<Kind, MoreWords>(cells) : hash<Kind, FewerWords>(cells);
-  }
+  // Tries the distance of the last candidate. That of the last long match is worth a try too,
+  // unless the search is thorough enough to find a nearer one.
+  QF_INLINE Tail passLongMatch(uint32_t at) {
+    // Keys this near to a match's end may reach past it, or find a match that does.
+    constexpr uint32_t kMargin = 2 * kLongestKey;
+    // Passing over less would not repay cutting the chunks short.
+    constexpr uint32_t kLeastPassed = 96;
+    constexpr uint32_t kLeastUnlisted = 256;
+    // A sample of a tail this long still finds its long matches.
+    constexpr uint32_t kLongTail = 1024;
+    constexpr uint32_t kSampleStride = 4;
+    uint32_t distance = index_.lastDistance;
+    uint32_t length = lengthAt(at, distance);
+    if (length == 0 && !plan_.measuresAll) length = lengthAt(at, distance = index_.longDistance);
+    if (length == 0) [[likely]]
+      return {};
+    if (plan_.stride > 1) distance = shortestPeriodAt(at, distance, length);
+    *found_++ = candidate::of(at, distance);
+    if (length < std::min(distance + kLeastPassed, kLeastUnlisted)) return {};
 
-  template <Sampling Kind, uint32_t Words>
-  QF_INLINE uint32_t hash(std::span<const uint32_t> cells) {
-    const uint8_t* const bytes = batch_.bytes;
-    const size_t length = table_.keyLength;
-    const Lanes shift = 32 - table_.hashBits;
-    const Lanes slotCount = table_.slots();
-    const Lanes firstPositions = Lanes::indexes() + batch_.streamPosition;
-    const uint8_t* const lastWords = bytes + (Words > 1 ? length - 4 : 0);
-    Lanes earlierLast = ~0U;
-    Lanes earlierMiddle = 0;
-    size_t count = 0;
-    for (const uint32_t cell : cells) {
-      for (uint32_t i = 0; i < ParseLists::kCell; i += Lanes::kLanes) {
-        const Lanes hashes = hashKeys<Lanes, Words>(bytes + cell + i, length);
-        const Lanes slots = hashes >> shift;
-        const Lanes newEntries = (hashes << 16) + (firstPositions + i + cell);
-        if constexpr (Kind == Sampling::All) {
-          slots.store(&slots_[count]);
-          newEntries.store(&entries_[count]);
-          count += Lanes::kLanes;
-        } else {
-          // The hashes of the key's last three pairs of bytes.
-          const Lanes last = hashOfHighPair(Lanes::wordsAt(lastWords + cell + i));
-          const Lanes middle = last.before(std::exchange(earlierLast, last));
-          const Lanes first = middle.before(std::exchange(earlierMiddle, middle));
-          const auto isTaken = Kind == Sampling::LowHashes ? slots < slotCount
-                               : Kind == Sampling::Rises   ? middle <= last
-                                                           : first.atLeast(last) <= middle;
-          slots.storePacked(isTaken, &slots_[count]);
-          count += newEntries.storePacked(isTaken, &entries_[count]);
-        }
-      }
+    const uint32_t end = (at + length - kMargin) & ~(kMaxStride - 1);
+    const uint32_t begin = (end - std::min(end - at, distance)) & ~(kMaxStride - 1);
+    const bool isSampled = end - begin >= kLongTail && !plan_.measuresAll;
+    // A match that starts later may be chosen for a stretch, and this one again after it.
+    for (uint32_t i = at + kHintSpacing; i < end; i += kHintSpacing)
+      *found_++ = candidate::of(i, distance);
+    for (uint32_t i = hintFrom(at); i < hintFrom(begin); i++) lists_.hints[i] = distance;
+    for (const Table which : {kMainKeys, kLongKeys}) {
+      if (plan_.keepsLinks && plan_.keyLengths[which] > 0)
+        index_.tables[which].links->fill(batch_.streamPosition + at, (isSampled ? end : begin) - at,
+                                         distance);
     }
-    return static_cast<uint32_t>(count);
+    return {begin, end, std::max(isSampled ? kSampleStride : 1, plan_.stride)};
   }
 
-  // Each lane has four positions. The cells must have no gaps.
-  QF_INLINE uint32_t hashBestOfFour(std::span<const uint32_t> cells) {
-    const size_t length = table_.keyLength;
-    const Lanes shift = 32 - table_.hashBits;
-    Lanes positions = (Lanes::indexes() << 2) + (batch_.streamPosition + cells.front());
-    size_t count = 0;
-    const uint8_t* const end = batch_.bytes + cells.back() + ParseLists::kCell;
-    for (const uint8_t* fours = batch_.bytes + cells.front(); fours < end;
-         fours += 4 * Lanes::kLanes) {
-      // The hash of a pair has a low half of zeros, which takes its offset.
-      const Lanes middles = Lanes::load(fours + 1);
-      const Lanes nextMiddles = Lanes::load(fours + 2);
-      const Lanes offsets = hashOfLowPair(middles)
-                                .atLeast(hashOfLowPair(nextMiddles) | 1)
-                                .atLeast(hashOfHighPair(middles) | 2)
-                                .atLeast(hashOfHighPair(nextMiddles) | 3) &
-                            3;
-      const Lanes hashes = hashOfEnds(wordsAfter(fours, offsets),
-                                      wordsAfter(fours + length - 4, offsets), length > 4);
-      (hashes >> shift).store(&slots_[count]);
-      ((hashes << 16) + positions + offsets).store(&entries_[count]);
-      positions = positions + 4 * Lanes::kLanes;
-      count += Lanes::kLanes;
-    }
-    return static_cast<uint32_t>(count);
-  }
-
-  // The word that starts from 0 to 3 bytes into each lane's.
-  QF_INLINE static Lanes wordsAfter(const uint8_t* bytes, const Lanes& offsets) {
-    const Lanes bits = offsets << 3;
-    return (Lanes::load(bytes) >> bits) | (Lanes::load(bytes + 3) << (bits ^ 24));
-  }
-  QF_INLINE static Lanes hashOfLowPair(const Lanes& words) {
-    return words * (kHashMultipliers[1] << 16);
-  }
-  QF_INLINE static Lanes hashOfHighPair(const Lanes& words) {
-    return (words & 0xFFFF0000) * kHashMultipliers[1];
-  }
-
-  QF_INLINE void logChanges(size_t count) const {
-    for (const uint32_t slot : std::span(slots_.data(), count))
-      index_.undoLog->push_back({firstSlot_ + slot, index_.entries[firstSlot_ + slot]});
-  }
-
-  QF_INLINE void insert(size_t count) const {
-    uint32_t* const table = &index_.entries[firstSlot_];
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) table[slots_[i]] = entries_[i];
-  }
-
-  // Inserts a vector of entries, and returns how far each is from what it displaces.
-  QF_INLINE Lanes exchange(uint32_t* table, size_t i) const {
-    return Lanes::load(&entries_[i]) - Lanes::exchange(table, &slots_[i], &entries_[i]);
-  }
-
-  // Inserts too.
-  QF_INLINE uint32_t listCandidates(uint32_t count, uint32_t* candidates) {
-    uint32_t* const table = &index_.entries[firstSlot_];
-    // With the widest vectors, the arithmetic is done while the table's lines are on their way.
-    // With others there is so much of it that it would hold up the next loads.
-    constexpr bool kInsertsFirst = Lanes::kLanes < kMaxLanes;
-    if constexpr (kInsertsFirst) {
-      for (size_t i = 0; i < count; i += Lanes::kLanes) exchange(table, i).store(&slots_[i]);
-    }
-    const Batch batch = batch_;
-    Lanes earlierDistances = 0;
-    size_t found = 0;
-    for (size_t i = 0; i < count; i += Lanes::kLanes) {
-      const Lanes current = Lanes::load(&entries_[i]);
-      const Lanes distances = kInsertsFirst ? Lanes::load(&slots_[i]) : exchange(table, i);
-      const Lanes positions = lowHalves(current - batch.streamPosition);
-      const Lanes reach = (positions + batch.history).atMost(batch.maxDistance);
-      // At the same distance as the key before, it is nearly always part of the same match.
-      const auto continues = distances.equals(distances.before(earlierDistances));
-      const auto isNew = (distances - 1 < reach) & ~continues;
-      found += candidate::of(positions, distances).storePacked(isNew, candidates + found);
-      earlierDistances = distances;
-    }
-    return static_cast<uint32_t>(found);
-  }
-
+  ChunkIndexer<typename Cpu::Lanes> chunks_;
   const Batch& batch_;
   MatchIndex& index_;
-  const HashTable table_;
-  const uint32_t firstSlot_;
-  alignas(64) Chunk slots_;
-  Chunk entries_;
+  const Plan plan_;
+  ParseLists& lists_;
+  uint32_t* found_;
+  const bool isHistory_;
 };
-
-// Leaves out the cells that lie deep in a run. The match from the run's start covers them.
-template <class Cpu>
-QF_INLINE std::span<const uint32_t> listVariedCells(const Batch& batch, ParseLists& lists) {
-  // Covers runs of bytes, and of pixels of three or four.
-  constexpr uint32_t kPeriod = 12;
-  constexpr uint32_t kMargin = (32 - ParseLists::kCell) / 2;
-  // With the cell before, these show each key of a period twice. Each batch finds its runs anew.
-  constexpr uint32_t kIndexedInRun = 1;
-  const uint8_t* const bytes = batch.bytes - kMargin;
-  size_t count = 0;
-  uint32_t cellsInRun = 0;
-  for (uint32_t cell = 0, size = batch.size; cell < size; cell += ParseLists::kCell) {
-    const bool isInRun = Cpu::compare32(bytes + cell, bytes + cell - kPeriod) == ~0U;
-    lists.openCells[count] = cell;
-    cellsInRun = isInRun && cell > 0 ? cellsInRun + 1 : 0;
-    count += cellsInRun <= kIndexedInRun ? 1 : 0;
-  }
-  return {lists.openCells.data(), count};
-}
-
-template <class Cpu>
-QF_INLINE std::span<const uint32_t> listCells(const Batch& batch, const Effort& effort,
-                                              ParseLists& lists) {
-  using Lanes = typename Cpu::Lanes;
-  // BestOfFour is quick enough without that, and takes no gaps.
-  if (batch.hasRuns && effort.tables[0].sampling != Sampling::BestOfFour)
-    return listVariedCells<Cpu>(batch, lists);
-  for (uint32_t i = 0; i < batch.cellCount(); i += Lanes::kLanes) {
-    ((Lanes::indexes() + i) * ParseLists::kCell).store(&lists.openCells[i]);
-  }
-  return {lists.openCells.data(), batch.cellCount()};
-}
-
-// Indexes the job's range as history for what follows.
-template <class Cpu>
-QF_INLINE void insertPositions(const ParseJob& job) {
-  for (uint32_t begin = job.begin; begin < job.stop; begin += kBatch) {
-    const Batch batch(job, begin);
-    const auto cells = listCells<Cpu>(batch, job.index->effort, *job.lists);
-    uint32_t firstSlot = 0;
-    for (const HashTable& table : job.index->effort.tables) {
-      if (table.keyLength == 0) break;
-      Indexer<Cpu>(batch, *job.index, table, firstSlot).run(cells, nullptr);
-      firstSlot += table.slots();
-    }
-  }
-}
 
 }  // namespace quickflate::fast

@@ -1,42 +1,31 @@
 // The parser's second stage: grows each candidate, both ways, into the whole match around it.
 //
-// Only a match that outranks all that start before it is ever the best. Those form the frontier,
-// and the rest are dropped.
+// It keeps the frontier: matches whose starts rise, and whose ends do not fall.
 #pragma once
 
-#include "fast/deflate/match/parse_job.h"
-#include "fast/deflate/match/rank.h"
+#include "fast/deflate/match/step.h"
 
 namespace quickflate::fast {
-
-// Of matches in the order of their starts. Ranks of zero must fill the last vector.
-template <class Lanes>
-QF_INLINE uint32_t keepFrontier(ParseLists& lists, uint32_t count) {
-  Lanes best = 0;
-  size_t kept = 0;
-  for (uint32_t i = 0; i < count; i += Lanes::kLanes) {
-    const Lanes ranks = Lanes::load(&lists.ranks[i]);
-    const auto isOnFrontier = ranks.largestBefore(best) < ranks;
-    Lanes::load(&lists.starts[i]).storePacked(isOnFrontier, &lists.starts[kept]);
-    kept += ranks.storePacked(isOnFrontier, &lists.ranks[kept]);
-  }
-  return static_cast<uint32_t>(kept);
-}
 
 template <class Cpu>
 class MatchMeasurer {
  public:
   QF_INLINE MatchMeasurer(const Batch& batch, ParseLists& lists) : batch_(batch), lists_(lists) {}
 
-  // Turns `lists.candidates` into `lists.starts` and `lists.ranks`, and returns how many are left.
+  // Turns `lists.candidates` into `lists.steps` and `lists.distances`, and returns how many are
+  // left.
   QF_INLINE uint32_t run(uint32_t count) {
     QF_TIMED("encode: measure");
     compare(count);
-    // Most matches end within one more comparison, and a loop for the rest would mispredict.
-    finishAhead(extendAhead(listWhere<goesOnAhead>(count)));
-    finishBehind(extendBehind(listWhere<goesOnBehind>(count)));
-    rankAll(count);
-    return keepFrontier<Lanes>(lists_, count);
+    Indexes unsettled =
+        batch_.isSampled ? listGoingOnAhead<true>(count) : listGoingOnAhead<false>(count);
+    finishAhead(extend<true>(unsettled, kAhead));
+    unsettled = settleEnds(count);
+    // A match that starts earlier still has had other keys to be found by.
+    for (uint32_t known = 0; known < kParserUnderread; known += kCompareWidth)
+      unsettled = extend<false>(unsettled, known);
+    settleStarts(count);
+    return step::pack<Lanes>(lists_, count);
   }
 
  private:
@@ -47,15 +36,18 @@ class MatchMeasurer {
   static constexpr uint32_t kAhead = 32 - kBehind;
   static constexpr uint32_t kAllBehind = (1U << kBehind) - 1;
 
-  QF_INLINE static auto goesOnAhead(const Lanes& equal) { return Lanes(~kAllBehind) <= equal; }
-  QF_INLINE static auto goesOnBehind(const Lanes& equal) {
-    return (equal & kAllBehind).equals(kAllBehind);
+  QF_INLINE static auto goesOnAhead(const Lanes& equal) { return (equal | kAllBehind).equals(~0U); }
+
+  // The same distance, within the first comparison. Both halves then differ by as much.
+  QF_INLINE static auto repeats(const Lanes& candidates, const Lanes& earlier) {
+    const Lanes difference = candidates - earlier;
+    return (difference ^ (difference << 16)) <= kAhead;
   }
 
   QF_INLINE void compare(size_t count) const {
     uint32_t* const candidates = lists_.candidates.data();
     uint32_t* const equalBytes = lists_.equalBytes.data();
-    std::fill_n(candidates + count, kMaxLanes, 0);
+    fillLanes<Lanes>(candidates + count, kMaxLanes, 0);
     const uint8_t* const bytes = batch_.bytes - kBehind;
     for (size_t i = 0; i < count; i += 4) {
       for (size_t j = i; j < i + 4; j++) {
@@ -64,123 +56,131 @@ class MatchMeasurer {
         equalBytes[j] = Cpu::compare32(here, source);
       }
     }
-    std::fill_n(equalBytes + count, kMaxLanes, 0);
+    fillLanes<Lanes>(equalBytes + count, kMaxLanes, 0);
   }
 
-  template <auto Holds>
-  [[nodiscard]] QF_INLINE Indexes listWhere(uint32_t count) const {
+  // Also notes in `lists.ends` how many bytes are equal from each key on. A sample finds one match
+  // again and again, so it pays to leave out what one of the two candidates before has reached.
+  template <bool SparesRepeats>
+  [[nodiscard]] QF_INLINE Indexes listGoingOnAhead(size_t count) const {
     ParseLists& lists = lists_;
     size_t found = 0;
-    for (uint32_t i = 0; i < count; i += Lanes::kLanes) {
-      const auto holds = Holds(Lanes::load(&lists.equalBytes[i]));
-      found += (Lanes::indexes() + i).storePacked(holds, &lists.unsettled[found]);
+    std::array<Lanes, 2> earlier = {kNoCandidate, kNoCandidate};
+    Lanes indexes = Lanes::indexes();
+    for (size_t i = 0; i < count; i += Lanes::kLanes) {
+      const Lanes equal = Lanes::load(&lists.equalBytes[i]);
+      const Lanes bits = equal >> kBehind;
+      // The lowest clear bit. GCC 12 makes a plain NOT wait for an unrelated register.
+      ((bits + 1) ^ ((bits + 1) & bits)).floorLog2().store(&lists.ends[i]);
+      auto goesOn = goesOnAhead(equal);
+      if constexpr (SparesRepeats) {
+        const Lanes candidates = Lanes::load(&lists.candidates[i]);
+        const Lanes own = Lanes(kNoCandidate).butWhere(goesOn, candidates);
+        const Lanes last = own.before(earlier[0]);
+        goesOn =
+            goesOn & ~(repeats(candidates, last) | repeats(candidates, last.before(earlier[1])));
+        earlier[0] = own;
+        earlier[1] = last;
+      }
+      found += indexes.storePacked(goesOn, &lists.unsettled[found]);
+      indexes = indexes + Lanes::kLanes;
     }
     return {lists.unsettled.data(), found};
   }
 
-  // These two return the candidates that still go on.
-  [[nodiscard]] QF_INLINE Indexes extendAhead(Indexes unsettled) const {
+  // Compares past the `known` bytes, and returns the candidates that still go on. It has no branch,
+  // where a loop over each candidate's bytes would mispredict.
+  template <bool IsAhead>
+  [[nodiscard]] QF_INLINE Indexes extend(Indexes unsettled, uint32_t known) const {
     ParseLists& lists = lists_;
-    const uint8_t* const bytes = batch_.bytes + kAhead;
+    const uint8_t* const bytes =
+        IsAhead ? batch_.bytes + known : batch_.bytes - known - kCompareWidth;
     size_t left = 0;
     for (const uint32_t i : unsettled) {
       const auto [here, source] = candidate::placesOf(lists.candidates[i], bytes);
-      const auto equal = static_cast<uint32_t>(std::countr_one(Cpu::compare64(here, source)));
-      lists.ahead[i] = kAhead + equal;
+      const uint64_t bits = Cpu::compare64(here, source);
+      const auto equal =
+          static_cast<uint32_t>(IsAhead ? std::countr_one(bits) : std::countl_one(bits));
+      (IsAhead ? lists.ends : lists.starts)[i] = known + equal;
       unsettled[left] = i;
       left += equal / kCompareWidth;
     }
     return unsettled.first(left);
   }
 
-  [[nodiscard]] QF_INLINE Indexes extendBehind(Indexes unsettled) const {
-    ParseLists& lists = lists_;
-    const uint8_t* const bytes = batch_.bytes - kCompareWidth;
-    size_t left = 0;
-    for (const uint32_t i : unsettled) {
-      const auto [here, source] = candidate::placesOf(lists.candidates[i], bytes);
-      const auto equal = static_cast<uint32_t>(std::countl_one(Cpu::compare64(here, source)));
-      lists.behind[i] = equal;
-      unsettled[left] = i;
-      left += equal / kCompareWidth;
-    }
-    return unsettled.first(left);
-  }
-
+  // Follows long matches to their ends. To bound the work, it leaves to the one that reaches
+  // furthest those at the same distance, and those that lie deep inside it and are not much nearer.
   QF_INLINE void finishAhead(Indexes unsettled) const {
     ParseLists& lists = lists_;
     const uint8_t* const bytes = batch_.bytes;
     const uint8_t* const end = bytes + batch_.dataEnd;
     uint32_t furthest = 0;
+    uint32_t itsDistance = 0;
     uint32_t distanceToBeat = 0;
     for (const uint32_t i : unsettled) {
       const uint32_t position = candidate::positionOf(lists.candidates[i]);
       const uint32_t distance = candidate::distanceOf(lists.candidates[i]);
-      // Only a much nearer one beats a match that has the longest length ahead. This bounds the
-      // work.
-      if (position + kMaxMatch <= furthest) {
-        if (2 * distance > distanceToBeat) {
-          lists.equalBytes[i] = 0;
-          continue;
-        }
-        distanceToBeat = distance;
-      }
-      const uint8_t* const here = bytes + position + lists.ahead[i];
+      const bool isDeep = position + kMaxMatch <= furthest;
+      if (isDeep ? 2 * distance > distanceToBeat : distance == itsDistance && position < furthest)
+        continue;
+      if (isDeep) distanceToBeat = distance;
+      const uint8_t* const here = bytes + position + lists.ends[i];
       if (here >= end) continue;
-      lists.ahead[i] += static_cast<uint32_t>(lengthAfter<Cpu>(here, here - distance, end));
-      distanceToBeat = position + lists.ahead[i] > furthest ? distance : distanceToBeat;
-      furthest = std::max(furthest, position + lists.ahead[i]);
+      lists.ends[i] += static_cast<uint32_t>(lengthAfter<Cpu>(here, here - distance, end));
+      if (position + lists.ends[i] < furthest + (distance < itsDistance ? 0 : 1)) continue;
+      furthest = position + lists.ends[i];
+      itsDistance = distanceToBeat = distance;
     }
   }
 
-  QF_INLINE void finishBehind(Indexes unsettled) const {
+  // Turns the lengths into ends. A match gets none if an earlier key's reaches further, or is the
+  // same. Notes in `lists.starts` how many bytes are equal before each key, and returns where that
+  // goes on.
+  [[nodiscard]] QF_INLINE Indexes settleEnds(size_t count) const {
     ParseLists& lists = lists_;
-    const uint8_t* const bytes = batch_.bytes - kCompareWidth;
-    const uint8_t* const begin = batch_.bytes - batch_.history;
-    for (const uint32_t i : unsettled) {
-      const auto [here, source] = candidate::placesOf(lists.candidates[i], bytes);
-      if (source > begin)
-        lists.behind[i] += static_cast<uint32_t>(lengthBefore<Cpu>(here, source, begin));
-    }
-  }
-
-  // Cuts each match to the batch and the history. They are in the order of their keys, so where a
-  // later one starts as early, it has both keys and is the longer: the earlier one gets no rank.
-  QF_INLINE void rankAll(uint32_t count) const {
-    const Batch batch = batch_;
-    ParseLists& lists = lists_;
-    Lanes earliest = 0;
-    for (uint32_t i = (count + Lanes::kLanes - 1) / Lanes::kLanes * Lanes::kLanes; i > 0;) {
-      i -= Lanes::kLanes;
-      const Lanes equal = Lanes::load(&lists.equalBytes[i]);
-      const Lanes ahead =
-          equalAhead(equal).butWhere(goesOnAhead(equal), Lanes::load(&lists.ahead[i]));
-      const Lanes behind =
-          equalBehind(equal).butWhere(goesOnBehind(equal), Lanes::load(&lists.behind[i]));
+    const Lanes dataEnd = batch_.dataEnd;
+    size_t found = 0;
+    Lanes indexes = Lanes::indexes();
+    Lanes best = 0;
+    for (size_t i = 0; i < count; i += Lanes::kLanes) {
       const Lanes candidates = Lanes::load(&lists.candidates[i]);
-      const Lanes positions = candidate::positionOf(candidates);
       const Lanes distances = candidate::distanceOf(candidates);
-      const Lanes starts =
-          positions - behind.atMost(positions).atMost(positions + batch.history - distances);
-      const Lanes ends = (positions + ahead).atMost(batch.dataEnd);
-      const Lanes earliness =
-          Lanes(0).butWhere(starts + batch.minMatch <= ends, Lanes(kBatch) - starts);
-      const auto isKept = earliness.largestAfter(earliest) < earliness;
-      Lanes(0).butWhere(isKept, rank::of(ends, distances)).store(&lists.ranks[i]);
-      starts.store(&lists.starts[i]);
+      const Lanes ends =
+          (candidate::positionOf(candidates) + Lanes::load(&lists.ends[i])).atMost(dataEnd);
+      const Lanes ranks = joinHalves(distances, ends);
+      const Lanes rivals = ranks.largestBefore(best);
+      const auto isSpare = ends.isBelow(highHalves(rivals)) | ranks.equals(rivals);
+      ends.butWhere(isSpare, 0).store(&lists.ends[i]);
+      distances.store(&lists.distances[i]);
+
+      // The lowest bit stands for a difference in front of the comparison.
+      constexpr uint32_t kBits = 2 * kAllBehind + 1;
+      const Lanes differing = ((Lanes::load(&lists.equalBytes[i]) << 1) & kBits) ^ kBits;
+      (Lanes(kBehind) - differing.floorLog2()).store(&lists.starts[i]);
+      found += indexes.storePacked(differing.equals(1U) & ~isSpare, &lists.unsettled[found]);
+      indexes = indexes + Lanes::kLanes;
     }
+    return {lists.unsettled.data(), found};
   }
 
-  QF_INLINE static Lanes equalAhead(const Lanes& equal) {
-    const Lanes bits = equal >> kBehind;
-    // The lowest clear bit. GCC 12 makes a plain NOT wait for an unrelated register.
-    return ((bits + 1) ^ ((bits + 1) & bits)).floorLog2();
-  }
-
-  QF_INLINE static Lanes equalBehind(const Lanes& equal) {
-    // The lowest bit stands for a difference in front of the comparison.
-    constexpr uint32_t kBits = 2 * kAllBehind + 1;
-    return Lanes(kBehind) - (((equal + equal) & kBits) ^ kBits).floorLog2();
+  // Cuts each match to the batch and the history. One that a later one contains gets no step.
+  QF_INLINE void settleStarts(size_t count) const {
+    ParseLists& lists = lists_;
+    const Lanes history = batch_.history;
+    const Lanes tooShort = batch_.minMatch - 1;
+    Lanes earliest = 0;
+    for (size_t i = (count + Lanes::kLanes - 1) / Lanes::kLanes * Lanes::kLanes; i > 0;) {
+      i -= Lanes::kLanes;
+      const Lanes positions = candidate::positionOf(Lanes::load(&lists.candidates[i]));
+      const Lanes distances = Lanes::load(&lists.distances[i]);
+      const Lanes ends = Lanes::load(&lists.ends[i]);
+      const Lanes behind = Lanes::load(&lists.starts[i]).atMost(positions + history - distances);
+      const Lanes starts = positions - behind.atMost(positions);
+      const Lanes earliness =
+          Lanes(0).butWhere((starts + tooShort).isBelow(ends), Lanes(kLongestBatch) - starts);
+      const auto isKept = earliness.largestAfter(earliest).isBelow(earliness);
+      Lanes(0).butWhere(isKept, step::of(distances, starts, ends)).store(&lists.steps[i]);
+    }
   }
 
   const Batch& batch_;

@@ -25,7 +25,7 @@ QF_INLINE bool mayRepeat(RepeatDetector& detector, const ParseJob& job) {
   constexpr uint64_t kFiveBytes = 0xFFFFFFFFFF;
   const uint8_t* const window = job.window;
   const uint32_t historyBegin = job.historyBegin;
-  uint32_t* const anchors = job.lists->candidates.data();
+  uint32_t* const anchors = job.lists->starts.data();
   size_t total = 0;
   uint32_t hits = 0;
   for (uint32_t begin = job.begin; begin < job.stop; begin += kBatch) {
@@ -33,7 +33,7 @@ QF_INLINE bool mayRepeat(RepeatDetector& detector, const ParseJob& job) {
     size_t count = 0;
     Lanes positions = Lanes::indexes() + begin;
     for (uint32_t at = begin; at < end; at += Lanes::kLanes) {
-      const auto isAnchor = hashKeys<Lanes, 1>(window + at, 4) < kAnchorsBelow;
+      const auto isAnchor = hashOfWord(Lanes::wordsAt(window + at)) < kAnchorsBelow;
       count += positions.storePacked(isAnchor, anchors + count);
       positions = positions + Lanes::kLanes;
     }

@@ -1,63 +1,123 @@
 // The parser's last stage: writes the chosen matches, and the literals between them, as tokens.
 #pragma once
 
-#include "fast/deflate/match/parse_job.h"
+#include "fast/deflate/match/step.h"
 
 namespace quickflate::fast {
 
-// It reads a vector past the last span.
-template <class Lanes>
-QF_INLINE uint32_t countJoints(const uint32_t* spans, uint32_t count) {
-  Lanes joints = 0;
-  for (uint32_t i = 1; i < count; i += Lanes::kLanes) {
-    const auto isJoint =
-        lowHalves(Lanes::load(spans + i)) <= highHalves(Lanes::load(spans + i - 1));
-    joints = joints.butWhere(isJoint & (Lanes::indexes() + i < count), joints + 1);
-  }
-  return sumOf(joints);
-}
-
-// Takes `count` matches from `lists.spans` and `lists.distanceTokens`. Goes on from `position` to
-// the end of the batch or past it, and returns where it got to.
 template <class Cpu>
-QF_INLINE uint32_t makeTokens(const Batch& batch, uint32_t count, size_t position, ParseJob& job) {
-  QF_TIMED("encode: make tokens");
-  ParseLists& lists = *job.lists;
-  job.tally.matches += count;
-  job.tally.joints += countJoints<typename Cpu::Lanes>(lists.spans.data(), count);
-  // The next batch counts as one more match.
-  lists.spans[count] = batch.size;
-  const uint8_t* const bytes = batch.bytes;
-  const size_t minMatch = batch.minMatch;
-  Token* tokens = job.tokens;
-  for (size_t i = 0; i < count; i++) {
-    const auto* const halves = reinterpret_cast<const uint8_t*>(&lists.spans[i]);
-    const size_t start = std::max<size_t>(load<uint16_t>(halves), position);
-    const size_t end = load<uint16_t>(halves + 2);
-    QF_ASSERT(end <= batch.dataEnd);
-    size_t length = end - start;
-    const bool isUsual = length - minMatch <= kMaxMatch - minMatch;
-    if (!isUsual && end < start + minMatch) [[unlikely]] {
-      job.tally.matches--;
-      continue;
+class TokenMaker {
+ public:
+  QF_INLINE TokenMaker(const Batch& batch, ParseJob& job, size_t count)
+      : batch_(batch), lists_(*job.lists), job_(job), count_(count) {}
+
+  // Takes the matches from `lists.steps` and `lists.distances`. Goes on from `position` to the
+  // end of the batch or past it, and returns where it got to.
+  QF_INLINE uint32_t run(uint32_t position) const {
+    QF_TIMED("encode: make tokens");
+    unpack(position);
+    Cursor at = {position, job_.tokens};
+    for (size_t i = appendUsual(0, at); i < count_;) {
+      at = appendAny(i, at);
+      const bool isInStep = at.position == lists_.ends[i++];
+      if (isInStep) i = appendUsual(i, at);
     }
-    tokens = appendLiterals<Cpu>(bytes + position, start - position, tokens);
-    if (!isUsual) [[unlikely]] {
-      for (; length >= kMaxMatch; length -= kMaxMatch) {
-        *tokens++ = kLengthTokens[kMaxMatch];
-        store(tokens++, lists.distanceTokens[i]);
-      }
-      // The rest is better left to the next match, if that covers it.
-      position = end - length;
-      if (length < minMatch || position >= lowHalves(lists.spans[i + 1])) continue;
-    }
-    position = end;
-    *tokens++ = kLengthTokens[length];
-    store(tokens++, lists.distanceTokens[i]);
+    const size_t stop = std::max<size_t>(at.position, batch_.size);
+    job_.tokens = appendLiterals<Cpu>(batch_.bytes + at.position, stop - at.position, at.tokens);
+    return static_cast<uint32_t>(stop);
   }
-  const size_t stop = std::max<size_t>(position, batch.size);
-  job.tokens = appendLiterals<Cpu>(bytes + position, stop - position, tokens);
-  return static_cast<uint32_t>(stop);
-}
+
+ private:
+  using Lanes = typename Cpu::Lanes;
+  // A match is usual if it fits one token, and has fewer literals than this before it.
+  static constexpr uint32_t kUnusual = 17;
+
+  struct Cursor {
+    size_t position;
+    Token* tokens;
+  };
+
+  // Lists that the other stages are done with.
+  [[nodiscard]] QF_INLINE ParseLists::List& literalCounts() const { return lists_.unsettled; }
+  [[nodiscard]] QF_INLINE ParseLists::List& lengths() const { return lists_.equalBytes; }
+  [[nodiscard]] QF_INLINE ParseLists::List& distanceTokens() const { return lists_.candidates; }
+
+  // Each match is entered where the one before it ends, or at its start.
+  QF_INLINE void unpack(uint32_t position) const {
+    const size_t count = count_;
+    ParseLists& lists = lists_;
+    Lanes earlierEnds = position;
+    for (size_t i = 0; i < count; i += Lanes::kLanes) {
+      const Lanes steps = Lanes::load(&lists.steps[i]);
+      const Lanes ends = step::endOf(steps);
+      const Lanes from = ends.before(earlierEnds);
+      const Lanes entries = step::startOf(steps).atLeast(from);
+      earlierEnds = ends;
+      ends.store(&lists.ends[i]);
+      (ends - entries).store(&lengths()[i]);
+      (entries - from)
+          .butWhere(Lanes(kMaxMatch).isBelow(ends - entries), kUnusual)
+          .store(&literalCounts()[i]);
+      const Lanes gaps = Lanes::load(&lists.distances[i]) - 1;
+      distanceTokenBits(gaps, (gaps | 2).floorLog2()).store(&distanceTokens()[i]);
+    }
+    literalCounts()[count] = kUnusual;
+  }
+
+  // Returns the first match that is unusual.
+  QF_INLINE size_t appendUsual(size_t i, Cursor& at) const {
+    const uint8_t* const bytes = batch_.bytes;
+    const uint32_t* const counts = literalCounts().data();
+    const uint32_t* const matchLengths = lengths().data();
+    const uint32_t* const distances = distanceTokens().data();
+    const uint32_t* const ends = lists_.ends.data();
+    auto [position, tokens] = at;
+    for (size_t literals = counts[i]; literals < kUnusual; literals = counts[++i]) {
+      QF_ASSERT(matchLengths[i] >= batch_.minMatch && ends[i] <= batch_.dataEnd);
+      Cpu::widenSixteen(bytes + position, tokens);
+      tokens += literals + 2;
+      store(tokens - 2, kLengthTokens[matchLengths[i]]);
+      store(tokens - 1, distances[i]);
+      position = ends[i];
+    }
+    at = {position, tokens};
+    return i;
+  }
+
+  [[nodiscard]] QF_INLINE Cursor appendAny(size_t i, const Cursor& at) const {
+    const ParseLists& lists = lists_;
+    const uint8_t* const bytes = batch_.bytes;
+    size_t start = std::max<size_t>(step::startOf(lists.steps[i]), at.position);
+    const size_t end = lists.ends[i];
+    const uint32_t distance = lists.distances[i];
+    QF_ASSERT(start + batch_.minMatch <= end && end <= batch_.dataEnd);
+    Token* tokens = appendLiterals<Cpu>(bytes + at.position, start - at.position, at.tokens);
+    if (end - start > kMaxMatch) {
+      job_.index->longDistance = distance;
+      for (; end - start >= kMaxMatch; start += kMaxMatch)
+        tokens = appendMatch(kMaxMatch, nearestAt(start, distance), tokens);
+      // The rest is better left to the next match or the next batch, if that covers it.
+      const size_t next = i + 1 < count_ ? step::startOf(lists.steps[i + 1]) : batch_.size;
+      if (end - start < batch_.minMatch || start >= next) return {start, tokens};
+    }
+    return {end, appendMatch(static_cast<uint32_t>(end - start), distance, tokens)};
+  }
+
+  // A long match may hold runs, whose own distance is cheaper.
+  [[nodiscard]] QF_INLINE uint32_t nearestAt(size_t start, uint32_t distance) const {
+    constexpr size_t kSpacing = ParseLists::kHintSpacing;
+    const uint32_t hint =
+        lists_.hints[std::min<size_t>(start + kSpacing - 1, batch_.size - 1) / kSpacing];
+    const uint8_t* const here = batch_.bytes + start;
+    const bool isNearer = hint - 1 < distance - 1 &&
+                          lengthAfter<Cpu>(here, here - hint, here + kMaxMatch) >= kMaxMatch;
+    return isNearer ? hint : distance;
+  }
+
+  const Batch& batch_;
+  ParseLists& lists_;
+  ParseJob& job_;
+  const size_t count_;
+};
 
 }  // namespace quickflate::fast

@@ -67,21 +67,23 @@ void ChunkOptimizer::layOut(size_t dataSize) {
                 Arena::wish(triedSteps_, size + kStepOverread),
                 Arena::wish(tokens_, size + kTokenOverread),
                 Arena::wish(matches_.matches, mostMatchesIn(size)));
-  for (uint16_t* steps : {steps_, triedSteps_}) std::fill_n(steps, size + kStepOverread, 1);
 }
 
 std::vector<ChunkOptimizer::Block> ChunkOptimizer::run(Bytes data, uint32_t historySize,
                                                        const MatchRules& rules,
-                                                       bool onlyFixedCodes) {
+                                                       const OrdinaryParser& ordinary) {
   chunk_ = data.subspan(historySize);
   layOut(data.size());
-  kernels().findAllMatches(data, historySize, rules, trees_, matches_);
-  if (onlyFixedCodes) {
+  const SymbolCounts ordinaryCounts = ordinary.run(data, historySize, triedSteps_);
+  kernels().findAllMatches(data, historySize, rules, triedSteps_, trees_, matches_);
+  for (uint16_t* steps : {steps_, triedSteps_})
+    std::fill_n(steps, chunk_.size() + kStepOverread, 1);
+  if (ordinary.strategy == kFixed) {
     const Block only = parse(0, static_cast<uint32_t>(chunk_.size()), pricesOfCodes(kFixedLengths));
     std::swap(steps_, triedSteps_);
     return {only};
   }
-  const uint32_t firstBits = firstParse();
+  const uint32_t firstBits = firstParse(ordinaryCounts);
   std::vector<Block> blocks = splitAndRefine();
   uint32_t bits = 0;
   for (const Block& block : blocks) bits += block.bits;
@@ -90,8 +92,8 @@ std::vector<ChunkOptimizer::Block> ChunkOptimizer::run(Bytes data, uint32_t hist
   return blocks;
 }
 
-// Returns its size in bits.
-uint32_t ChunkOptimizer::firstParse() {
+// Returns its size in bits. Rounds only lead to the nearest good parse, so it tries two starts.
+uint32_t ChunkOptimizer::firstParse(const SymbolCounts& ordinary) {
   const auto size = static_cast<uint32_t>(chunk_.size());
   SymbolCounts guess = countsOfLiterals(chunk_);
   Block best = {0, size, guess, bitsOf(guess)};
@@ -100,6 +102,7 @@ uint32_t ChunkOptimizer::firstParse() {
             matches / (kLitLenSymbols - kFirstLengthSymbol));
   std::fill_n(&guess[kFirstDistanceToken], kDistanceSymbols, matches / kDistanceSymbols + 1);
   tryPrices(best, pricesOf(guess));
+  tryPrices(best, pricesOf(ordinary));
   return best.bits;
 }
 

@@ -4,6 +4,7 @@
 
 #include "common/arena.h"
 #include "fast/deflate/optimal/match_list.h"
+#include "fast/deflate/optimal/ordinary_parse.h"
 #include "fast/deflate/optimal/prices.h"
 
 namespace quickflate::fast::optimal {
@@ -23,7 +24,7 @@ class ChunkOptimizer {
 
   // The chunk is what follows `historySize` in `data`, and is not empty.
   std::vector<Block> run(Bytes data, uint32_t historySize, const MatchRules& rules,
-                         bool onlyFixedCodes);
+                         const OrdinaryParser& ordinary);
   // Valid until the next call, and followed by kTokenOverread more.
   std::span<const Token> tokensOf(uint32_t begin, uint32_t end);
   [[nodiscard]] size_t memoryUse() const { return arena_.size(); }
@@ -34,7 +35,7 @@ class ChunkOptimizer {
   bool tryPrices(Block& best, const Prices& prices);
   void refine(Block& block);
   void polish(Block& block);
-  uint32_t firstParse();
+  uint32_t firstParse(const SymbolCounts& ordinary);
   std::vector<Block> splitAndRefine();
   std::span<const Token> tokensOf(uint16_t* steps, uint32_t begin, uint32_t end);
 
@@ -45,7 +46,7 @@ class ChunkOptimizer {
   MatchList matches_ = {};
   uint32_t* costs_ = nullptr;
   // For each position that a parse comes to, the length of its step: in the last parse, and in the
-  // best so far.
+  // best so far. Before any, the first holds the ordinary parse's distances.
   uint16_t* triedSteps_ = nullptr;
   uint16_t* steps_ = nullptr;
   Token* tokens_ = nullptr;

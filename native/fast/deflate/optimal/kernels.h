@@ -7,7 +7,7 @@
 namespace quickflate::fast::optimal {
 
 struct Kernels {
-  void (*findAllMatches)(Bytes data, uint32_t begin, const MatchRules& rules,
+  void (*findAllMatches)(Bytes data, uint32_t begin, const MatchRules& rules, const uint16_t* known,
                          const TreeMemory& memory, MatchList list);
   void (*findShortestPath)(PathJob job);
   Token* (*listTokens)(PathJob job, Token* tokens);

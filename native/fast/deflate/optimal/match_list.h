@@ -35,10 +35,10 @@ constexpr uint32_t kMaxDepth = 48;
 constexpr size_t kMaxMatches = 8;
 
 // With room for what the last position's walk finds before it is cut down.
-constexpr size_t mostMatchesIn(size_t positions) { return positions * kMaxMatches + kMaxDepth + 2; }
+constexpr size_t mostMatchesIn(size_t positions) { return positions * kMaxMatches + kMaxDepth + 3; }
 
 struct MatchList {
-  // For each position, and one more: where its matches begin. They grow in length and in distance.
+  // For each position, and one more: where its matches begin. They grow in length.
   uint32_t* firsts;
   Match* matches;
   // For each position and each short length: the symbol of its nearest distance, or kNoDistance.

@@ -41,8 +41,9 @@ class Forest {
     for (uint32_t* table : {roots_, lastOfThree_}) std::fill_n(table, 1U << (32 - shift_), kNone);
   }
 
-  // Returns the end of the matches that it wrote to `found`.
-  QF_INLINE Match* insert(uint32_t position, Match* found) {
+  // Returns the end of the matches that it wrote to `found`. `known` is a distance to try too, or
+  // zero.
+  QF_INLINE Match* insert(uint32_t position, uint32_t known, Match* found) {
     const uint8_t* const here = &data_[position];
     const auto most = static_cast<uint32_t>(std::min<size_t>(kMaxMatch, data_.size() - position));
     if (most < kMinMatch) return found;
@@ -55,12 +56,12 @@ class Forest {
 
     const uint32_t nearby =
         position -
-        std::exchange(lastOfThree_[hashKeys<ScalarLanes, 0>(here, 3).raw >> shift_], position);
+        std::exchange(lastOfThree_[hashOfWord(load<uint32_t>(here) & 0xFFFFFF) >> shift_],
+                      position);
     if (nearby <= rules_.maxDistance) offer(measure(position, nearby, 0, most), nearby);
     if (most < kTreeKey) return found;
 
-    uint32_t node =
-        std::exchange(roots_[hashKeys<ScalarLanes, 1>(here, kTreeKey).raw >> shift_], position);
+    uint32_t node = std::exchange(roots_[hashOfWord(load<uint32_t>(here)) >> shift_], position);
     // Where the next smaller and larger strings are hung, and how far those before them agreed.
     Children& own = children_[position % kRing];
     uint32_t* smallerHook = &own[kSmaller];
@@ -94,6 +95,8 @@ class Forest {
       }
     }
     *smallerHook = *largerHook = kNone;
+    // The walk may have been cut short.
+    if (known != 0) offer(measure(position, known, 0, most), known);
     return found;
   }
 
@@ -155,10 +158,12 @@ QF_INLINE void listShortSymbols(std::span<const Match> matches, uint32_t minLeng
 
 }  // namespace match_tree
 
-// Lists the matches of `data` from `begin` on. What lies before is history.
+// Lists the matches of `data` from `begin` on. What lies before is history. `known` has a distance
+// to try for each of those positions, or zero.
 template <class Cpu>
 QF_INLINE void findAllMatches(Bytes data, uint32_t begin, const MatchRules& rules,
-                              const TreeMemory& memory, const MatchList list) {
+                              const uint16_t* known, const TreeMemory& memory,
+                              const MatchList list) {
   using namespace match_tree;
   QF_TIMED("optimal: find matches");
   Forest<Cpu> forest(data, rules, memory);
@@ -166,7 +171,8 @@ QF_INLINE void findAllMatches(Bytes data, uint32_t begin, const MatchRules& rule
   size_t count = 0;
   for (uint32_t position = 0; position < data.size(); position++) {
     Match* const first = &list.matches[count];
-    std::span found(first, forest.insert(position, first));
+    std::span found(first,
+                    forest.insert(position, position < begin ? 0 : known[position - begin], first));
     if (position < begin) continue;
     if (found.size() > kMaxMatches)
       found = {first, std::copy(found.end() - kMaxMatches, found.end(), first)};

@@ -1,0 +1,49 @@
+// Prices the chosen matches, which tells the planner what each part of the search is worth.
+#pragma once
+
+#include "fast/deflate/match/step.h"
+
+namespace quickflate::fast {
+
+// Of the first `count` of `lists.steps`, for a parse from `position`.
+template <class Lanes>
+QF_INLINE Tally appraise(const Batch& batch, ParseLists& lists, uint32_t count, uint32_t position) {
+  QF_TIMED("encode: appraise");
+  fillLanes<Lanes>(&lists.steps[count], kMaxLanes, 0);
+  const Lanes literal = batch.costs.literal;
+  const Lanes size = batch.size;
+  Lanes earlierEnds = position;
+  Lanes covered = 0;
+  Lanes price = 0;
+  Lanes byThree = 0;
+  Lanes upToFive = 0;
+  Lanes upToSeven = 0;
+  for (size_t i = 0; i < count; i += Lanes::kLanes) {
+    const Lanes steps = Lanes::load(&lists.steps[i]);
+    const Lanes lengths = step::endOf(steps) - step::startOf(steps);
+    const Lanes ends = step::endOf(steps).atMost(size);
+    const Lanes used = ends - step::startOf(steps).atLeast(ends.before(earlierEnds)).atMost(ends);
+    const Lanes prices =
+        Lanes::lookUp32(batch.costs.match.data(), steps).butWhere(lengths.equals(0U), 0);
+    covered = covered + used;
+    // A long match takes a token for about every 256 bytes.
+    price = price + prices * ((used >> 8) + 1);
+    const Lanes savings = (lengths * literal).atLeast(prices) - prices;
+    byThree = byThree + savings.butWhere(Lanes(3).isBelow(lengths), 0);
+    upToFive = upToFive + savings.butWhere(Lanes(5).isBelow(lengths), 0);
+    upToSeven = upToSeven + savings.butWhere(Lanes(7).isBelow(lengths), 0);
+    earlierEnds = ends;
+  }
+  const uint32_t literals = batch.size - std::min(batch.size, position + sumOf(covered));
+  return {
+      .bytes = batch.size,
+      .matches = count,
+      .covered = batch.size - literals,
+      .price = sumOf(price) + literals * batch.costs.literal,
+      .savedByThree = sumOf(byThree),
+      .savedUpToFive = sumOf(upToFive),
+      .savedUpToSeven = sumOf(upToSeven),
+  };
+}
+
+}  // namespace quickflate::fast

@@ -1,0 +1,147 @@
+// Enters a chunk of cells into the tables, and finds where the longest key of each was last seen.
+#pragma once
+
+#include "fast/deflate/match/sieves.h"
+
+namespace quickflate::fast {
+
+struct Chunk {
+  // In the batch.
+  uint32_t begin;
+  uint32_t cells;
+  uint32_t stride;
+};
+
+template <class Lanes>
+class ChunkIndexer {
+ public:
+  QF_INLINE ChunkIndexer(const Batch& batch, const ParseJob& job)
+      : batch_(batch), index_(*job.index), plan_(job.plan) {}
+
+  // Lists the candidates at `found`, unless that is null. Returns their end.
+  QF_INLINE uint32_t* run(const Chunk& chunk, uint32_t* found) {
+    const size_t last = plan_.keyLengths[kLongKeys] > 0 ? kLongKeys : kMainKeys;
+    bool isFirst = true;
+    for (size_t i = chunk.stride == 1 ? kTriples : kMainKeys; i <= last; i++) {
+      if (plan_.keyLengths[i] == 0) continue;
+      const KeyTable& table = index_.tables[i];
+      hash(table, chunk);
+      if (index_.undoLog != nullptr) logChanges(table, chunk);
+      Links* const links = chunk.stride == 1 && plan_.keepsLinks ? table.links : nullptr;
+      if (i < last || found == nullptr) {
+        exchange(table, chunk, links, isFirst,
+                 [](size_t, const Lanes&, const Lanes&) QF_INLINE_LAMBDA {});
+      } else if (chunk.stride > 1) {
+        found = exchangeAndList<SparseSieve<Lanes>>(table, chunk, nullptr, isFirst, found);
+      } else if (isFirst && links == nullptr) {
+        // The usual case gets a loop of its own.
+        found = exchangeAndList<DenseSieve<Lanes>>(table, chunk, nullptr, true, found);
+      } else {
+        found = exchangeAndList<DenseSieve<Lanes>>(table, chunk, links, isFirst, found);
+      }
+      isFirst = false;
+    }
+    return found;
+  }
+
+  // Of a cell of the last chunk, or zero.
+  [[nodiscard]] QF_INLINE uint32_t distanceOf(size_t cell) const { return distances_[cell]; }
+
+ private:
+  using Cells = std::array<uint32_t, kLongestChunk + 5 * kMaxLanes>;
+
+  // Fills `slots_` and `entries_`.
+  QF_INLINE void hash(const KeyTable& table, const Chunk& chunk) {
+    if (table.keyLength == kMinMatch) {
+      hashKeys<1, 0>(table, chunk);
+    } else {
+      hashFrom<1>(table, chunk);
+    }
+    // What fills the last vector displaces itself, which gives a distance of zero.
+    fillLanes<Lanes>(&slots_[chunk.cells], kMaxLanes, table.spareSlot());
+    fillLanes<Lanes>(&entries_[chunk.cells], kMaxLanes, 0);
+  }
+
+  template <uint32_t Stride>
+  QF_INLINE void hashFrom(const KeyTable& table, const Chunk& chunk) {
+    if constexpr (Stride < kMaxStride) {
+      if (chunk.stride > Stride) return hashFrom<2 * Stride>(table, chunk);
+    }
+    if (table.keyLength == 4) return hashKeys<Stride, 1>(table, chunk);
+    if (table.keyLength <= 8) return hashKeys<Stride, 2>(table, chunk);
+    hashKeys<Stride, 4>(table, chunk);
+  }
+
+  template <uint32_t Stride, uint32_t Words>
+  QF_INLINE void hashKeys(const KeyTable& table, const Chunk& chunk) {
+    const uint8_t* const bytes = batch_.bytes + chunk.begin;
+    const Lanes shift = 32 - table.hashBits;
+    const size_t keyLength = table.keyLength;
+    Lanes positions =
+        Lanes::indexes() * Stride + (batch_.streamPosition + table.bias + chunk.begin);
+    for (size_t i = 0, cells = chunk.cells; i < cells; i += Lanes::kLanes) {
+      const CellKeys<Lanes> keys = hashCells<Lanes, Stride, Words>(bytes + i * Stride, keyLength);
+      (keys.hashes >> shift).store(&slots_[i]);
+      ((keys.hashes << 16) + positions + keys.offsets()).store(&entries_[i]);
+      positions = positions + Stride * Lanes::kLanes;
+    }
+  }
+
+  QF_INLINE void logChanges(const KeyTable& table, const Chunk& chunk) const {
+    for (const uint32_t slot : std::span(slots_.data(), chunk.cells))
+      index_.undoLog->push_back({&table.entries[slot], table.entries[slot]});
+  }
+
+  // Where this table has no distance, that of the one before it stays. Calls `visit(cell,
+  // distances, positions)` for each vector, and returns the cell after the last.
+  template <class Visitor>
+  QF_INLINE size_t exchange(const KeyTable& table, const Chunk& chunk, Links* links, bool isFirst,
+                            Visitor visit) {
+    static constexpr Cells kNone{};
+    const uint32_t* const earlier = isFirst ? kNone.data() : distances_.data();
+    uint32_t* const slots = table.entries;
+    const Lanes batchPosition = batch_.streamPosition + table.bias;
+    const Lanes maxDistance = batch_.maxDistance;
+    const uint32_t streamPosition = batch_.streamPosition + chunk.begin;
+    int16_t* const newLinks = links != nullptr ? links->from(streamPosition) : nullptr;
+    size_t i = 0;
+    for (const size_t cells = chunk.cells; i < cells; i += Lanes::kLanes) {
+      const Lanes displaced = Lanes::exchange(slots, &slots_[i], &entries_[i]);
+      const Lanes entries = Lanes::load(&entries_[i]);
+      const Lanes own = entries - displaced;
+      const Lanes distances = Lanes::load(earlier + i).butWhere(own <= maxDistance, own);
+      distances.store(&distances_[i]);
+      if (newLinks != nullptr) own.atMost(Links::kNone).storeLowHalves(newLinks + i);
+      visit(i, distances, lowHalves(entries - batchPosition));
+    }
+    if (links != nullptr) links->wrap(streamPosition, chunk.cells);
+    return i;
+  }
+
+  // Packing has a loop of its own, as its stores would hold up the loads from the table.
+  template <class Sieve>
+  QF_INLINE uint32_t* exchangeAndList(const KeyTable& table, const Chunk& chunk, Links* links,
+                                      bool isFirst, uint32_t* found) {
+    Sieve sieve(chunk.begin, plan_);
+    const auto sift =
+        [&](size_t cell, const Lanes& distances, const Lanes& positions)
+            QF_INLINE_LAMBDA { sieve.pass(distances, positions).store(&slots_[cell]); };
+    size_t end = exchange(table, chunk, links, isFirst, sift);
+    for (; end < chunk.cells + Sieve::kLag; end += Lanes::kLanes) sift(end, 0, 0);
+    for (size_t i = 0; i < end; i += Lanes::kLanes) {
+      const Lanes candidates = Lanes::load(&slots_[i]);
+      found += candidates.storePacked(Lanes(kNoCandidate).isBelow(candidates << 16), found);
+    }
+    return found;
+  }
+
+  const Batch& batch_;
+  MatchIndex& index_;
+  const Plan plan_;
+  // Once a table has taken them, the candidates take their place.
+  alignas(64) Cells slots_;
+  Cells entries_;
+  Cells distances_;
+};
+
+}  // namespace quickflate::fast

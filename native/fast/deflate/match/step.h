@@ -1,0 +1,44 @@
+// A step describes a match in one word: from the lowest bit, its distance's symbol, its start in
+// the batch, and its end.
+#pragma once
+
+#include "fast/deflate/match/parse_job.h"
+
+namespace quickflate::fast::step {
+
+constexpr uint32_t kStartShift = 5;
+constexpr uint32_t kEndShift = 18;
+constexpr uint32_t kStartMask = (1U << kEndShift) - (1U << kStartShift);
+static_assert(kLongestBatch <= 1U << (kEndShift - kStartShift) &&
+              kLongestBatch + kParserLookahead < 1U << (32 - kEndShift));
+
+template <class Lanes>
+QF_INLINE Lanes of(const Lanes& distances, const Lanes& starts, const Lanes& ends) {
+  return distanceSymbolsOf(distances - 1) | (starts << kStartShift) | (ends << kEndShift);
+}
+
+template <class Lanes>
+QF_INLINE Lanes startOf(const Lanes& steps) {
+  return (steps & kStartMask) >> kStartShift;
+}
+
+template <class Lanes>
+QF_INLINE Lanes endOf(const Lanes& steps) {
+  return steps >> kEndShift;
+}
+
+// Drops those of `lists.steps` that are zero, with their distances. Zeros must fill the last
+// vector.
+template <class Lanes>
+QF_INLINE uint32_t pack(ParseLists& lists, size_t count) {
+  size_t kept = 0;
+  for (size_t i = 0; i < count; i += Lanes::kLanes) {
+    const Lanes steps = Lanes::load(&lists.steps[i]);
+    const auto isKept = Lanes(0).isBelow(endOf(steps));
+    Lanes::load(&lists.distances[i]).storePacked(isKept, &lists.distances[kept]);
+    kept += steps.storePacked(isKept, &lists.steps[kept]);
+  }
+  return static_cast<uint32_t>(kept);
+}
+
+}  // namespace quickflate::fast::step
