@@ -20,6 +20,7 @@ function changedBytes(before: Buffer, after: Buffer): number {
 test.each([
   ...ENGINES.map((engine) => ({ engine, level: 6 })),
   { engine: 'fast', level: 1 },
+  { engine: 'fast', level: 3 },
   { engine: 'fast', level: 9 },
 ])('an insertion changes the output only nearby, on $engine at level $level', (options) => {
   const at = 700 * KiB;

@@ -42,7 +42,11 @@ int main() {
   CHECK(dies([] { QF_ASSERT(getpid() < 0); }));
 
   const auto workspace = std::make_unique<fast::Workspace>();
-  endsAtAGap(workspace->index.entries);
+  endsAtAGap(workspace->index.tripleEntries);
+  endsAtAGap(workspace->index.mainEntries);
+  endsAtAGap(workspace->index.longEntries);
+  endsAtAGap(workspace->index.leapEntries);
+  endsAtAGap(workspace->index.mainLinks.ring);
   endsAtAGap(workspace->lists.candidates);
   endsAtAGap(workspace->lists.starts);
   endsAtAGap(workspace->plan.spelling);

@@ -165,7 +165,7 @@ void Tokenizer::parseBatches(ParseJob& job) {
     job.minMatch = minMatch(job.plan);
     for (const Table which : {kTriples, kMainKeys, kLongKeys, kLeapKeys}) fitTable(which, job);
     const Tally tally = deflateKernels().parse(job);
-    if (!isPlanFixed_) planner_.observe(tally);
+    if (!isPlanFixed_) planner_.observe(tally, job.begin > job.historyBegin);
     indexed_ = job.begin += tally.bytes;
     for (KeyTable& table : job.index->tables) {
       table.linkedBefore = job.plan.keepsLinks

@@ -82,9 +82,9 @@ Plan Planner::next() const {
   return plan;
 }
 
-void Planner::observe(const Tally& tally) {
+void Planner::observe(const Tally& tally, bool hadHistory) {
   const bool leapt = leaps_;
-  if (level_.leapsAbove != kNever) judgeLeaps(tally);
+  if (level_.leapsAbove != kNever) judgeLeaps(tally, hadHistory);
   if (leapt) {
     age_ += tally.bytes;
     return;
@@ -122,7 +122,7 @@ void Planner::observe(const Tally& tally) {
 }
 
 // Leaps miss short matches, and take long over literals.
-void Planner::judgeLeaps(const Tally& tally) {
+void Planner::judgeLeaps(const Tally& tally, bool hadHistory) {
   if (tally.bytes < kFirstLook / 2) return;
   // A stream that turns out short gains more by leaping early than it can lose.
   constexpr uint32_t kYoungAbove = 32;
@@ -138,9 +138,8 @@ void Planner::judgeLeaps(const Tally& tally) {
   const bool losesLittle =
       age_ < 2 * kBatch || (tally.shareOf(tally.savedUpToSeven) < kMostLoss &&
                             overall_.shareOf(overall_.savedUpToSeven) < kMostLoss);
-  // The first bytes have had nothing to match.
-  leaps_ =
-      age_ >= leapsDue_ && losesLittle && bytesPerStep > (age_ < kFirstLook ? above / 4 : above);
+  // A stream's first bytes have had nothing to match.
+  leaps_ = age_ >= leapsDue_ && losesLittle && bytesPerStep > (hadHistory ? above : above / 4);
 }
 
 // What the deeper search saves shows how poor the sources were. The long keys are the first remedy,

@@ -18,14 +18,14 @@ class Planner {
   [[nodiscard]] bool wantsFreshStart() const;
 
   [[nodiscard]] Plan next() const;
-  // Call with what came of `next()`.
-  void observe(const Tally& tally);
+  // Call with what came of `next()`, and whether the window held anything before that batch.
+  void observe(const Tally& tally, bool hadHistory);
 
  private:
   [[nodiscard]] bool triesTriples() const;
   [[nodiscard]] bool mayDeepen() const;
   [[nodiscard]] bool triesDepth() const;
-  void judgeLeaps(const Tally& tally);
+  void judgeLeaps(const Tally& tally, bool hadHistory);
   void judgeDepth();
   void judgeKeys();
   void judgeStride();
