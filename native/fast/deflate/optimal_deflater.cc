@@ -2,6 +2,7 @@
 
 #include "fast/deflate/limits.h"
 #include "fast/deflate/optimal/exact_codes.h"
+#include "fast/deflate/ordinary_parser.h"
 
 namespace quickflate::fast {
 namespace {
@@ -94,7 +95,7 @@ void OptimalDeflater::encodeChunk(bool isFinal, MutableBytes& output) {
   if (!optimizer_) optimizer_ = std::make_unique<optimal::ChunkOptimizer>();
   const auto blocks =
       optimizer_->run(data, static_cast<uint32_t>(historySize_), rulesOf(strategy_, maxDistance_),
-                      {workspaces_, windowBits_, strategy_});
+                      OrdinaryParser(workspaces_, windowBits_, strategy_));
   for (const auto& [begin, end, counts, bits] : blocks) {
     const bool endsStream = isFinal && historySize_ + end == size;
     writeBlock({optimizer_->tokensOf(begin, end), data.subspan(historySize_ + begin, end - begin),

@@ -4,6 +4,7 @@
 
 #include "fast/deflate/block_sink.h"
 #include "fast/deflate/optimal/chunk_optimizer.h"
+#include "fast/deflate/workspace.h"
 
 namespace quickflate::fast {
 

@@ -71,14 +71,14 @@ void ChunkOptimizer::layOut(size_t dataSize) {
 
 std::vector<ChunkOptimizer::Block> ChunkOptimizer::run(Bytes data, uint32_t historySize,
                                                        const MatchRules& rules,
-                                                       const OrdinaryParser& ordinary) {
+                                                       const FirstParser& ordinary) {
   chunk_ = data.subspan(historySize);
   layOut(data.size());
   const SymbolCounts ordinaryCounts = ordinary.run(data, historySize, triedSteps_);
   kernels().findAllMatches(data, historySize, rules, triedSteps_, trees_, matches_);
   for (uint16_t* steps : {steps_, triedSteps_})
     std::fill_n(steps, chunk_.size() + kStepOverread, 1);
-  if (ordinary.strategy == kFixed) {
+  if (ordinary.hasOnlyFixedCodes()) {
     const Block only = parse(0, static_cast<uint32_t>(chunk_.size()), pricesOfCodes(kFixedLengths));
     std::swap(steps_, triedSteps_);
     return {only};

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "common/arena.h"
+#include "fast/deflate/optimal/first_parser.h"
 #include "fast/deflate/optimal/match_list.h"
-#include "fast/deflate/optimal/ordinary_parse.h"
 #include "fast/deflate/optimal/prices.h"
 
 namespace quickflate::fast::optimal {
@@ -24,7 +24,7 @@ class ChunkOptimizer {
 
   // The chunk is what follows `historySize` in `data`, and is not empty.
   std::vector<Block> run(Bytes data, uint32_t historySize, const MatchRules& rules,
-                         const OrdinaryParser& ordinary);
+                         const FirstParser& ordinary);
   // Valid until the next call, and followed by kTokenOverread more.
   std::span<const Token> tokensOf(uint32_t begin, uint32_t end);
   [[nodiscard]] size_t memoryUse() const { return arena_.size(); }

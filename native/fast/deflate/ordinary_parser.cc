@@ -1,9 +1,9 @@
-#include "fast/deflate/optimal/ordinary_parse.h"
+#include "fast/deflate/ordinary_parser.h"
 
 #include "fast/deflate/kernels.h"
 #include "fast/deflate/tokenizer.h"
 
-namespace quickflate::fast::optimal {
+namespace quickflate::fast {
 namespace {
 
 uint16_t* noteDistances(std::span<const Token> tokens, uint16_t* distances) {
@@ -23,13 +23,13 @@ uint16_t* noteDistances(std::span<const Token> tokens, uint16_t* distances) {
 }  // namespace
 
 SymbolCounts OrdinaryParser::run(Bytes data, size_t historySize, uint16_t* distances) const {
-  std::unique_ptr<Workspace> workspace = workspaces.take();
+  std::unique_ptr<Workspace> workspace = workspaces_.take();
   if (!workspace) workspace = std::make_unique<Workspace>();
   SymbolCounts counts{};
   Settings settings;
   settings.level = 9;
-  settings.windowBits = windowBits;
-  settings.strategy = strategy;
+  settings.windowBits = windowBits_;
+  settings.strategy = strategy_;
   Tokenizer tokenizer;
   // Each piece is a stream of its own, so that the window never has to slide.
   for (size_t done = historySize; done < data.size();) {
@@ -55,8 +55,8 @@ SymbolCounts OrdinaryParser::run(Bytes data, size_t historySize, uint16_t* dista
     }
     done += size - history;
   }
-  workspaces.give(std::move(workspace));
+  workspaces_.give(std::move(workspace));
   return counts;
 }
 
-}  // namespace quickflate::fast::optimal
+}  // namespace quickflate::fast
