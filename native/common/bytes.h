@@ -49,6 +49,15 @@ QF_INLINE Value opaque(Value value) {
   return value;
 }
 
+// The address may lie past the end of its object, which is harmless.
+QF_INLINE void prefetchAfter([[maybe_unused]] const uint8_t* bytes,
+                             [[maybe_unused]] size_t offset) {
+#ifdef __GNUC__
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(bytes) + offset));
+#endif
+}
+
 constexpr uint32_t reverseBytes(uint32_t word) {
   return (word << 24) | ((word & 0xFF00) << 8) | ((word >> 8) & 0xFF00) | (word >> 24);
 }

@@ -19,6 +19,9 @@ struct Avx2Tier {
   }
 
   using Lanes = avx2::Lanes;
+  // The widest vector that fits in so many bytes, from 32 on.
+  template <size_t Size>
+  using LanesWithin = Lanes;
 
   QF_AVX2 static uint32_t compare32(const uint8_t* left, const uint8_t* right) {
     return static_cast<uint32_t>(

@@ -1,11 +1,8 @@
 #include "fast/inflate/inflater.h"
 
-#include "fast/inflate/kernels.h"
-
 namespace quickflate::fast {
 
 void Inflater::start(int windowBits) {
-  hasWideLoop_ = inflateKernels().decodeWide != nullptr;
   state_ = State::BlockHeader;
   reader_ = {};
   history_.reset(size_t{1} << windowBits);
@@ -23,7 +20,7 @@ Result Inflater::run(Io& io, bool stopsAfterBlock) {
     output.begin -= history_.size();
     history_.moveBefore(output.next);
   }
-  if (state_ >= State::Tokens) planWideLoop(false);
+  if (state_ >= State::Tokens) planLoops(false);
   hasEndedBlock_ = false;
   while (step(output)) {
     if (stopsAfterBlock && hasEndedBlock_) {
@@ -50,7 +47,7 @@ QF_INLINE bool Inflater::step(OutputCursor& output) {
       return copyStored(output);
     case State::Codes:
       if (const auto result = codeReader_.read(reader_)) return stop(*result);
-      planWideLoop(true);
+      planLoops(true);
       state_ = State::Tokens;
       return true;
     case State::End:
@@ -77,7 +74,7 @@ QF_INLINE bool Inflater::readBlockHeader() {
         return true;
       }
       tables_ = &fixedTables_;
-      planWideLoop(true);
+      planLoops(true);
       state_ = State::Tokens;
       return true;
     case BlockType::Dynamic:
@@ -118,13 +115,13 @@ bool Inflater::copyStored(OutputCursor& output) {
 
 // The careful loop: one token at a time, handing over to the fast loop whenever that has room.
 QF_INLINE bool Inflater::decodeTokens(OutputCursor& output) {
-  // A block of one token is over sooner than the fast loop has started.
-  const size_t carefulTokens = lastBlockWasTiny_ ? 2 : 0;
+  const size_t carefulTokens = loops_.carefulTokens();
   for (size_t tokens = 0;; tokens++) {
     if (state_ == State::Tokens) {
-      if (reader_.bytesLeft() < wideBelow_ && runWideLoop(output)) return true;
+      if (loops_.isWideDue(reader_) && runWideLoop(output)) return true;
       if (tables_ == nullptr && !buildTables()) return false;
-      if (tokens >= carefulTokens && hasFastMargins(reader_, output)) runFastLoop(output);
+      if (tokens >= carefulTokens && hasFastMargins(reader_, output))
+        loops_.runFast(reader_, output, *tables_, history_);
       if (!readToken()) return false;
     }
     if (state_ == State::Literal) {
@@ -151,64 +148,27 @@ bool Inflater::buildTables() {
   return true;
 }
 
-// Starting the wide loop costs as much as dozens of tokens, or hundreds if it has to make tables
-// that the other loops already have. After a tiny block, the next must first outlast a trial.
-void Inflater::planWideLoop(bool isNewBlock) {
-  constexpr size_t kTrialBytes = 256;
-  const bool isFixed = tables_ == &fixedTables_;
-  const size_t left = reader_.bytesLeft();
-  const size_t worthwhile = tables_ == nullptr ? 16 : isFixed ? 48 : kTrialBytes;
-  const bool needsTrial = isNewBlock && lastBlockWasTiny_;
-  if (!hasWideLoop_ || left < (needsTrial ? 2 * kTrialBytes : worthwhile)) {
-    wideBelow_ = 0;
-  } else {
-    wideBelow_ = needsTrial ? left - kTrialBytes : left + 1;
-  }
-  blockBegin_ = reader_.next;
+void Inflater::planLoops(bool isNewBlock) {
+  using Tables = LoopChooser::Tables;
+  loops_.plan(reader_,
+              tables_ == nullptr         ? Tables::None
+              : tables_ == &fixedTables_ ? Tables::Fixed
+                                         : Tables::Dynamic,
+              isNewBlock);
 }
 
 // True if it ended the block.
 bool Inflater::runWideLoop(OutputCursor& output) {
-  wideBelow_ = 0;
   const CodeLengths lengths =
       tables_ == &fixedTables_ ? CodeLengths(kFixedLengths) : codeReader_.lengths();
-  if (!inflateKernels().decodeWide(reader_, output, lengths, history_)) return false;
+  if (!loops_.runWide(reader_, output, lengths, history_)) return false;
   endCodedBlock();
   return true;
 }
 
 void Inflater::endCodedBlock() {
-  constexpr ptrdiff_t kTinyBlock = 128;
-  lastBlockWasTiny_ = reader_.next - blockBegin_ < kTinyBlock && reader_.bytesLeft() > kTinyBlock;
+  loops_.sawBlockEnd(reader_);
   endBlock();
-}
-
-// The cursors have to earn their table, and what they list past the end of block or output. One run
-// foretells the next, so after a short one they wait, and a flood of short blocks never starts
-// them.
-void Inflater::runFastLoop(OutputCursor& output) {
-  constexpr size_t kLongRun = 2 * kKiB;
-  constexpr size_t kWorthwhileInput = kKiB;
-  const InflateKernels& kernels = inflateKernels();
-  const uint8_t* const start = reader_.next;
-  // What the wide loop is to take is hidden from these.
-  const size_t hidden = wideBelow_ - std::min(wideBelow_, 2 * kFastInputMargin);
-  reader_.end -= hidden;
-  const size_t trial = lastRunWasShort_ ? kLongRun : 0;
-  // Codes that are all alike seldom fall into step, and the fast loop is quick on them.
-  if (kernels.decodeWithCursors != nullptr && reader_.bytesLeft() >= trial + kWorthwhileInput &&
-      tables_->litLen.usualCodeBits() == 0) {
-    const bool goesOn =
-        trial == 0 || kernels.decodeFast(reader_, output, *tables_, history_, trial);
-    if (goesOn && output.room() >= kLongRun)
-      kernels.decodeWithCursors(&reader_, &output, tables_, &history_);
-  }
-  if (hasFastMargins(reader_, output))
-    kernels.decodeFast(reader_, output, *tables_, history_, SIZE_MAX);
-  reader_.end += hidden;
-  // Where the output cut it short, much more input must follow for it to foretell anything.
-  lastRunWasShort_ = static_cast<size_t>(reader_.next - start) < kLongRun &&
-                     (hasFastMargins(reader_, output) || reader_.bytesLeft() >= kLongRun);
 }
 
 // Takes a token's bits only once they are all there, so there is no state in between.

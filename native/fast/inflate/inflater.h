@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fast/inflate/code_reader.h"
-#include "fast/inflate/fast_loop.h"
+#include "fast/inflate/loop_chooser.h"
 
 namespace quickflate::fast {
 
@@ -34,13 +34,12 @@ class Inflater {
   bool copyStored(OutputCursor& output);
   bool decodeTokens(OutputCursor& output);
   bool buildTables();
-  void planWideLoop(bool isNewBlock);
+  void planLoops(bool isNewBlock);
   bool runWideLoop(OutputCursor& output);
   void endCodedBlock();
   bool readToken();
   bool writeLiteral(OutputCursor& output);
   bool writeMatch(OutputCursor& output);
-  void runFastLoop(OutputCursor& output);
   bool stop(Result why) {
     result_ = why;
     return false;
@@ -55,15 +54,7 @@ class Inflater {
   bool isFinalBlock_ = false;
   // In this call.
   bool hasEndedBlock_ = false;
-  // The last run of the fast loop, or the last coded block, was short, and more input followed it.
-  // These outlast `start`, as gzip members can be tiny too.
-  bool lastRunWasShort_ = false;
-  bool lastBlockWasTiny_ = false;
-  bool hasWideLoop_ = false;
-  // The wide loop gets its turn, once for each block and call, when fewer bytes than this are left.
-  size_t wideBelow_ = 0;
-  // Where the block's tokens begin, as far as they are in this call's input.
-  const uint8_t* blockBegin_ = nullptr;
+  LoopChooser loops_;
   uint8_t literal_ = 0;
   // What is left of a stored block or a match.
   uint32_t length_ = 0;

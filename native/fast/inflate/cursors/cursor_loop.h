@@ -2,9 +2,18 @@
 // loop, it stops in front of whatever is unusual.
 #pragma once
 
-#include "fast/inflate/cursors/leg_writer.h"
+#include "fast/inflate/cursors/leg_reader.h"
+#include "fast/inflate/sequence_writer.h"
 
 namespace quickflate::fast::cursors {
+
+// Returns how many symbols were written.
+template <class Cpu>
+QF_INLINE size_t writeLeg(const LegTokens& tokens, OutputCursor& output, const History& history) {
+  if (tokens.width == 16) return writeSequences<Cpu, 16>(tokens, output, history).literals;
+  if (tokens.width == 32) return writeSequences<Cpu, 32>(tokens, output, history).literals;
+  return writeSequences<Cpu, 64>(tokens, output, history).literals;
+}
 
 template <class Cpu>
 QF_INLINE void decode(BitReader* input, OutputCursor* output, const BlockTables* tables,

@@ -7,7 +7,9 @@
 
 namespace quickflate::fast::cursors {
 
+// A list for the SequenceWriter.
 struct LegTokens {
+  static constexpr size_t kGap = 2;
   using ForMatches = Fenced<std::array<uint32_t, kMaxSymbols / 2 + kListPadding>>;
   static constexpr uint32_t kIrregular = UINT32_MAX;
   static constexpr size_t kLiteralOverread = 32;
@@ -16,17 +18,24 @@ struct LegTokens {
   alignas(64) ForMatches at;
   // Its length, and in the high half its distance.
   ForMatches matches;
-  // A match is regular if it fits a copy of `width` bytes, and needs none of the literals directly
-  // before it. This has their number for a regular one, and kIrregular for any other. It ends with
-  // kIrregular, so a loop over regular matches needs no other bound.
+  // For a copy of `width` bytes.
   ForMatches runs;
   // A byte for each symbol, so with a gap of two for each match.
   Fenced<std::array<uint8_t, kMaxSymbols + kLiteralOverread>> literals;
-  size_t symbolCount;
+  size_t literalCount;
   size_t matchCount;
   uint32_t width;
   // What would have suited these matches, and is taken for the next leg.
   uint32_t bestWidth = 32;
+
+  [[nodiscard]] QF_INLINE size_t literalsEnd(size_t match) const { return at[match]; }
+  [[nodiscard]] QF_INLINE size_t regularRun(size_t match) const { return runs[match]; }
+  [[nodiscard]] QF_INLINE size_t length(size_t match) const { return halfOf(match, 0); }
+  [[nodiscard]] QF_INLINE size_t distance(size_t match) const { return halfOf(match, 1); }
+  // Two loads are quicker than taking the word apart.
+  [[nodiscard]] QF_INLINE size_t halfOf(size_t match, size_t half) const {
+    return load<uint16_t>(reinterpret_cast<const uint8_t*>(&matches[match]) + 2 * half);
+  }
 };
 
 template <class Lanes>
@@ -82,7 +91,7 @@ QF_INLINE void listRuns(LegTokens& tokens) {
 template <class Cpu>
 QF_INLINE void readLeg(Leg leg, LegTokens* tokens) {
   QF_TIMED("decode: read tokens");
-  tokens->symbolCount = leg.size;
+  tokens->literalCount = leg.size;
   tokens->matchCount = listMatches<typename Cpu::Lanes>(leg, *tokens);
   listRuns<typename Cpu::Lanes>(*tokens);
 }

@@ -8,20 +8,28 @@ namespace quickflate::fast::wide {
 // How far past the start of the last token the reader reads.
 constexpr size_t kReaderOverread = sizeof(Table128);
 
+// A list for the SequenceWriter.
 struct Sequences {
+  static constexpr size_t kGap = 0;
   // With room for a vector after the last entry.
   template <class Value>
   using List = std::array<Value, kMaxTokens + 64>;
 
   alignas(64) List<uint8_t> literals;
   // For each match. The first is how many of the literals come before it. An invalid distance is 0.
-  List<uint16_t> literalsEnd;
-  List<uint16_t> length;
-  List<uint16_t> distance;
+  List<uint16_t> literalsEnds;
+  List<uint16_t> lengths;
+  List<uint16_t> distances;
   // The bit at which the code of the distance starts.
   List<uint16_t> distanceAt;
+  List<uint16_t> runs;
   size_t literalCount;
   size_t matchCount;
+
+  [[nodiscard]] QF_INLINE size_t literalsEnd(size_t match) const { return literalsEnds[match]; }
+  [[nodiscard]] QF_INLINE size_t regularRun(size_t match) const { return runs[match]; }
+  [[nodiscard]] QF_INLINE size_t length(size_t match) const { return lengths[match]; }
+  [[nodiscard]] QF_INLINE size_t distance(size_t match) const { return distances[match]; }
 };
 
 // The 32 bits that start at each of 32 positions.
@@ -93,8 +101,8 @@ QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const 
     const U16x32 extraBits = code.extraBitsOf(symbols);
     const U16x32 lengths = code.baseOf(symbols) + windows.bitsAfter(symbols.codeBits, extraBits);
     const U16x32 matchLanes = U16x32::indexes().packed(isMatch);
-    (matchLanes - U16x32::indexes() + literals).store(&found.literalsEnd[matches]);
-    lengths[matchLanes].store(&found.length[matches]);
+    (matchLanes - U16x32::indexes() + literals).store(&found.literalsEnds[matches]);
+    lengths[matchLanes].store(&found.lengths[matches]);
     (positions + symbols.codeBits + extraBits)[matchLanes].store(&found.distanceAt[matches]);
     matches += countOf(isMatch);
     first += size;
@@ -114,7 +122,7 @@ QF_WIDE void readDistances(const uint8_t* input, const WideCode& wideCode, Seque
         stretch.windowsAt<kMaxCodeBits + distanceExtraBits(kDistanceSymbols - 1)>(positions);
     const Symbols symbols = code.decode(windows.keys());
     (code.baseOf(symbols) + windows.bitsAfter(symbols.codeBits, code.extraBitsOf(symbols)))
-        .store(&found.distance[first]);
+        .store(&found.distances[first]);
     first += countOf(positions < stretch.end());
   }
 }

@@ -4,7 +4,7 @@
 
 #ifdef QF_X86
 
-#include "fast/inflate/wide/sequence_writer.h"
+#include "fast/inflate/wide/sequence_list.h"
 
 namespace quickflate::fast {
 namespace {
@@ -64,7 +64,7 @@ QF_AVX512 bool decodeWith(const WideTables& tables, BitReader& input, OutputCurs
     const bool isWhole = batch.findTokens(tables, starts);
     readTokens(batch.data(), starts, tables, found);
     QF_ASSERT(found.literalCount + found.matchCount == starts.count);
-    const size_t written = writeSequences(found, output, history);
+    const size_t written = writeTokens(found, output, history);
     input.skip(starts.at[written] - batch.firstBit());
     if (written < starts.count) return false;
     if (starts.isStopped || !isWhole) break;
@@ -93,7 +93,7 @@ const WideTables& fixedWideTables() {
 
 bool decodeWide(BitReader& input, OutputCursor& output, CodeLengths lengths,
                 const History& history) {
-  if (output.room() < 2 * kOutputMargin) return false;
+  if (output.room() < 2 * kSequenceMargin) return false;
   if (lengths.data() == kFixedLengths.data()) {
     return decodeWith(fixedWideTables(), input, output, history);
   }
