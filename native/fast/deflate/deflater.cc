@@ -14,6 +14,19 @@ void allowEverySymbol(SymbolCounts& counts) {
     count = std::max(count, 1U);
 }
 
+// Spares the planning of dynamic codes, if they are ruled out or not even ideal ones would win.
+bool planFixedCodes(const SymbolCounts& counts, uint32_t tokens, bool mustBeFixed,
+                    BlockPlan& plan) {
+  // More nearly always pay for a header.
+  constexpr uint32_t kMostTokens = 160;
+  if (!mustBeFixed && tokens > kMostTokens) return false;
+  const Estimate estimate = deflateKernels().estimate(counts);
+  if (!mustBeFixed && estimate.symbolBits + estimate.headerBits < estimate.fixedBits) return false;
+  plan.fixedBits = kBlockHeaderBits + estimate.fixedBits + estimate.extraBits;
+  plan.dynamicBits = UINT32_MAX;
+  return true;
+}
+
 }  // namespace
 
 void Deflater::start(const Settings& settings) {
@@ -247,7 +260,8 @@ void Deflater::closeBlock(uint32_t end, bool isFinal, MutableBytes& output) {
   }
   if (!onlyStores_) {
     counts[kEndOfBlock] = 1;
-    deflateKernels().planBlock(counts, workspace.plan);
+    if (!planFixedCodes(counts, block.tokens, onlyFixedCodes_, workspace.plan))
+      deflateKernels().planBlock(counts, workspace.plan);
   }
   sink_.writeBlock(contents, workspace.plan, workspace.overflow, output);
 }

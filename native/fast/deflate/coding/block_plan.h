@@ -11,6 +11,8 @@ namespace quickflate::fast {
 template <size_t Symbols>
 using Lengths = std::array<uint8_t, Symbols>;
 
+constexpr uint32_t kBlockHeaderBits = 3;
+
 struct BlockPlan {
   alignas(64) Lengths<kTokenSymbols> lengths;
   Lengths<kPaddedPrecodeSymbols> precode;
@@ -119,7 +121,6 @@ QF_INLINE void chooseCodes(const SymbolCounts& counts, BlockPlan& plan) {
 // Makes the header for the chosen codes, and prices the block.
 template <class Cpu, auto Choose>
 QF_INLINE void describeCodes(const SymbolCounts& counts, BlockPlan& plan) {
-  constexpr uint32_t kBlockHeaderBits = 3;
   constexpr uint32_t kCountFieldBits = 5 + 5 + 4;
   const Token* const spellingEnd = LengthRow(plan).spell<Cpu>(plan.spelling.data());
   plan.spellingSize = static_cast<uint32_t>(spellingEnd - plan.spelling.data());

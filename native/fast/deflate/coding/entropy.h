@@ -19,6 +19,8 @@ struct Estimate {
   uint32_t headerBits;
   // The mean price of a literal, in sixteenths of a bit.
   uint32_t literalCost;
+  // The symbols under the fixed codes, without their extra bits.
+  uint32_t fixedBits;
 };
 
 namespace entropy {
@@ -90,6 +92,8 @@ QF_INLINE Estimate estimate(const SymbolCounts& counts) {
   const uint32_t matchBits = lengths.costAmong(tokens) + distances.costAmong(distances.total);
   uint32_t extraBits = 0;
   for (size_t i = kEndOfBlock; i < kTokenSymbols; i++) extraBits += counts[i] * kTokenExtraBits[i];
+  uint32_t fixedBits = 0;
+  for (size_t i = 0; i < kTokenSymbols; i++) fixedBits += counts[i] * kFixedLengths[i];
   return {
       .symbolBits = (literalBits + matchBits) >> kFractionBits,
       .extraBits = extraBits,
@@ -97,6 +101,7 @@ QF_INLINE Estimate estimate(const SymbolCounts& counts) {
           kHeaderBaseBits + kHeaderBitsPerSymbol * (literals.used + lengths.used + distances.used),
       .literalCost =
           literals.total == 0 ? 8 * 16 : (literalBits / literals.total) >> (kFractionBits - 4),
+      .fixedBits = fixedBits,
   };
 }
 
