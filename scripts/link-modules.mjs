@@ -1,9 +1,9 @@
 // Joins the compiler's modules into a few files, as finding and opening each took most of the time
-// that loading does. Unlike a bundler's, these files let every entry point reach every module, so
-// that all share one instance of it, and each still runs only when it is first needed.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+// that loading does. A file offers each of its modules through a getter. So all entry points share
+// one instance of a module, and it runs only when it is first needed.
+import { readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import ts from 'typescript';
+import { build } from 'esbuild';
 
 /** The folders of each file. Its modules stay as deep in dist/ as they were, for `__dirname`. */
 const FILES = {
@@ -22,20 +22,6 @@ const FILES = {
 };
 const STAYS_ALONE = 'cli/main';
 
-const DEFINE = `function define(name, run) {
-  let own;
-  const get = () => {
-    try {
-      if (!own) run((own = {}));
-    } catch (error) {
-      own = undefined;
-      throw error;
-    }
-    return own;
-  };
-  Object.defineProperty(exports, name, { get });
-}`;
-
 /** @param {string} name A module's path in dist/, without its extension. */
 function fileOf(name) {
   const folder = path.posix.dirname(name);
@@ -44,51 +30,63 @@ function fileOf(name) {
 }
 
 /**
- * @param {string} name
- * @param {string} code
+ * Leaves what belongs to Node or to another file outside the bundle `here`.
+ * @param {string} dist
+ * @param {string} here
+ * @returns {import('esbuild').Plugin}
  */
-function withLinkedRequires(name, code) {
-  const here = fileOf(name);
-  // In an ES module bundle, `require` throws for whatever was left out of it.
-  const builtin = /require\(("node:[\w/]+")\)/g;
-  const relative = /require\("(\.[\w./-]+)"\)/g;
-  return code
-    .replace(builtin, '(process.getBuiltinModule?.($1) ?? $&)')
-    .replace(relative, (call, id) => {
-      const target = path.posix.join(path.posix.dirname(name), id);
-      const there = fileOf(target);
-      if (!(there in FILES)) return call;
-      const from = path.posix.relative(path.posix.dirname(here), there);
-      return `${there === here ? 'module.exports' : `require("./${from}")`}["${target}"]`;
-    });
-}
-
-/**
- * The compiler's own option would strip the declarations too.
- * @param {string} code
- */
-function withoutComments(code) {
-  const compilerOptions = { removeComments: true, target: ts.ScriptTarget.ESNext };
-  return ts.transpileModule(code, { compilerOptions }).outputText;
+function outsiders(dist, here) {
+  /** @param {string} file */
+  const pathTo = (file) => `./${path.posix.relative(path.posix.dirname(here), file)}`;
+  return {
+    name: 'outsiders',
+    setup(bundler) {
+      bundler.onResolve({ filter: /./ }, ({ path: id, kind, namespace, resolveDir }) => {
+        if (namespace === 'outside') return { path: id, external: true };
+        if (id.startsWith('node:')) return { path: id, namespace: 'outside' };
+        if (kind === 'entry-point') return undefined;
+        const name = path.relative(dist, path.join(resolveDir, id)).replaceAll(path.sep, '/');
+        const there = fileOf(name);
+        if (there === here) return undefined;
+        return there in FILES
+          ? { path: name, namespace: 'outside' }
+          : { path: pathTo(there), external: true };
+      });
+      bundler.onLoad({ filter: /./, namespace: 'outside' }, ({ path: name }) => {
+        // In an ES module bundle, `require` throws for whatever was left out of it.
+        const value = name.startsWith('node:')
+          ? `process.getBuiltinModule?.("${name}") ?? require("${name}")`
+          : `require("${pathTo(fileOf(name))}")["${name}"]`;
+        return { contents: `module.exports = ${value};` };
+      });
+    },
+  };
 }
 
 /** @param {string} dist */
-export function linkModules(dist) {
+export async function linkModules(dist) {
   const names = readdirSync(dist, { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.js'))
-    .map((file) => file.slice(0, -'.js'.length).replaceAll(path.sep, '/'));
-  const parts = new Map(Object.keys(FILES).map((file) => [file, ['"use strict";', DEFINE]]));
-  for (const name of names.sort()) {
-    const file = path.join(dist, `${name}.js`);
-    const code = withLinkedRequires(name, readFileSync(file, 'utf8'));
-    const home = parts.get(fileOf(name));
-    if (home) {
-      home.push(`define("${name}", (function (exports) {\n${withoutComments(code)}}));`);
-      rmSync(file);
-    } else {
-      writeFileSync(file, code);
-    }
+    .map((file) => file.slice(0, -'.js'.length).replaceAll(path.sep, '/'))
+    .sort();
+  for (const file of new Set(names.map(fileOf))) {
+    const modules = names.filter((name) => fileOf(name) === file);
+    const getters = modules.map((name) => `get "${name}"() { return require("./${name}"); }`);
+    const source =
+      file in FILES
+        ? { stdin: { contents: `module.exports = { ${getters.join(', ')} };`, resolveDir: dist } }
+        : { entryPoints: [file], allowOverwrite: true };
+    await build({
+      ...source,
+      absWorkingDir: dist,
+      outfile: file,
+      bundle: true,
+      platform: 'node',
+      target: 'node20',
+      logLevel: 'warning',
+      plugins: [outsiders(dist, file)],
+    });
   }
-  mkdirSync(path.join(dist, 'linked'));
-  for (const [file, texts] of parts) writeFileSync(path.join(dist, file), texts.join('\n'));
+  for (const name of names.filter((name) => fileOf(name) in FILES))
+    rmSync(path.join(dist, `${name}.js`));
 }
