@@ -1,7 +1,7 @@
 // What the running node:zlib does where releases differ. Each fact is tried out when first needed.
 import type { Transform } from 'node:stream';
 import core from 'node:zlib';
-import { DEFAULT_CHUNK_SIZE, Flush } from './constants';
+import { Flush } from './constants';
 
 interface CoreStream extends Transform {
   _handle: { close: () => void } | null;
@@ -62,15 +62,9 @@ export const coreRejectsGarbage = once((): 'never' | 'in part' | 'always' => {
   return withCoreStream((stream) => '_rejectGarbageAfterEnd' in stream) ? 'in part' : 'never';
 });
 
-/**
- * Whether core puts small results side by side in one buffer. Where each takes a whole chunk, many
- * start their buffer, and programs read them through it.
- */
-export function corePacksResults(): boolean {
-  if (Buffer.poolSize <= 2 * DEFAULT_CHUNK_SIZE) return false;
-  const [first, second] = [gzipSync(''), gzipSync('')];
-  const gap = second.byteOffset - first.byteOffset;
-  return first.buffer === second.buffer && gap < DEFAULT_CHUNK_SIZE;
+/** Where core's small results always start their buffer, programs read them through it. */
+export function coreSharesResults(): boolean {
+  return [gzipSync(''), gzipSync('')].some(({ byteOffset }) => byteOffset > 0);
 }
 
 /** Has core warn of a call to its class `name` without `new`, if it would. */

@@ -1,7 +1,7 @@
 // Memory for results. An ArrayBuffer of its own costs a small one more than its compression, so
 // they share slabs where that is as safe as in the runtime's own zlib.
 import { KiB, NO_BYTES } from './constants';
-import { corePacksResults } from './runtime';
+import { coreSharesResults } from './runtime';
 import type { Result } from './types';
 
 const SLAB_SIZE = 64 * KiB;
@@ -88,7 +88,7 @@ function refusesToDetach(mark: Mark): boolean {
 }
 
 function sharedSlabIfSafe(): Slab | undefined {
-  if (!('getBuiltinModule' in process) || !corePacksResults()) return undefined;
+  if (!('getBuiltinModule' in process) || !coreSharesResults()) return undefined;
   // Not imported, as it is slow to load.
   const { markAsUntransferable: mark } = process.getBuiltinModule('node:worker_threads');
   return refusesToDetach(mark) ? new SharedSlab(mark) : undefined;

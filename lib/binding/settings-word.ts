@@ -1,4 +1,5 @@
 // A job's settings as one integer, which is cheaper to pass to the binding than an object.
+// It has room for 53 bits.
 
 /** The width of each field in bits, from the lowest bit up. native/binding/ has the same table. */
 export const FIELD_WIDTHS = {
@@ -21,31 +22,32 @@ export type SettingsFields = Record<keyof typeof FIELD_WIDTHS, number>;
 /** As many as the word can name. */
 export const MAX_THREADS = 2 ** FIELD_WIDTHS.threads - 1;
 
-function fieldOffsets(): SettingsFields {
+/** What a one is worth in each field. Shifts would stop at 32 bits. */
+function placeValues(): SettingsFields {
   let end = 0;
-  const offsets = Object.entries(FIELD_WIDTHS).map(([name, width]) => {
+  const places = Object.entries(FIELD_WIDTHS).map(([name, width]) => {
     end += width;
-    return [name, end - width];
+    return [name, 2 ** (end - width)];
   });
-  return Object.fromEntries(offsets) as SettingsFields;
+  return Object.fromEntries(places) as SettingsFields;
 }
 
-const OFFSETS = fieldOffsets();
+const PLACES = placeValues();
 
 /** Each value must fit its field. Written out, as a loop over the names would slow small calls. */
 export function packSettings(fields: SettingsFields): number {
-  const signed =
-    (fields.compress << OFFSETS.compress) |
-    (fields.format << OFFSETS.format) |
-    (fields.engine << OFFSETS.engine) |
-    (fields.level << OFFSETS.level) |
-    (fields.windowBits << OFFSETS.windowBits) |
-    (fields.memLevel << OFFSETS.memLevel) |
-    (fields.strategy << OFFSETS.strategy) |
-    (fields.allMembers << OFFSETS.allMembers) |
-    (fields.keepHeader << OFFSETS.keepHeader) |
-    (fields.threads << OFFSETS.threads) |
-    (fields.optimal << OFFSETS.optimal) |
-    (fields.rsyncable << OFFSETS.rsyncable);
-  return signed >>> 0;
+  return (
+    fields.compress * PLACES.compress +
+    fields.format * PLACES.format +
+    fields.engine * PLACES.engine +
+    fields.level * PLACES.level +
+    fields.windowBits * PLACES.windowBits +
+    fields.memLevel * PLACES.memLevel +
+    fields.strategy * PLACES.strategy +
+    fields.allMembers * PLACES.allMembers +
+    fields.keepHeader * PLACES.keepHeader +
+    fields.threads * PLACES.threads +
+    fields.optimal * PLACES.optimal +
+    fields.rsyncable * PLACES.rsyncable
+  );
 }

@@ -1,5 +1,5 @@
 // A native session, which is opened by its first step, and the outcome of its last step.
-import { Flush, UNLIMITED } from '../base/constants';
+import { Flush, NO_BYTES, UNLIMITED } from '../base/constants';
 import { bufferTooLarge, statusError, trailingJunk, unexpectedEnd } from '../base/errors';
 import { decodeGzipHeader } from '../options/gzip-header';
 import { type Message, Status } from '../base/status';
@@ -108,6 +108,23 @@ export class Session<Owner = unknown> {
     this.readReport(codecs.outcome(bytes, offset, report, this.handle));
     this.checkWhole(length, finishFlush, MAX_BUFFER_LENGTH);
     return this.output.take();
+  }
+
+  /** As `runAll`, into `target`. Gives the size or, if anything is amiss, -1 with nothing done. */
+  tryAllInto(input: Uint8Array, target: Uint8Array): number {
+    const { word, dictionary, gzipHeader, finishFlush } = this.settings;
+    if (finishFlush !== Flush.Finish) return -1;
+    const { length } = input;
+    const limit = Math.min(this.maxOutput, target.length);
+    const size = codecs.runAll(input, 0, length, target, 0, limit, word, dictionary, gzipHeader);
+    this.consumed = length;
+    if (size >= 0) return size;
+    this.handle = -1 - size;
+    this.readReport(codecs.outcome(NO_BYTES, 0, report, this.handle));
+    const isWhole = this.status === Status.End && this.consumed === length;
+    const filled = isWhole ? this.output.takeInto(target, 0) : -1;
+    this.close();
+    return filled;
   }
 
   /** What is wrong, now that a step with this flush has left `unread` bytes of all its input. */

@@ -10,11 +10,17 @@ import type { Result } from '../base/types';
 /** Small enough to still be in cache when it is copied out. */
 const STEP_OUTPUT = 256 * KiB;
 
-/** Bounds the address space that a false trailer can reserve, of which little becomes resident. */
+/** These bound the address space that a false trailer can reserve. Little of it becomes resident. */
 const MAX_LIKELY_RATIO = 64;
+const MAX_UNLIKELY_SIZE = 4 * KiB * KiB;
+/** By the format. */
+const MAX_RATIO = 1032;
 
 /** Up to this size, copying a result costs less than the further calls that would save it. */
 const MAX_COPIED = 8 * KiB;
+
+/** The output of so little input can wait in full, and so needs no steps. */
+const MAX_WHOLE_INPUT = 16 * KiB;
 
 function overlaps(a: Uint8Array, b: Uint8Array): boolean {
   // Two SharedArrayBuffer objects can stand for the same memory.
@@ -31,6 +37,15 @@ function runIntoOutput(session: Session, given: Uint8Array, output: unknown): Re
   if (!types.isUint8Array(output)) {
     throw invalidType('options.output', 'an instance of Buffer or Uint8Array', output);
   }
+  const size = given.length <= MAX_WHOLE_INPUT ? session.tryAllInto(given, output) : -1;
+  return viewOf(output, size >= 0 ? size : stepIntoOutput(session, given, output));
+}
+
+function viewOf(bytes: Uint8Array, size: number): Result {
+  return Buffer.from(bytes.buffer as ArrayBuffer, bytes.byteOffset, size);
+}
+
+function stepIntoOutput(session: Session, given: Uint8Array, output: Uint8Array): number {
   const input = overlaps(given, output) ? new Uint8Array(given) : given;
   const { finishFlush } = session.settings;
   let read = 0;
@@ -45,7 +60,7 @@ function runIntoOutput(session: Session, given: Uint8Array, output: unknown): Re
     filled = session.output.takeInto(output, filled);
   } while (session.status === Status.OutputFull);
   session.consumed = read;
-  return Buffer.from(output.buffer as ArrayBuffer, output.byteOffset, filled);
+  return filled;
 }
 
 /** What the input's gzip trailer says, if that is large and the input's own size makes it likely. */
@@ -54,14 +69,15 @@ function likelySize(
   input: Uint8Array,
 ): number {
   const { length } = input;
-  if (compress || format < NativeFormat.Gzip || length * MAX_LIKELY_RATIO <= MAX_COPIED) return 0;
+  if (compress || format < NativeFormat.Gzip || length * MAX_RATIO <= MAX_COPIED) return 0;
   if (input[0] !== 0x1f || input[1] !== 0x8b || finishFlush === Flush.Block) return 0;
   // A wrong size would end a call where core's goes on.
   if (needsCoreSteps) return 0;
   let size = 0;
   for (let i = length - 1; i >= length - 4; i--) size = size * 256 + (input[i] ?? 0);
+  const most = Math.max(length * MAX_LIKELY_RATIO, Math.min(length * MAX_RATIO, MAX_UNLIKELY_SIZE));
   // A size far below the input's is that of the last of many members.
-  const isLikely = size > length / 2 && size <= length * MAX_LIKELY_RATIO;
+  const isLikely = size > length / 2 && size <= most;
   return isLikely && size > MAX_COPIED && size <= resultLimit ? size : 0;
 }
 

@@ -44,7 +44,7 @@ napi_value parseGzipHeader(Call& call) {
 }
 
 napi_value unpackSettings(Call& call) {
-  const Settings settings = settingsOf(readWord(call));
+  const Settings settings = settingsOf(call.integer(kMaxSafeInteger));
   Napi::Object fields = Napi::Object::New(call.env());
   forEachField(settings, [&](const char* name, uint32_t /*bits*/, auto value) {
     fields.Set(name, static_cast<uint32_t>(value));

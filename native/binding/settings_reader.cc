@@ -26,7 +26,7 @@ bool isValid(const Settings& settings) {
 
 Settings SettingsReader::read(Call& call) {
   constexpr uint32_t kMax32 = std::numeric_limits<uint32_t>::max();
-  Settings settings = settingsOf(static_cast<uint32_t>(call.integer(kMax32)));
+  Settings settings = settingsOf(call.integer(kMaxSafeInteger));
   if (!isValid(settings)) throwOutOfRange(call.env(), "Invalid settings");
   if (!isAvailable(settings.engine)) throw Napi::Error::New(call.env(), "No zlib could be loaded");
 

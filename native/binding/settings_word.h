@@ -1,4 +1,5 @@
 // The settings that JavaScript packs into one number, which costs less to pass than an object.
+// It has room for 53 bits.
 #pragma once
 
 #include <type_traits>
@@ -24,7 +25,7 @@ void forEachField(AnySettings& settings, Visitor visit) {
   visit("rsyncable", 1, settings.rsyncable);
 }
 
-inline Settings settingsOf(uint32_t word) {
+inline Settings settingsOf(uint64_t word) {
   Settings settings;
   forEachField(settings, [&word](const char* /*name*/, uint32_t bits, auto& member) {
     member = static_cast<std::remove_reference_t<decltype(member)>>(lowBits(word, bits));

@@ -67,12 +67,12 @@ describe.each(Object.entries(DETACHERS))('handing one to %s harms no other', (_,
   });
 });
 
-test("a small result has its buffer to itself, unless most of core's do not", () => {
+test("small results have their buffers to themselves where core's always start theirs", () => {
   const packed = core.gzipSync('a request');
-  const results = (api) => Array.from({ length: 20 }, () => api.gunzipSync(packed));
-  const coreOftenStarts = results(core).filter(({ byteOffset }) => byteOffset === 0).length > 2;
+  const results = (api) => Array.from({ length: 100 }, () => api.gunzipSync(packed));
+  const coreAlwaysStarts = results(core).every(({ byteOffset }) => byteOffset === 0);
   const ownsBuffer = results(zlib).every(({ buffer, length }) => buffer.byteLength === length);
-  expect(ownsBuffer).toBe(coreOftenStarts);
+  expect(ownsBuffer).toBe(coreAlwaysStarts);
 });
 
 test('a large result owns its memory and can be transferred', () => {

@@ -178,6 +178,8 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
         allMembers: below(2),
         keepHeader: below(2),
         threads: 1 + below(2),
+        optimal: 0,
+        rsyncable: 0,
       });
       const word = () => (below(9) ? packSettings(fields()) : below(2 ** 31));
       const job = () => [pick([0, 9, 1e9, 1e9]), word(), bytes(), pick([undefined, bytes()])];
@@ -242,6 +244,8 @@ test.each([0, 1])('the binding refuses input while engine %i ends its stream', a
         allMembers: 0,
         keepHeader: 0,
         threads: 1,
+        optimal: 0,
+        rsyncable: 0,
       });
       const handle = codecs.open(1e9, word);
       const input = Buffer.from('some input');
