@@ -7,9 +7,9 @@
 namespace quickflate::fast {
 namespace {
 
-// A fresh start may index the window anew, so each waits twice as long as the last.
+// A fresh start may index the window anew, but while it waits, a plan may not fit the data.
 constexpr uint32_t kLeastPatience = 128 * kKiB;
-constexpr uint32_t kMostPatience = 4 * kMiB;
+constexpr uint32_t kMostPatience = 256 * kKiB;
 // Trials and verdicts come ever more seldom, but no further apart than these.
 constexpr uint32_t kLongestRest = 256 * kKiB;
 constexpr uint32_t kLongestInterval = 32 * kKiB;
