@@ -209,7 +209,7 @@ void Planner::judgeStride() {
 void Planner::judgeDrift() {
   // In bits for each KiB. The addend keeps a change in next to nothing from counting.
   const uint32_t price = recent_.price / kBit * kKiB / recent_.bytes + 128;
-  if (age_ < kMaxWindow) usualPrice_ = price;
+  if (age_ < kMaxWindow || usualPrice_ == 0) usualPrice_ = price;
   hasDrifted_ |= 5 * price > 7 * usualPrice_ || 2 * price < usualPrice_;
   usualPrice_ = (3 * usualPrice_ + price) / 4;
 }
