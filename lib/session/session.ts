@@ -94,12 +94,11 @@ export class Session<Owner = unknown> {
 
   /** The same, and quicker, for a session that has not been opened and has this one input. */
   runAll(input: Uint8Array): Result {
-    const { word, dictionary, gzipHeader, finishFlush } = this.settings;
+    const { finishFlush } = this.settings;
     if (finishFlush !== Flush.Finish) return this.runToResult(input, finishFlush);
     const { bytes, offset } = slab;
     const { length } = input;
-    // prettier-ignore
-    const size = codecs.runAll(input, 0, length, bytes, offset, this.maxOutput, word, dictionary, gzipHeader);
+    const size = this.tryAll(input, bytes, offset, this.maxOutput);
     if (size >= 0) {
       this.consumed = length;
       return size === 0 ? Buffer.alloc(0) : slab.claim(size);
@@ -112,11 +111,11 @@ export class Session<Owner = unknown> {
 
   /** As `runAll`, into `target`. Gives the size or, if anything is amiss, -1 with nothing done. */
   tryAllInto(input: Uint8Array, target: Uint8Array): number {
-    const { word, dictionary, gzipHeader, finishFlush } = this.settings;
+    const { finishFlush } = this.settings;
     if (finishFlush !== Flush.Finish) return -1;
     const { length } = input;
     const limit = Math.min(this.maxOutput, target.length);
-    const size = codecs.runAll(input, 0, length, target, 0, limit, word, dictionary, gzipHeader);
+    const size = this.tryAll(input, target, 0, limit);
     this.consumed = length;
     if (size >= 0) return size;
     this.handle = -1 - size;
@@ -168,6 +167,14 @@ export class Session<Owner = unknown> {
     this.handle = NO_HANDLE;
     this.isWatched = false;
     this.output.clear();
+  }
+
+  private tryAll(input: Uint8Array, target: Uint8Array, offset: number, limit: number): number {
+    const { word, dictionary, gzipHeader } = this.settings;
+    // Even an undefined argument takes a call to Node-API to be seen as one.
+    return (dictionary ?? gzipHeader)
+      ? codecs.runAll(input, target, offset, limit, word, dictionary, gzipHeader)
+      : codecs.runAll(input, target, offset, limit, word);
   }
 
   private checkWhole(length: number, flush: Flush, limit: number): void {

@@ -126,7 +126,7 @@ QF_AVX2_CLMUL uint32_t updateCrcAvx2(uint32_t state, Bytes data) {
 
 QF_AVX512 uint32_t updateCrcAvx512(uint32_t state, Bytes data) {
   constexpr ptrdiff_t kStride = 256;
-  if (data.size() < 4 * kStride) return updateCrcPclmul(state, data);
+  if (data.size() < kStride) return updateCrcPclmul(state, data);
   const uint8_t* next = data.data();
   const uint8_t* const end = next + data.size();
   const __m512i start = _mm512_maskz_set1_epi32(1, static_cast<int>(state));
@@ -142,10 +142,15 @@ QF_AVX512 uint32_t updateCrcAvx512(uint32_t state, Bytes data) {
     lanes3 = fold(lanes3, byStride, _mm512_loadu_si512(next + 192));
   }
   const __m512i by64 = _mm512_maskz_broadcast_i32x4(0xFFFF, foldFactors<64>());
-  std::array<uint8_t, 64> folded;
-  _mm512_storeu_si512(folded.data(),
-                      fold(fold(fold(lanes0, by64, lanes1), by64, lanes2), by64, lanes3));
-  return updateCrcPclmul(updateCrcPclmul(0, folded), {next, end});
+  const __m512i by128 = _mm512_maskz_broadcast_i32x4(0xFFFF, foldFactors<128>());
+  __m512i lanes = fold(fold(lanes0, by128, lanes2), by64, fold(lanes1, by128, lanes3));
+  for (; end - next >= 64; next += 64) lanes = fold(lanes, by64, _mm512_loadu_si512(next));
+  const __m128i by32 = foldFactors<32>();
+  const __m128i even = fold(_mm512_maskz_extracti32x4_epi32(0xF, lanes, 0), by32,
+                            _mm512_maskz_extracti32x4_epi32(0xF, lanes, 2));
+  const __m128i odd = fold(_mm512_maskz_extracti32x4_epi32(0xF, lanes, 1), by32,
+                           _mm512_maskz_extracti32x4_epi32(0xF, lanes, 3));
+  return finishCrc(fold(even, foldFactors<16>(), odd), {next, end});
 }
 
 uint32_t updateAdlerAvx2(uint32_t adler, Bytes data) {
