@@ -122,6 +122,9 @@ QF_INLINE bool Inflater::decodeTokens(OutputCursor& output) {
       if (tables_ == nullptr && !buildTables()) return false;
       if (tokens >= carefulTokens && hasFastMargins(reader_, output))
         loops_.runFast(reader_, output, *tables_, history_);
+      if (tokens == 0 && isFinalBlock_ && reader_.bytesLeft() < kFastInputMargin &&
+          output.room() >= kFastOutputMargin)
+        loops_.runFastOnTail(reader_, output, *tables_, history_);
       if (!readToken()) return false;
     }
     if (state_ == State::Literal) {

@@ -32,6 +32,10 @@ class LoopChooser {
   // Both of the fast loop's margins must be free.
   void runFast(BitReader& input, OutputCursor& output, const BlockTables& tables,
                const History& history);
+  // For input that is within the fast loop's margin, and most likely holds the end of the block.
+  // The output's margin must be free. It takes nothing if the block goes on past the input.
+  void runFastOnTail(BitReader& input, OutputCursor& output, const BlockTables& tables,
+                     const History& history) const;
 
  private:
   const InflateKernels& kernels_ = inflateKernels();
