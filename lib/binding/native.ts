@@ -49,7 +49,7 @@ export interface Codecs {
    * The same for a whole input, with no report, which costs a small job much of its time. Gives the
    * size of the output in the slab or, if there is more to tell, minus one less a handle for `outcome`.
    */
-  runAll(...args: [input: Uint8Array, slab: Uint8Array, slabOffset: number, ...Job]): number;
+  runAll(...args: [...Input, slab: Uint8Array, slabOffset: number, ...Job]): number;
   outcome(...args: [...Destination, handle: number]): Message;
   /** Decodes into `target` in place of the slab, as a session's first step. */
   runInto(input: Uint8Array, target: Uint8Array, report: Float64Array, handle: number): Message;

@@ -173,8 +173,8 @@ export class Session<Owner = unknown> {
     const { word, dictionary, gzipHeader } = this.settings;
     // Even an undefined argument takes a call to Node-API to be seen as one.
     return (dictionary ?? gzipHeader)
-      ? codecs.runAll(input, target, offset, limit, word, dictionary, gzipHeader)
-      : codecs.runAll(input, target, offset, limit, word);
+      ? codecs.runAll(input, 0, input.length, target, offset, limit, word, dictionary, gzipHeader)
+      : codecs.runAll(input, 0, input.length, target, offset, limit, word);
   }
 
   private checkWhole(length: number, flush: Flush, limit: number): void {

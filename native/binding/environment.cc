@@ -114,7 +114,7 @@ napi_value Environment::runOnce(Call& call) {
 }
 
 napi_value Environment::runAll(Call& call) {
-  const Bytes input = call.bytes();
+  const Bytes input = call.range();
   const MutableBytes slab = call.bytesFrom();
   const uint64_t maxOutput = call.integer(kMaxSafeInteger);
   Slot& slot = sessions_.open(settings_.read(call), maxOutput);

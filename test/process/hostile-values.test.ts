@@ -187,7 +187,7 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
       const calls = [
         [codecs.open, job],
         [codecs.runOnce, () => [...step(), ...destination(), ...job()]],
-        [codecs.runAll, () => [bytes(), slab, below(slab.length), ...job()]],
+        [codecs.runAll, () => [...range(bytes()), slab, below(slab.length), ...job()]],
         [codecs.outcome, () => [...destination(), handle()]],
         ...Array(5).fill([codecs.run, () => [...step(), ...destination(), handle()]]),
         [codecs.runInto, () => [bytes(), pick([slab, new Uint8Array(below(9))]), report, handle()]],
