@@ -14,4 +14,4 @@ rmSync(DIST, { recursive: true, force: true });
 const args = [compiler, '--noEmitOnError'];
 process.exitCode = spawnSync(process.execPath, args, { cwd: ROOT, stdio: 'inherit' }).status ?? 1;
 
-if (process.exitCode === 0) await linkModules(DIST);
+if (process.exitCode === 0) await linkModules(path.join(ROOT, 'lib'), DIST);

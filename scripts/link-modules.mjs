@@ -1,26 +1,21 @@
-// Joins the compiler's modules into a few files, as finding and opening each took most of the time
-// that loading does. A file offers each of its modules through a getter. So all entry points share
-// one instance of a module, and it runs only when it is first needed.
+// Joins the modules into a few files, as finding and opening each took most of the time that loading
+// does. A file offers each of its modules by name, so all entry points share one instance of it.
 import { readdirSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { build } from 'esbuild';
 
+const LIBRARY = 'linked/library.js';
 /** The folders of each file. Its modules stay as deep in dist/ as they were, for `__dirname`. */
 const FILES = {
-  'linked/library.js': [
-    'api',
-    'async',
-    'base',
-    'binding',
-    'fallback',
-    'options',
-    'session',
-    'streams',
-  ],
+  [LIBRARY]: ['api', 'async', 'base', 'binding', 'fallback', 'options', 'session', 'streams'],
   'linked/command.js': ['cli'],
   'linked/http.js': ['http'],
 };
 const STAYS_ALONE = 'cli/main';
+
+/** In an ES module bundle, `require` throws for what was left out of it. @param {string} id */
+const builtin = (id) => `process.getBuiltinModule?.("${id}") ?? require("${id}")`;
 
 /** @param {string} name A module's path in dist/, without its extension. */
 function fileOf(name) {
@@ -43,6 +38,8 @@ function outsiders(dist, here) {
     setup(bundler) {
       bundler.onResolve({ filter: /./ }, ({ path: id, kind, namespace, resolveDir }) => {
         if (namespace === 'outside') return { path: id, external: true };
+        // Its `export *` is for the types. `mirrorCore` copies core's members itself.
+        if (here === 'index.js' && id === 'node:zlib') return { path: id, namespace: 'empty' };
         if (id.startsWith('node:')) return { path: id, namespace: 'outside' };
         if (kind === 'entry-point') return undefined;
         const name = path.relative(dist, path.join(resolveDir, id)).replaceAll(path.sep, '/');
@@ -52,10 +49,10 @@ function outsiders(dist, here) {
           ? { path: name, namespace: 'outside' }
           : { path: pathTo(there), external: true };
       });
+      bundler.onLoad({ filter: /./, namespace: 'empty' }, () => ({ contents: '' }));
       bundler.onLoad({ filter: /./, namespace: 'outside' }, ({ path: name }) => {
-        // In an ES module bundle, `require` throws for whatever was left out of it.
         const value = name.startsWith('node:')
-          ? `process.getBuiltinModule?.("${name}") ?? require("${name}")`
+          ? builtin(name)
           : `require("${pathTo(fileOf(name))}")["${name}"]`;
         return { contents: `module.exports = ${value};` };
       });
@@ -63,28 +60,87 @@ function outsiders(dist, here) {
   };
 }
 
-/** @param {string} dist */
-export async function linkModules(dist) {
+/**
+ * Gives Node's modules the form of ES modules, which spares each importer a copy of their exports.
+ * @type {import('esbuild').Plugin}
+ */
+const builtinsAsModules = {
+  name: 'builtins',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:/ }, ({ path: id, namespace }) =>
+      namespace === 'builtin' ? { path: id, external: true } : { path: id, namespace: 'builtin' },
+    );
+    bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path: id }) => {
+      const names = Object.keys(createRequire(import.meta.url)(id));
+      const lines = names.map((name) => `export const ${name} = /* @__PURE__ */ pick("${name}");`);
+      const head = `const all = ${builtin(id)}, pick = (name) => all[name]; export default all;`;
+      return { contents: [head, ...lines].join('\n') };
+    });
+  },
+};
+
+/**
+ * Every entry point loads all of it, so it is made from the sources, whose modules can share one
+ * scope. V8 would parse a function around each of them twice.
+ * @param {string[]} modules
+ * @param {string} sources
+ * @returns {Promise<import('esbuild').BuildOptions>}
+ */
+async function library(modules, sources) {
+  const { metafile } = await build({
+    entryPoints: modules.map((name) => `${name}.ts`),
+    absWorkingDir: sources,
+    outdir: '.',
+    format: 'esm',
+    metafile: true,
+    write: false,
+  });
+  const lines = modules.map((name, i) => `import * as m${i} from "./${name}";`);
+  // Naming the exports lets a module's object wait until another file asks for it.
+  const getters = modules.map((name, i) => {
+    const { exports } = metafile.outputs[`${name}.js`];
+    const members = exports.map((member) => `get ${member}() { return m${i}.${member}; }`);
+    return `get "${name}"() { return { ${members.join(', ')} }; }`;
+  });
+  const offer = `module.exports = { ${getters.join(', ')} };`;
+  return {
+    stdin: { contents: [...lines, offer].join('\n'), resolveDir: sources },
+    banner: { js: '"use strict";' },
+    plugins: [builtinsAsModules],
+  };
+}
+
+/**
+ * From the compiler's output. A module runs only when it is first needed.
+ * @param {string} file
+ * @param {string[]} modules
+ * @param {string} dist
+ * @returns {import('esbuild').BuildOptions}
+ */
+function userOfLibrary(file, modules, dist) {
+  const plugins = [outsiders(dist, file)];
+  if (!(file in FILES)) return { entryPoints: [file], allowOverwrite: true, plugins };
+  const getters = modules.map((name) => `get "${name}"() { return require("./${name}"); }`);
+  const contents = `module.exports = { ${getters.join(', ')} };`;
+  return { stdin: { contents, resolveDir: dist }, plugins };
+}
+
+/** @param {string} sources @param {string} dist */
+export async function linkModules(sources, dist) {
   const names = readdirSync(dist, { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.js'))
     .map((file) => file.slice(0, -'.js'.length).replaceAll(path.sep, '/'))
     .sort();
   for (const file of new Set(names.map(fileOf))) {
     const modules = names.filter((name) => fileOf(name) === file);
-    const getters = modules.map((name) => `get "${name}"() { return require("./${name}"); }`);
-    const source =
-      file in FILES
-        ? { stdin: { contents: `module.exports = { ${getters.join(', ')} };`, resolveDir: dist } }
-        : { entryPoints: [file], allowOverwrite: true };
     await build({
-      ...source,
+      ...(file === LIBRARY ? await library(modules, sources) : userOfLibrary(file, modules, dist)),
       absWorkingDir: dist,
       outfile: file,
       bundle: true,
       platform: 'node',
       target: 'node20',
       logLevel: 'warning',
-      plugins: [outsiders(dist, file)],
     });
   }
   for (const name of names.filter((name) => fileOf(name) in FILES))

@@ -61,4 +61,6 @@ async function main(): Promise<void> {
   }
 }
 
+// The library warns that it falls back on node:zlib, which the command does not.
+if (loadFailure !== undefined) process.removeAllListeners('warning');
 void main();

@@ -79,14 +79,13 @@ test('a second copy changes nothing, and works beside the first', async () => {
 });
 
 test('does nothing without the binary', async () => {
-  const changed = await inChild(({ load }) => {
+  const main = ({ load }) => {
     const core = load('node:zlib');
     const before = { ...core };
-    const module = load('./dist/linked/library.js')['api/versions'];
-    module.versions = { ...module.versions, native: false };
     load('quickflate/register');
     return Object.keys(core).filter((name) => core[name] !== before[name]);
-  });
+  };
+  const changed = await inChild(main, { env: { NODE_OPTIONS: '--no-addons' } });
   expect(changed).toEqual([]);
 });
 
