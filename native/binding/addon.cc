@@ -78,9 +78,12 @@ napi_value createCodecs(Call& call) {
   define<&Environment::outcome>(codecs, "outcome", environment);
   define<&Environment::runInto>(codecs, "runInto", environment);
   define<&Environment::take>(codecs, "take", environment);
+  define<&Environment::skip>(codecs, "skip", environment);
+  define<&Environment::place>(codecs, "place", environment);
   define<&Environment::setParams>(codecs, "setParams", environment);
   define<&Environment::header>(codecs, "header", environment);
   define<&Environment::reset>(codecs, "reset", environment);
+  define<&Environment::rewind>(codecs, "rewind", environment);
   define<&Environment::close>(codecs, "close", environment);
   define<&Environment::connect>(codecs, "connect", environment);
   define<&Environment::wake>(codecs, "wake", environment);
@@ -88,10 +91,13 @@ napi_value createCodecs(Call& call) {
   define<&Environment::submit>(codecs, "submit", environment);
   define<&Environment::dispatch>(codecs, "dispatch", environment);
   define<&Environment::collect>(codecs, "collect", environment);
+  define<&Environment::counters>(codecs, "counters", environment);
   return codecs;
 }
 
 Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
+  // As in lib/binding/addon.ts, which refuses a binary of another version by it.
+  exports.Set("interface", 2);
   define<createCodecs>(exports, "createCodecs");
   define<crc32>(exports, "crc32");
   define<adler32>(exports, "adler32");

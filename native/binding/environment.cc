@@ -96,6 +96,7 @@ napi_value Environment::run(Call& call) {
   const Destination to(call);
   Slot& slot = sessions_.find(call);
   const Result result = runAndDeliver(slot, input, step, to);
+  sessions_.count(slot);
   sessions_.touch(call.env(), slot);
   return messageOf(call.env(), result);
 }
@@ -106,6 +107,7 @@ napi_value Environment::runOnce(Call& call) {
   const Destination to(call);
   Slot& slot = openSlot(call);
   const Result result = runAndDeliver(slot, input, step, to);
+  sessions_.count(slot);
   if (result.status == Status::End && slot.session.output().size() == 0) {
     to.report[kHandle] = kNoHandle;
     sessions_.close(call.env(), slot);
@@ -121,6 +123,7 @@ napi_value Environment::runAll(Call& call) {
   Bytes unread = input;
   slot.result = slot.session.run(unread, {Flush::Finish, std::numeric_limits<size_t>::max()});
   slot.consumed = input.size() - unread.size();
+  sessions_.count(slot);
   Output& output = slot.session.output();
   if (slot.result.status != Status::End || !unread.empty() || !fitsIn(slab, output)) {
     return Napi::Number::New(call.env(), -1.0 - slot.handle);
@@ -145,6 +148,7 @@ napi_value Environment::runInto(Call& call) {
   Bytes unread = input;
   MutableBytes room = target;
   const Result result = slot.session.runInto(unread, room);
+  sessions_.count(slot);
   fillReport(slot, result.status, input.size() - unread.size(), target.size() - room.size(),
              report);
   return messageOf(call.env(), result);
@@ -161,6 +165,30 @@ napi_value Environment::take(Call& call) {
   return Napi::Number::New(call.env(), static_cast<double>(taken));
 }
 
+napi_value Environment::skip(Call& call) {
+  Output& output = sessions_.find(call).session.output();
+  output.skip(static_cast<size_t>(call.integer(output.size())));
+  return nullptr;
+}
+
+// lib/session/place.ts mirrors the order.
+napi_value Environment::place(Call& call) {
+  const Decompressor& decompressor = sessions_.find(call).session.decompressor();
+  const Place now = decompressor.place();
+  const Place end = decompressor.resumedEnd().value_or(Place());
+  const std::array<uint64_t, 9> fields = {static_cast<uint64_t>(now.part),
+                                          now.heldBits,
+                                          now.sum,
+                                          now.size,
+                                          decompressor.resumedEnd() ? 1U : 0U,
+                                          end.sum,
+                                          end.size,
+                                          end.statedSum,
+                                          end.statedSize};
+  std::copy(fields.begin(), fields.end(), call.numbers(fields.size()));
+  return nullptr;
+}
+
 napi_value Environment::setParams(Call& call) {
   Slot& slot = sessions_.find(call);
   const auto level = static_cast<int>(call.integer(9));
@@ -175,6 +203,14 @@ napi_value Environment::header(Call& call) {
 }
 
 napi_value Environment::reset(Call& call) {
+  Slot& slot = sessions_.find(call);
+  slot.session.reset();
+  slot.counted = {};
+  sessions_.touch(call.env(), slot);
+  return nullptr;
+}
+
+napi_value Environment::rewind(Call& call) {
   Slot& slot = sessions_.find(call);
   slot.session.reset();
   sessions_.touch(call.env(), slot);
@@ -231,9 +267,17 @@ napi_value Environment::collect(Call& call) {
     to.report[kHandle] = kNoHandle;
     return nullptr;
   }
+  sessions_.count(*slot);
   deliver(*slot, slot->result.status, slot->consumed, to);
   sessions_.touch(call.env(), *slot);
   return messageOf(call.env(), slot->result);
+}
+
+napi_value Environment::counters(Call& call) {
+  const Counters::Sums sums = Counters::ofProcess();
+  double* const end = std::copy(sums.begin(), sums.end(), call.numbers(sums.size() + 1));
+  *end = static_cast<double>(engines_.threads().threadCount());
+  return nullptr;
 }
 
 }  // namespace quickflate::binding

@@ -9,7 +9,8 @@ namespace quickflate::binding {
 // it.
 class Environment {
  public:
-  explicit Environment(Engines& engines) : sessions_(engines), offload_(engines.threads(), loop_) {}
+  explicit Environment(Engines& engines)
+      : engines_(engines), sessions_(engines), offload_(engines.threads(), loop_) {}
 
   // Frees all that it can, once JavaScript has dropped this load. Calls remain safe.
   void retire(Napi::Env env);
@@ -21,9 +22,12 @@ class Environment {
   napi_value outcome(Call& call);
   napi_value runInto(Call& call);
   napi_value take(Call& call);
+  napi_value skip(Call& call);
+  napi_value place(Call& call);
   napi_value setParams(Call& call);
   napi_value header(Call& call);
   napi_value reset(Call& call);
+  napi_value rewind(Call& call);
   napi_value close(Call& call);
   napi_value connect(Call& call);
   napi_value wake(Call& call);
@@ -31,10 +35,12 @@ class Environment {
   napi_value submit(Call& call);
   napi_value dispatch(Call& call);
   napi_value collect(Call& call);
+  napi_value counters(Call& call);
 
  private:
   Slot& openSlot(Call& call);
 
+  Engines& engines_;
   EventLoop loop_;
   SessionTable sessions_;
   SettingsReader settings_;

@@ -31,7 +31,9 @@ void SessionTable::connect(Napi::Env env) {
 void SessionTable::disconnect(Napi::Env env) {
   if (sweeper_) sweeper_->remove();
   for (const std::unique_ptr<Slot>& slot : slots_) {
-    if (slot) reportMemory(env, *slot, 0);
+    if (!slot) continue;
+    reportMemory(env, *slot, 0);
+    setParked(*slot, false);
   }
   warm_.clear();
   slots_.clear();
@@ -52,6 +54,7 @@ Slot& SessionTable::open(Settings settings, uint64_t maxOutput) {
   Slot& slot = *slots_[handle];
   slot.session.open(std::move(settings), maxOutput);
   slot.isOpen = true;
+  slot.counted = {};
   return slot;
 }
 
@@ -67,6 +70,7 @@ void SessionTable::close(Napi::Env env, Slot& slot) {
   // Only a slot that was touched has reported memory or can be warm.
   if (slot.reportedMemory > 0) std::erase(warm_, &slot);
   reportMemory(env, slot, 0);
+  setParked(slot, false);
   slot.session.open({}, 0);
   slot.isOpen = false;
   freeHandles_.push_back(slot.handle);
@@ -77,6 +81,7 @@ void SessionTable::touch(Napi::Env env, Slot& slot) {
   reportMemory(env, slot, slot.session.memoryUse());
   if (!slot.session.settings().compress) return;
   slot.wasUsedSinceSweep = true;
+  setParked(slot, false);
   planSweep();
   if (!warm_.empty() && warm_.back() == &slot) return;
   std::erase(warm_, &slot);
@@ -88,6 +93,21 @@ void SessionTable::touch(Napi::Env env, Slot& slot) {
     park(env, **previous);
     warm_.erase(previous);
   }
+}
+
+void SessionTable::count(Slot& slot) {
+  const Session& session = slot.session;
+  const bool compresses = session.settings().compress;
+  const auto advance = [this](Counters::Field field, uint64_t& counted, uint64_t done) {
+    if (done > counted)
+      counters_.add(field, static_cast<int64_t>(done - std::exchange(counted, done)));
+  };
+  if (!std::exchange(slot.counted.job, true))
+    counters_.add(compresses ? Counters::kCompressJobs : Counters::kDecompressJobs, 1);
+  advance(compresses ? Counters::kCompressIn : Counters::kDecompressIn, slot.counted.input,
+          session.consumed());
+  advance(compresses ? Counters::kCompressOut : Counters::kDecompressOut, slot.counted.output,
+          session.produced());
 }
 
 // On the pool's clock, as test runners replace JavaScript's timers.
@@ -109,8 +129,15 @@ void SessionTable::sweep(Napi::Env env) {
 void SessionTable::park(Napi::Env env, Slot& slot) {
   // One that is on the pool is not idle, and is touched again when it comes back.
   if (slot.isOnPool) return;
+  const size_t before = slot.session.memoryUse();
   slot.session.park();
   reportMemory(env, slot, slot.session.memoryUse());
+  if (slot.reportedMemory < before) setParked(slot, true);
+}
+
+void SessionTable::setParked(Slot& slot, bool isParked) {
+  if (std::exchange(slot.isParked, isParked) != isParked)
+    counters_.add(Counters::kParked, isParked ? 1 : -1);
 }
 
 }  // namespace quickflate::binding

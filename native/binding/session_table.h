@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "binding/call.h"
+#include "binding/counters.h"
 #include "binding/doorbell.h"
 #include "session/session.h"
 
@@ -17,7 +18,14 @@ struct Slot {
   // While set, everything but these flags belongs to a pool thread.
   bool isOnPool = false;
   bool wasUsedSinceSweep = false;
+  bool isParked = false;
   size_t reportedMemory = 0;
+  // How much of its stream is in the counters. Steps that are done again add nothing.
+  struct {
+    bool job = false;
+    uint64_t input = 0;
+    uint64_t output = 0;
+  } counted;
 
   // A step for the pool. Its input is a copy, as JavaScript may free the original at any time.
   HeapBytes input;
@@ -48,14 +56,18 @@ class SessionTable {
   // Call after anything that may have changed what the session holds. Tells V8, and parks
   // another encoder if too many hold their tables.
   void touch(Napi::Env env, Slot& slot);
+  // Call after each step.
+  void count(Slot& slot);
 
  private:
   void planSweep();
   // Parks the encoders that were not used since the last sweep.
   void sweep(Napi::Env env);
   void park(Napi::Env env, Slot& slot);
+  void setParked(Slot& slot, bool isParked);
 
   Engines& engines_;
+  Counters counters_;
   std::vector<std::unique_ptr<Slot>> slots_;
   std::vector<uint32_t> freeHandles_;
   // Encoders that may hold their tables, the last used at the end.

@@ -72,6 +72,10 @@ struct Settings {
   // Whether decoding goes on into further gzip members, and whether it keeps the first's header.
   bool allMembers = true;
   bool keepHeader = false;
+  // Whether decoding starts at a block in the midst of a gzip member, whose window is the
+  // dictionary, and how many bits of the first byte come before that block. For the fast engine.
+  bool resumes = false;
+  uint32_t firstBit = 0;
   // Never empty. The gzip format has no dictionaries and ignores it.
   std::shared_ptr<const Dictionary> dictionary;
   // A whole encoded gzip header, to write in place of the default one.
@@ -107,6 +111,27 @@ struct Io {
   }
 };
 
+// Where a decoder stands between two calls.
+struct Place {
+  // lib/session/place.ts mirrors these values.
+  enum class Part : uint8_t {
+    Frame,        // In the header or the trailer of the format.
+    BlockHeader,  // In front of a block, or in its header.
+    BlockBody,
+    AfterBlocks,
+  };
+
+  Part part = Part::Frame;
+  // The bits that it has taken and not used: those of an unfinished token, or a byte's rest.
+  uint32_t heldBits = 0;
+  // The checksum and the size of what it has decoded of its stream.
+  uint32_t sum = 0;
+  uint64_t size = 0;
+  // What a gzip trailer says of them, once it is read.
+  uint32_t statedSum = 0;
+  uint32_t statedSize = 0;
+};
+
 // Any method may throw std::bad_alloc. After that or an error status, only `start` is valid.
 class Codec {
  public:
@@ -121,6 +146,8 @@ class Codec {
   virtual Result run(Io& io, Flush flush) = 0;
   // For encoders, directly after a sync flush.
   virtual void setParams(int /*level*/, int /*strategy*/) {}
+  // For the fast decoder.
+  [[nodiscard]] virtual Place place() const { return {}; }
   // Gives up whatever an idle stream can rebuild later.
   virtual void park() {}
   // Gives up what belongs to the current stream. Only `start` may follow.

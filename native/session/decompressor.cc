@@ -37,6 +37,7 @@ void Decompressor::stop() noexcept {
   settings_.dictionary.reset();
   if (settings_.keepHeader) header_ = {};
   headerIsWhole_ = false;
+  resumedEnd_.reset();
 }
 
 Result Decompressor::run(Io& io, Flush flush) {
@@ -62,6 +63,7 @@ Result Decompressor::run(Io& io, Flush flush) {
     memberHasBegun_ = true;
     const Result result = runMember(io, flush);
     if (result.status != Status::End) return result;
+    if (std::exchange(settings_.resumes, false)) resumedEnd_ = member_->place();
     memberHasBegun_ = false;
     memberHasEnded_ = true;
     if (settings_.format == Format::Gzip) beganWithGzip_ = true;

@@ -15,6 +15,7 @@ class Decompressor final : public Codec {
 
   void start(const Settings& settings) override;
   Result run(Io& io, Flush flush) override;
+  [[nodiscard]] Place place() const override { return member_ ? member_->place() : Place(); }
   void stop() noexcept override;
   [[nodiscard]] size_t memoryUse() const override { return member_ ? member_->memoryUse() : 0; }
 
@@ -22,6 +23,8 @@ class Decompressor final : public Codec {
   [[nodiscard]] const fast::GzipHeader* header() const {
     return headerIsWhole_ ? &header_ : nullptr;
   }
+  // The end of the member in whose midst it started, once it has read that.
+  [[nodiscard]] const std::optional<Place>& resumedEnd() const { return resumedEnd_; }
 
  private:
   bool resolveFormat(Bytes& input);
@@ -39,6 +42,7 @@ class Decompressor final : public Codec {
   // A member's first byte, if it came alone and the format depends on the second.
   std::optional<uint8_t> heldByte_;
   uint64_t produced_ = 0;
+  std::optional<Place> resumedEnd_;
   bool headerIsWhole_ = false;
   fast::GzipHeaderParser headerParser_;
   fast::GzipHeader header_;

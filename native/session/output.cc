@@ -43,24 +43,36 @@ void Output::commit(size_t size) {
   size_ += size;
 }
 
-size_t Output::take(MutableBytes target) {
-  const size_t before = size_;
-  while (size_ > 0 && !target.empty()) {
+template <class Use>
+size_t Output::remove(size_t size, Use use) {
+  size = std::min(size, size_);
+  for (size_t left = size; left > 0;) {
     Piece& piece = pieces_[firstUnread_];
-    Bytes source = piece.unread;
-    // No further, as the rest of the output is still resident here.
-    prefault(target.first(std::min(target.size(), source.size())));
-    size_ -= transfer(source, target);
-    piece.unread = piece.unread.last(source.size());
-    if (source.empty()) {
+    const size_t part = std::min(left, piece.unread.size());
+    use(piece.unread.first(part));
+    left -= part;
+    piece.unread = piece.unread.subspan(part);
+    if (piece.unread.empty()) {
       pool_.give(std::move(piece.chunk));
       piece.heap = {};
       firstUnread_++;
     }
   }
-  const size_t taken = before - size_;
+  size_ -= size;
   if (size_ == 0) clear();
-  return taken;
+  return size;
+}
+
+size_t Output::take(MutableBytes target) {
+  return remove(target.size(), [&target](Bytes source) {
+    // No further, as the rest of the output is still resident here.
+    prefault(target.first(source.size()));
+    transfer(source, target);
+  });
+}
+
+size_t Output::skip(size_t size) {
+  return remove(size, [](Bytes /*dropped*/) {});
 }
 
 void Output::compact() noexcept {

@@ -31,6 +31,8 @@ class Output {
   void commit(size_t size);
   // Moves as much as fits into `target`.
   size_t take(MutableBytes target);
+  // Drops up to `size` bytes, and returns how many.
+  size_t skip(size_t size);
   // Swaps a mostly empty chunk for a copy, for output that may have to wait.
   void compact() noexcept;
   void clear() noexcept;
@@ -46,6 +48,10 @@ class Output {
     MutableBytes memory;
     MutableBytes unread;
   };
+
+  // Takes up to `size` bytes off the queue, and shows each piece of them to `use`.
+  template <class Use>
+  size_t remove(size_t size, Use use);
 
   ChunkPool& pool_;
   std::vector<Piece> pieces_;

@@ -14,14 +14,16 @@ void Session::open(Settings settings, uint64_t maxOutput) noexcept {
 }
 
 template <class Pump>
-Result Session::guarded(Pump pump) noexcept {
+Result Session::guarded(const Bytes& input, Pump pump) noexcept {
   if (isError(last_.status)) return last_;
+  const size_t given = input.size();
   try {
     if (!std::exchange(started_, true)) codec().start(settings_);
     last_ = pump();
   } catch (const std::bad_alloc&) {
     last_ = {Status::OutOfMemory};
   }
+  consumed_ += given - input.size();
   if (last_.status >= Status::OutOfMemory || output_.size() == 0) output_.clear();
   return last_;
 }
@@ -32,14 +34,14 @@ Result Session::run(Bytes& input, const Step& step) noexcept {
   constexpr size_t kMinTimedInput = 48 * kKiB;
   const bool isTimed = input.size() >= kMinTimedInput;
   const Clock::time_point start = isTimed ? Clock::now() : Clock::time_point();
-  const Result result = guarded([&] { return pump(input, step); });
+  const Result result = guarded(input, [&] { return pump(input, step); });
   lastStepTime_ = isTimed ? Clock::now() - start : Microseconds();
   return result;
 }
 
 Result Session::runInto(Bytes& input, MutableBytes& target) noexcept {
   if (settings_.compress || started_) return {Status::UsageError, "stream error"};
-  return guarded([&] { return pumpInto(input, target); });
+  return guarded(input, [&] { return pumpInto(input, target); });
 }
 
 Result Session::pumpInto(Bytes& input, MutableBytes& target) {
@@ -112,7 +114,7 @@ void Session::park() noexcept {
 void Session::reset() noexcept {
   if (started_) codec().stop();
   output_.clear();
-  produced_ = 0;
+  consumed_ = produced_ = 0;
   started_ = false;
   last_ = {};
 }

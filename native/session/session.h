@@ -37,13 +37,17 @@ class Session {
   Output& output() { return output_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const fast::GzipHeader* header() const { return decompressor_.header(); }
+  [[nodiscard]] const Decompressor& decompressor() const { return decompressor_; }
+  // Since the stream began.
+  [[nodiscard]] uint64_t consumed() const { return consumed_; }
+  [[nodiscard]] uint64_t produced() const { return produced_; }
   // Zero for a step with too little input to say anything about speed.
   [[nodiscard]] Microseconds lastStepTime() const { return lastStepTime_; }
   [[nodiscard]] size_t memoryUse() const;
 
  private:
   template <class Pump>
-  Result guarded(Pump pump) noexcept;
+  Result guarded(const Bytes& input, Pump pump) noexcept;
   Result pump(Bytes& input, const Step& step);
   Result pumpInto(Bytes& input, MutableBytes& target);
   Codec& codec() { return settings_.compress ? static_cast<Codec&>(compressor_) : decompressor_; }
@@ -53,6 +57,7 @@ class Session {
   Decompressor decompressor_;
   Output output_;
   uint64_t maxOutput_ = 0;
+  uint64_t consumed_ = 0;
   uint64_t produced_ = 0;
   bool started_ = false;
   Result last_;

@@ -44,6 +44,11 @@ void ThreadPool::shutDown() {
   delayed_.clear();
 }
 
+size_t ThreadPool::threadCount() {
+  const std::lock_guard lock(mutex_);
+  return threads_.size();
+}
+
 void ThreadPool::startThread() {
   std::list<std::thread> fresh(1);
   fresh.front() = std::thread([this, self = fresh.begin()] { work(self); });

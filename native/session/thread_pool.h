@@ -39,6 +39,8 @@ class ThreadPool {
   // Drops the tasks that have not started and waits for the rest.
   void shutDown();
   [[nodiscard]] unsigned maxThreads() const { return maxThreads_; }
+  // How many there are now.
+  [[nodiscard]] size_t threadCount();
 
  private:
   using Task = std::function<void()>;

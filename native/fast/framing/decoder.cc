@@ -10,6 +10,20 @@ void Decoder::start(const Settings& settings) {
   gathered_.size = 0;
   checksum_.start(format_);
   gzipHeader_.start(nullptr);
+  resumes_ = settings.resumes;
+  if (!resumes_) return;
+  inflater_.start(kMaxWindowBits, settings.firstBit);
+  if (dictionary_) inflater_.setDictionary(dictionary_->content.bytes());
+  stage_ = Stage::Body;
+}
+
+Place Decoder::place() const {
+  Place place = stage_ == Stage::Body ? inflater_.place() : Place();
+  place.sum = checksum_.sum();
+  place.size = checksum_.size();
+  place.statedSum = load<uint32_t>(gathered_.storage.data());
+  place.statedSize = load<uint32_t>(&gathered_.storage[4]);
+  return place;
 }
 
 Result Decoder::run(Io& io, Flush flush) {
@@ -65,6 +79,7 @@ Result Decoder::readBody(Io& io, Flush flush) {
 
 Result Decoder::readTrailer(Bytes& input) {
   const FramePart expected = checksum_.trailer();
+  if (resumes_) return {gather(input, expected.size) ? Status::End : Status::NeedInput};
   for (size_t offset = 0; offset < expected.size; offset += 4) {
     if (!gather(input, offset + 4)) return {Status::NeedInput};
     if (load<uint32_t>(&gathered_.storage[offset]) != load<uint32_t>(&expected.storage[offset])) {

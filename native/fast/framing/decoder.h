@@ -14,6 +14,7 @@ class Decoder final : public Codec {
 
   void start(const Settings& settings) override;
   Result run(Io& io, Flush flush) override;
+  [[nodiscard]] Place place() const override;
   void stop() noexcept override { dictionary_.reset(); }
   [[nodiscard]] size_t memoryUse() const override {
     return sizeof(Decoder) + inflater_.windowMemory();
@@ -32,6 +33,8 @@ class Decoder final : public Codec {
   Stage stage_ = Stage::Header;
   Format format_ = Format::Raw;
   int windowBits_ = kMaxWindowBits;
+  // Its checksum is then of only a part of the member, and is left to the caller.
+  bool resumes_ = false;
   std::shared_ptr<const Dictionary> dictionary_;
   FramePart gathered_;
   FrameChecksum checksum_;

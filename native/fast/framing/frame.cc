@@ -39,7 +39,7 @@ FramePart FrameChecksum::trailer() const {
   FramePart part;
   if (format_ == Format::Raw) return part;
   store(part.storage.data(), format_ == Format::Zlib ? reverseBytes(sum_) : sum_);
-  store(&part.storage[4], size_);
+  store(&part.storage[4], static_cast<uint32_t>(size_));
   part.size = format_ == Format::Zlib ? 4 : 8;
   return part;
 }

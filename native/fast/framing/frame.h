@@ -45,17 +45,18 @@ class FrameChecksum final : public InputTap {
     if (format_ == Format::Raw || plain.empty()) return;
     QF_TIMED("checksum");
     sum_ = format_ == Format::Gzip ? crc32(sum_, plain) : adler32(sum_, plain);
-    size_ += static_cast<uint32_t>(plain.size());
+    size_ += plain.size();
   }
 
   [[nodiscard]] bool isNeeded() const { return format_ != Format::Raw; }
+  [[nodiscard]] uint32_t sum() const { return sum_; }
+  [[nodiscard]] uint64_t size() const { return size_; }
   [[nodiscard]] FramePart trailer() const;
 
  private:
   Format format_ = Format::Raw;
   uint32_t sum_ = 0;
-  // Modulo 2^32, as gzip stores it.
-  uint32_t size_ = 0;
+  uint64_t size_ = 0;
 };
 
 }  // namespace quickflate::fast

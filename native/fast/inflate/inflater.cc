@@ -2,8 +2,9 @@
 
 namespace quickflate::fast {
 
-void Inflater::start(int windowBits) {
-  state_ = State::BlockHeader;
+void Inflater::start(int windowBits, uint32_t firstBit) {
+  state_ = firstBit == 0 ? State::BlockHeader : State::FirstByte;
+  firstBit_ = firstBit;
   reader_ = {};
   history_.reset(size_t{1} << windowBits);
 }
@@ -37,8 +38,21 @@ Result Inflater::run(Io& io, bool stopsAfterBlock) {
   return result_;
 }
 
+Place Inflater::place() const {
+  const bool isInHeader = state_ <= State::StoredHeader || state_ == State::Codes;
+  return {.part = state_ == State::End ? Place::Part::AfterBlocks
+                  : isInHeader         ? Place::Part::BlockHeader
+                                       : Place::Part::BlockBody,
+          .heldBits = reader_.count};
+}
+
 QF_INLINE bool Inflater::step(OutputCursor& output) {
   switch (state_) {
+    case State::FirstByte:
+      if (!reader_.has(firstBit_)) return stop({Status::NeedInput});
+      reader_.drop(firstBit_);
+      state_ = State::BlockHeader;
+      return true;
     case State::BlockHeader:
       return readBlockHeader();
     case State::StoredHeader:

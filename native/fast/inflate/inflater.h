@@ -9,13 +9,16 @@ namespace quickflate::fast {
 // output and fails with the message that zlib's inflate does.
 class Inflater {
  public:
-  void start(int windowBits);
+  // The first block starts after `firstBit` bits, of up to seven.
+  void start(int windowBits, uint32_t firstBit = 0);
   void setDictionary(Bytes dictionary) { history_.append(dictionary); }
   Result run(Io& io, bool stopsAfterBlock);
+  [[nodiscard]] Place place() const;
   [[nodiscard]] size_t windowMemory() const { return history_.memoryUse(); }
 
  private:
   enum class State : uint8_t {
+    FirstByte,
     BlockHeader,
     StoredHeader,
     Stored,
@@ -55,6 +58,7 @@ class Inflater {
   // In this call.
   bool hasEndedBlock_ = false;
   LoopChooser loops_;
+  uint32_t firstBit_ = 0;
   uint8_t literal_ = 0;
   // What is left of a stored block or a match.
   uint32_t length_ = 0;
