@@ -6,6 +6,8 @@ import typescript from 'typescript-eslint';
 /** The folders of lib/. Each may import only from those after it, and none from an entry point. */
 const LAYERS = [
   'cli',
+  'packages',
+  'iter',
   'web',
   'http',
   'api',
@@ -18,14 +20,18 @@ const LAYERS = [
   'base',
 ];
 
-const oneWayImports = LAYERS.map((layer, index) => {
+const oneWayImports = LAYERS.flatMap((layer, index) => {
   const below = LAYERS.slice(index + 1).map((name) => `${name}/`);
-  const regex = `^(quickflate|\\.\\.${below.length > 0 ? `(?!/(${below.join('|')}))` : ''})`;
   const message = `lib/${layer}/ may import from ${below.join(' ') || 'no other folder'}.`;
-  return {
-    files: [`lib/${layer}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
-  };
+  // For the files of the folder, and for those of its subfolders.
+  return ['*', '*/*'].map((files, depth) => {
+    const lib = '\\.\\./'.repeat(depth + 1);
+    const regex = `^(quickflate|${lib}${below.length > 0 ? `(?!${below.join('|')})` : ''})`;
+    return {
+      files: [`lib/${layer}/${files}`],
+      rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
+    };
+  });
 });
 
 export default defineConfig(

@@ -38,7 +38,14 @@ export {
 } from './api/formats';
 export { adler32, adler32Combine, crc32, crc32Combine } from './api/checksums';
 export { type BoundOptions, compressBound } from './api/bound';
-export { Deflater, type DeflaterOptions, Inflater, type InflaterOptions } from './api/contexts';
+export {
+  Deflater,
+  type DeflaterOptions,
+  Inflater,
+  type InflaterOptions,
+  type PushOptions,
+} from './api/contexts';
+export { type Counters, counters } from './api/counters';
 export type { InfoResult } from './streams/family-types';
 export { readGzipHeader } from './options/gzip-header';
 export type { ZlibStream } from './streams/zlib-stream';

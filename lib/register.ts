@@ -1,14 +1,18 @@
 // Makes node:zlib's functions, factories and classes use this package.
-import { syncBuiltinESMExports } from 'node:module';
+import { isBuiltin, syncBuiltinESMExports } from 'node:module';
 import core from 'node:zlib';
 import { defineFamily } from './api/family';
 import type { StreamClass } from './streams/family-types';
 import * as quickflate from './index';
+import { debug } from './base/debug';
 import { coreRejectsGarbage } from './base/runtime';
+import { iterFactories } from './iter/transforms';
 import { NativeFormat } from './options/settings';
 import { REGISTERED } from './api/versions';
 
 type Callable = (...args: unknown[]) => unknown;
+
+const ITER = 'node:zlib/iter';
 
 const FAMILIES = [
   ['Gzip', 'gzip', true, NativeFormat.Gzip],
@@ -64,9 +68,21 @@ function canReplace(name: string): boolean {
   return configurable === true || writable === true;
 }
 
+/** It exists only under --experimental-stream-iter. */
+function registerIter(): void {
+  if (!isBuiltin(ITER)) return;
+  const iter = process.getBuiltinModule(ITER) as Parameters<typeof iterFactories>[0];
+  for (const [name, factory] of Object.entries(iterFactories(iter)))
+    Reflect.set(iter, name, factory);
+  debug(`patched ${ITER}`);
+}
+
 function register(): void {
   const byName = replacements();
-  if (!Object.isExtensible(core) || ![...byName.keys()].every(canReplace)) return;
+  if (!Object.isExtensible(core) || ![...byName.keys()].every(canReplace)) {
+    debug('passed over node:zlib: it cannot be changed');
+    return;
+  }
   for (const [className] of FAMILIES) {
     const theirs: unknown = Reflect.get(core, className);
     const ours = byName.get(className) as StreamClass;
@@ -76,6 +92,8 @@ function register(): void {
   // The factories are not writable. This keeps each property's attributes.
   for (const [name, value] of byName) Object.defineProperty(core, name, { value });
   Object.defineProperty(core, REGISTERED, { value: true });
+  debug('patched node:zlib');
+  registerIter();
   syncBuiltinESMExports();
 }
 

@@ -11,6 +11,7 @@ const FILES = {
   [LIBRARY]: ['api', 'async', 'base', 'binding', 'fallback', 'options', 'session', 'streams'],
   'linked/command.js': ['cli'],
   'linked/http.js': ['http'],
+  'linked/packages.js': ['packages'],
 };
 const STAYS_ALONE = 'cli/main';
 
@@ -19,8 +20,9 @@ const builtin = (id) => `process.getBuiltinModule?.("${id}") ?? require("${id}")
 
 /** @param {string} name A module's path in dist/, without its extension. */
 function fileOf(name) {
-  const folder = path.posix.dirname(name);
-  const home = Object.entries(FILES).find(([, folders]) => folders.includes(folder));
+  const home = Object.entries(FILES).find(([, folders]) =>
+    folders.some((folder) => name.startsWith(`${folder}/`)),
+  );
   return home && name !== STAYS_ALONE ? home[0] : `${name}.js`;
 }
 
@@ -67,8 +69,8 @@ function outsiders(dist, here) {
 const builtinsAsModules = {
   name: 'builtins',
   setup(bundler) {
-    bundler.onResolve({ filter: /^node:/ }, ({ path: id, namespace }) =>
-      namespace === 'builtin' ? { path: id, external: true } : { path: id, namespace: 'builtin' },
+    bundler.onResolve({ filter: /^node:/ }, ({ path: id, kind }) =>
+      kind === 'require-call' ? { path: id, external: true } : { path: id, namespace: 'builtin' },
     );
     bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path: id }) => {
       const names = Object.keys(createRequire(import.meta.url)(id));
@@ -94,6 +96,7 @@ async function library(modules, sources) {
     format: 'esm',
     metafile: true,
     write: false,
+    logLevel: 'error',
   });
   const lines = modules.map((name, i) => `import * as m${i} from "./${name}";`);
   // Naming the exports lets a module's object wait until another file asks for it.

@@ -1,11 +1,19 @@
 // Synchronous, incremental compression and decompression.
 import { Flush, NO_BYTES, UNLIMITED } from '../base/constants';
-import { invalidState, trailingJunk } from '../base/errors';
+import { inputLost, invalidState, trailingJunk } from '../base/errors';
 import { Status } from '../base/status';
 import { Session } from '../session/session';
-import { flushOr, formatOf, levelOr, type Mode, Settings, strategyOr } from '../options/settings';
+import {
+  flushOr,
+  formatOf,
+  levelOr,
+  MAX_BUFFER_LENGTH,
+  type Mode,
+  Settings,
+  strategyOr,
+} from '../options/settings';
 import type { Format, GzipHeader, Input, Result, JobOptions } from '../base/types';
-import { inputBytes } from '../base/validate';
+import { inputBytes, integer } from '../base/validate';
 
 type ContextOptions = Omit<JobOptions, 'chunkSize' | 'defaultEncoding' | 'info' | 'signal'>;
 
@@ -17,6 +25,12 @@ export interface DeflaterOptions extends ContextOptions {
 export interface InflaterOptions extends ContextOptions {
   /** The default is `'gzip'`. */
   format?: Format | 'auto' | undefined;
+}
+
+export interface PushOptions {
+  flush?: number | undefined;
+  /** The most bytes to return. While `pending` is true, an empty push gives more. */
+  maxLength?: number | undefined;
 }
 
 abstract class Context {
@@ -66,7 +80,7 @@ abstract class Context {
   }
 
   /** @internal */
-  protected abstract process(input: Uint8Array, flush: Flush): Result;
+  protected abstract process(input: Uint8Array, flush: Flush, maxLength?: number): Result;
 
   /** @internal */
   protected checkUsable(): void {
@@ -85,10 +99,11 @@ abstract class Context {
     if (this.isClosed) throw invalidState('the context is closed');
   }
 
-  private guarded(input: Uint8Array, flush: Flush): Result {
+  /** @internal */
+  protected guarded(input: Uint8Array, flush: Flush, maxLength?: number): Result {
     this.checkUsable();
     try {
-      return this.process(input, flush);
+      return this.process(input, flush, maxLength);
     } catch (error) {
       this.failure = error;
       this.session.reset();
@@ -140,6 +155,9 @@ export class Deflater extends Context {
 export class Inflater extends Context {
   private read = 0;
   private leftovers: Buffer[] = [];
+  /** The input behind output that is pending, and its length when it was put here. */
+  private held = NO_BYTES;
+  private heldLength = 0;
   private gzipHeader: GzipHeader | undefined;
 
   constructor(options?: InflaterOptions) {
@@ -150,6 +168,11 @@ export class Inflater extends Context {
   /** Whether the end of the stream has been read, and its checksum found right. */
   get done(): boolean {
     return this.session.status === Status.End;
+  }
+
+  /** Whether `maxLength` has held output back. */
+  get pending(): boolean {
+    return this.session.status === Status.OutputFull;
   }
 
   /** The compressed bytes read so far. Once `done`, the exact length of the stream. */
@@ -168,31 +191,61 @@ export class Inflater extends Context {
     return this.gzipHeader;
   }
 
+  /** While output is `pending`, the rest of the chunk is still to be read and must not change. */
+  override push(chunk: Input, options?: number | PushOptions): Result {
+    if (typeof options !== 'object' || options === null) return super.push(chunk, options);
+    const { flush, maxLength } = options;
+    const kind = flushOr(this.session.settings.flush, flush, 'options.flush');
+    if (maxLength === undefined || maxLength === Infinity) return super.push(chunk, kind);
+    const most = integer(maxLength, 'options.maxLength', 1, UNLIMITED);
+    return this.guarded(inputBytes(chunk, 'chunk'), kind, Math.min(most, MAX_BUFFER_LENGTH));
+  }
+
   override reset(): void {
     super.reset();
+    this.hold(NO_BYTES);
     this.read = 0;
     this.leftovers = [];
     this.gzipHeader = undefined;
   }
 
   /** @internal */
-  protected process(input: Uint8Array, flush: Flush): Result {
+  protected process(chunk: Uint8Array, flush: Flush, maxLength?: number): Result {
     const { session } = this;
+    const input = this.heldLength > 0 ? this.afterHeld(chunk) : chunk;
     if (this.done) {
       if (input.length > 0 && session.settings.rejectGarbage) throw trailingJunk();
       if (input.length > 0) this.leftovers.push(Buffer.from(input));
       return Buffer.alloc(0);
     }
     // Stopping after a block would leave input that is neither read nor `unused`.
-    const result = session.runToResult(input, flush === Flush.Block ? Flush.None : flush);
+    const kind = flush === Flush.Block ? Flush.None : flush;
+    const result =
+      maxLength === undefined
+        ? session.runToResult(input, kind)
+        : session.runToPart(input, kind, maxLength);
     const { consumed } = session;
     this.read += consumed;
     this.gzipHeader ??= session.header();
     // A view, because a reader of many small streams pushes the whole rest of its file each time.
     if (consumed < input.length) {
       const { buffer, byteOffset, length } = input;
-      this.leftovers.push(Buffer.from(buffer, byteOffset + consumed, length - consumed));
+      const rest = Buffer.from(buffer, byteOffset + consumed, length - consumed);
+      if (this.pending) this.hold(rest);
+      else this.leftovers.push(rest);
     }
     return result;
+  }
+
+  private hold(input: Uint8Array): void {
+    this.held = input;
+    this.heldLength = input.length;
+  }
+
+  private afterHeld(chunk: Uint8Array): Uint8Array {
+    const { held, heldLength } = this;
+    this.hold(NO_BYTES);
+    if (held.length < heldLength) throw inputLost();
+    return chunk.length === 0 ? held : Buffer.concat([held, chunk]);
   }
 }

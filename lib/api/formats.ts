@@ -1,6 +1,7 @@
 // The DEFLATE family of node:zlib, and `decompress`, which also detects raw data.
 import { scheduler } from '../async/scheduler';
 import { defineFamilyOnCore, warnOfFallback } from '../fallback/family';
+import { startDiagnostics } from './diagnostics';
 import { defineFamily as defineFamilyOnAddon } from './family';
 import { loadFailure } from '../binding/native';
 import { NativeFormat } from '../options/settings';
@@ -8,6 +9,7 @@ import type { ZlibStream } from '../streams/zlib-stream';
 
 // Every entry point that can start an asynchronous job loads this file.
 scheduler.connect();
+startDiagnostics();
 
 const defineFamily = loadFailure === undefined ? defineFamilyOnAddon : defineFamilyOnCore;
 if (loadFailure !== undefined) warnOfFallback(loadFailure);

@@ -21,6 +21,8 @@ const extras = new Set<LongJob>();
 /** From the oldest. */
 const waiting = new Set<LongJob>();
 
+export const countWaiting = (): number => waiting.size;
+
 function fitsBudget(job: LongJob): boolean {
   if (running.size < MIN_JOBS) return true;
   let held = job.memory;

@@ -1,7 +1,7 @@
 // Feeds an input to a session in steps that are short enough to share the threads fairly.
 import { AsyncResource } from 'node:async_hooks';
 import { Flush, KiB, NO_BYTES, UNLIMITED } from '../base/constants';
-import { invalidState } from '../base/errors';
+import { inputLost } from '../base/errors';
 import { Status } from '../base/status';
 import { addon } from '../binding/native';
 import { Session } from '../session/session';
@@ -157,9 +157,7 @@ export abstract class Job extends AsyncResource implements Task {
   private step(onPool: boolean): boolean {
     if (this.isClosed) return false;
     try {
-      if (this.input.length < this.end) {
-        throw invalidState('the input was shrunk or transferred while it was in use');
-      }
+      if (this.input.length < this.end) throw inputLost();
       this.prepareStep?.();
       const { session, input, offset } = this;
       const length = Math.min(this.unread, this.maxStepLength);

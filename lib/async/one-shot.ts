@@ -149,11 +149,12 @@ export class OneShot extends Job implements Abortable, LongJob {
     this.estimate();
     if (enter(this)) return;
     // Doing one step again is cheaper than holding its state for the whole wait.
-    this.session.reset();
+    this.session.reset(true);
     this.offset = 0;
   }
 
-  private release(): void {
+  /** Ends the job, with no word to its owner. */
+  release(): void {
     this.close();
     this.result = undefined;
     if (this.settings.signal) unwatch(this.settings.signal, this);

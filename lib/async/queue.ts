@@ -7,6 +7,13 @@ export class Queue<Item extends Linked<Item>> {
   first: Item | undefined = undefined;
   private last: Item | undefined = undefined;
 
+  /** It walks the queue, so that the queue's own work need not count. */
+  count(): number {
+    let count = 0;
+    for (let item = this.first; item; item = item.next) count++;
+    return count;
+  }
+
   push(item: Item): void {
     if (this.last === undefined) this.first = item;
     else this.last.next = item;

@@ -72,6 +72,10 @@ class Scheduler {
     this.wake();
   }
 
+  countQueued(): number {
+    return this.started.count() + this.small.count() + this.large.count();
+  }
+
   private wake(): void {
     if (this.isAwake) return;
     this.isAwake = true;

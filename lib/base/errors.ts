@@ -52,6 +52,10 @@ export function invalidState(reason: string): Error {
   return withCode(new Error(`Invalid state: ${reason}`), 'ERR_INVALID_STATE');
 }
 
+export function inputLost(): Error {
+  return invalidState('the input was shrunk or transferred while it was in use');
+}
+
 export function streamDestroyed(): Error {
   const message = 'Cannot call write after a stream was destroyed';
   return withCode(new Error(message), 'ERR_STREAM_DESTROYED');

@@ -15,6 +15,7 @@ export function absentAddon(failure: string): unknown {
     createCodecs: () => ({
       threads: 1,
       connect: () => undefined,
+      counters: () => undefined,
       open: refuse('A Deflater, Inflater or Flater'),
     }),
     // Core has it from Node 20.15.

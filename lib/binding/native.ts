@@ -54,9 +54,14 @@ export interface Codecs {
   /** Decodes into `target` in place of the slab, as a session's first step. */
   runInto(input: Uint8Array, target: Uint8Array, report: Float64Array, handle: number): Message;
   take(handle: number, target: Uint8Array, offset: number, length: number): number;
+  /** Drops so much of the output that waits. */
+  skip(handle: number, length: number): void;
+  place(handle: number, fields: Float64Array): void;
   setParams(handle: number, level: number, strategy: number): void;
   header(handle: number): RawGzipHeader | undefined;
   reset(handle: number): void;
+  /** As `reset`, for a job that starts over, and so is not counted again. */
+  rewind(handle: number): void;
   close(handle: number): void;
   /** `scheduler` is called from the event loop: after `wake`, and when the pool has done a batch. */
   connect(scheduler: () => void): void;
@@ -68,6 +73,7 @@ export interface Codecs {
   dispatch(): void;
   /** Reports on the next step that the pool has done, or on NO_HANDLE. */
   collect(...destination: Destination): Message;
+  counters(fields: Float64Array): void;
 }
 
 interface Addon {
@@ -103,4 +109,5 @@ export const addon = (
   loadFailure === undefined ? loaded.exports : absentAddon(loadFailure)
 ) as Addon;
 export const codecs = addon.createCodecs(threadLimitFromEnvironment());
+export const binaryPath = loaded.file;
 export const facts = addon.describe();

@@ -15,6 +15,8 @@ export const FIELD_WIDTHS = {
   threads: 8,
   optimal: 1,
   rsyncable: 1,
+  resumes: 1,
+  firstBit: 3,
 } as const;
 
 export type SettingsFields = Record<keyof typeof FIELD_WIDTHS, number>;
@@ -48,6 +50,8 @@ export function packSettings(fields: SettingsFields): number {
     fields.keepHeader * PLACES.keepHeader +
     fields.threads * PLACES.threads +
     fields.optimal * PLACES.optimal +
-    fields.rsyncable * PLACES.rsyncable
+    fields.rsyncable * PLACES.rsyncable +
+    fields.resumes * PLACES.resumes +
+    fields.firstBit * PLACES.firstBit
   );
 }

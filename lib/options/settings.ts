@@ -33,6 +33,8 @@ export interface Mode {
   readonly format: NativeFormat;
   readonly keepHeader?: boolean;
   readonly firstMemberOnly?: boolean;
+  /** Starts at a block in a gzip member, after so many bits. The dictionary is the window. */
+  readonly resumesAtBit?: number;
   /** Set under `register`, where options mean only what they mean to the running Node. */
   readonly standsInForCore?: boolean;
 }
@@ -195,6 +197,8 @@ export class Settings {
       threads: Math.min(this.threads, MAX_THREADS),
       optimal: this.optimal ? 1 : 0,
       rsyncable: this.rsyncable ? 1 : 0,
+      resumes: mode.resumesAtBit === undefined ? 0 : 1,
+      firstBit: mode.resumesAtBit ?? 0,
     });
   }
 

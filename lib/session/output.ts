@@ -51,6 +51,18 @@ export class SessionOutput {
     return end;
   }
 
+  /** Drops the next `size` bytes. */
+  skip(size: number): void {
+    this.length -= size;
+    let left = size;
+    for (let piece; left > 0 && (piece = this.placed); left -= piece.length) {
+      this.placed = piece.length <= left ? this.placedLater?.shift() : piece.subarray(left);
+    }
+    if (left <= 0) return;
+    codecs.skip(this.session.handle, left);
+    this.waiting -= left;
+  }
+
   /** For when the native side has dropped its part. */
   clear(): void {
     this.placed = this.placedLater = undefined;

@@ -7,6 +7,7 @@ import { codecs, NO_HANDLE, Report } from '../binding/native';
 import { abandoned } from './abandoned';
 import { holdUntilCollected } from './on-pool';
 import { SessionOutput } from './output';
+import { type Place, placeOf } from './place';
 import { report, reported } from './report';
 import { effectiveLevel, MAX_BUFFER_LENGTH, type Settings } from '../options/settings';
 import { slab } from '../base/slab';
@@ -68,6 +69,25 @@ export class Session<Owner = unknown> {
     return reported(Report.Placed);
   }
 
+  /** A decoder's step, with no output waiting, of at most `room` bytes. Gives how many there are. */
+  runToRoom(
+    input: Uint8Array,
+    offset: number,
+    length: number,
+    flush: Flush,
+    target: Uint8Array,
+    at: number,
+    room: number,
+  ): number {
+    this.open();
+    const { handle } = this;
+    this.readOutcome(
+      codecs.run(input, offset, length, flush, room, true, target, at, report, handle),
+    );
+    const waiting = reported(Report.Waiting);
+    return waiting > 0 ? codecs.take(handle, target, at, waiting) : reported(Report.Placed);
+  }
+
   submit(input: Uint8Array, offset: number, length: number, flush: Flush, budget: number): void {
     this.open();
     codecs.submit(input, offset, length, flush, budget, true, this.handle);
@@ -92,7 +112,14 @@ export class Session<Owner = unknown> {
     return this.output.take();
   }
 
-  /** The same, and quicker, for a session that has not been opened and has this one input. */
+  /** Stops after `maxLength` bytes of output, with the status OutputFull if more is to come. */
+  runToPart(input: Uint8Array, flush: Flush, maxLength: number): Result {
+    this.run(input, 0, input.length, flush, maxLength, true);
+    this.checkWhole(input.length, flush, maxLength);
+    return this.output.take();
+  }
+
+  /** As `runToResult`, and quicker, for a session that has not been opened and has this one input. */
   runAll(input: Uint8Array): Result {
     const { finishFlush } = this.settings;
     if (finishFlush !== Flush.Finish) return this.runToResult(input, finishFlush);
@@ -148,8 +175,14 @@ export class Session<Owner = unknown> {
     codecs.setParams(this.handle, effectiveLevel(level), strategy);
   }
 
-  reset(): void {
-    if (this.handle !== NO_HANDLE) codecs.reset(this.handle);
+  /** Of a decoder on the fast engine that is open. */
+  place(): Place {
+    return placeOf(this.handle);
+  }
+
+  /** `startsOver` if the same input is to follow. */
+  reset(startsOver = false): void {
+    if (this.handle !== NO_HANDLE) codecs[startsOver ? 'rewind' : 'reset'](this.handle);
     this.status = Status.NeedInput;
     this.hasHeader = false;
     this.output.clear();

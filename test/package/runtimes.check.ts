@@ -3,7 +3,7 @@ import path from 'node:path';
 import core from 'node:zlib';
 import { describe, expect, inject, test } from 'vitest';
 import { prebuildName } from '../../lib/binding/platform';
-import { fetchRuntime, isGlibcX64, npm, run } from './tools';
+import { fetchRuntime, isGlibcX64, npm, ROOT, run } from './tools';
 
 const { project } = inject('places');
 const installed = path.join(project, 'node_modules/quickflate');
@@ -44,6 +44,14 @@ describe.each(isGlibcX64 ? RUNTIMES : [process.execPath])('on %s', (spec) => {
     await run(project, [await programOf(spec), main, '-kf', 'main-job.mjs']);
     const file = path.join(project, 'main-job.mjs');
     expect(core.gunzipSync(readFileSync(`${file}.gz`))).toEqual(readFileSync(file));
+  });
+});
+
+describe.runIf(isGlibcX64).each(RUNTIMES.slice(1, 4))('on %s, beyond what Node 20 has', (spec) => {
+  test('register/all reaches ES modules, and register reaches zlib/iter', async () => {
+    const vitest = path.join(ROOT, 'node_modules/vitest/vitest.mjs');
+    const command = [await programOf(spec), vitest, 'run', 'test/register/register-all'];
+    expect((await run(ROOT, command, { NO_COLOR: '1' })).stdout).toMatch(/Tests +\d+ passed/);
   });
 });
 

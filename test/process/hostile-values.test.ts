@@ -180,6 +180,8 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
         threads: 1 + below(2),
         optimal: 0,
         rsyncable: 0,
+        resumes: pick([0, 0, 1]),
+        firstBit: below(8),
       });
       const word = () => (below(9) ? packSettings(fields()) : below(2 ** 31));
       const job = () => [pick([0, 9, 1e9, 1e9]), word(), bytes(), pick([undefined, bytes()])];
@@ -196,7 +198,13 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
         ...Array(3).fill([codecs.collect, destination]),
         [codecs.take, () => [handle(), ...range(slab)]],
         [codecs.setParams, () => [handle(), below(10), pick([0, below(5)])]],
-        ...[codecs.header, codecs.reset, codecs.close].map((f) => [f, () => [handle()]]),
+        [codecs.skip, () => [handle(), below(999)]],
+        [codecs.place, () => [handle(), new Float64Array(9)]],
+        [codecs.counters, () => [new Float64Array(8)]],
+        ...[codecs.header, codecs.reset, codecs.rewind, codecs.close].map((f) => [
+          f,
+          () => [handle()],
+        ]),
         ...[codecs.wake, codecs.hasTime].map((f) => [f, () => []]),
         [codecs.connect, () => [() => {}]],
         [addon.createCodecs, () => [-1]],
@@ -246,6 +254,8 @@ test.each([0, 1])('the binding refuses input while engine %i ends its stream', a
         threads: 1,
         optimal: 0,
         rsyncable: 0,
+        resumes: 0,
+        firstBit: 0,
       });
       const handle = codecs.open(1e9, word);
       const input = Buffer.from('some input');

@@ -1,0 +1,217 @@
+// Each version of fflate under register/all against the same version without it.
+import core from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import { cut, digest, Random, text } from '../support/data';
+import { damage, drawData, jobsSoFar, loadTwice, outcomeOf } from '../support/packages';
+
+// Taken before register replaces them.
+const { gzipSync, gunzipSync, deflateSync, inflateSync, deflateRawSync, inflateRawSync } = core;
+const COPIES = loadTwice(['fflate7', 'fflate82', 'fflate8']);
+const ROUNDS = 250;
+const FORMATS = [
+  { to: 'deflate', from: 'inflate', pack: deflateRawSync, unpack: inflateRawSync },
+  { to: 'zlib', from: 'unzlib', pack: deflateSync, unpack: inflateSync },
+  { to: 'gzip', from: 'gunzip', pack: gzipSync, unpack: gunzipSync },
+];
+
+const classOf = (name: string) => name[0].toUpperCase() + name.slice(1);
+
+function shown(value) {
+  if (!ArrayBuffer.isView(value)) return value;
+  return [value.constructor.name, digest(value), value.byteOffset, value.buffer.byteLength];
+}
+
+function drawPacked(random: Random, takesDictionaries: boolean) {
+  const { from, pack } = random.pick(FORMATS);
+  const data = drawData(random);
+  const usesOne = takesDictionaries && from !== 'gunzip' && random.below(4) === 0;
+  const dictionary = usesOne ? text(random.size(40_000)) : undefined;
+  const options = {
+    level: random.between(0, 9),
+    strategy: random.pick([0, 0, 4]),
+    memLevel: random.pick([1, 8]),
+  };
+  const input = damage(random, pack(data, { ...options, dictionary }));
+  // Older versions allocate whatever a damaged trailer says.
+  if (from === 'gunzip' && input.length > 0) input[input.length - 1] = 0;
+  return { from, input, size: data.length, dictionary };
+}
+
+const settled = (start) =>
+  new Promise((resolve) => {
+    let isAsync = false;
+    start((error, result) =>
+      resolve({ isAsync, error: error && [error.message, error.code], result }),
+    );
+    isAsync = true;
+  });
+
+describe.each(COPIES)('$name', ({ name, plain, patched }) => {
+  const isOld = name.startsWith('fflate7');
+
+  test('every API runs on our engine', async () => {
+    const data = new Uint8Array(text(700_000));
+    const packed = plain.gzipSync(data);
+    const archive = plain.zipSync({ data });
+    const calls = [
+      (fflate) => fflate.gzipSync(data),
+      (fflate) => fflate.gunzipSync(packed),
+      (fflate) => new fflate.Zlib(() => {}).push(data, true),
+      (fflate) => new fflate.Decompress(() => {}).push(packed, true),
+      (fflate) => fflate.zipSync({ data }),
+      (fflate) => fflate.unzipSync(archive),
+      (fflate) => settled((done) => fflate.gzip(data, done)),
+      (fflate) => settled((done) => fflate.gunzip(packed, done)),
+      (fflate) => settled((done) => fflate.zip({ data }, done)),
+      (fflate) => settled((done) => fflate.unzip(archive, done)),
+    ];
+    for (const call of calls) {
+      const before = jobsSoFar();
+      await call(patched);
+      expect(jobsSoFar() - before, String(call)).toBe(1);
+    }
+  });
+
+  test('one-shot decompression gives the same, also for damaged input and any target', () => {
+    for (let seed = 0; seed < ROUNDS; seed++) {
+      const random = new Random(seed);
+      const { from, input, size, dictionary } = drawPacked(random, !isOld);
+      const room = random.pick([undefined, undefined, size, size + 9, size >> 1]);
+      const outcome = (fflate) => {
+        const out = room === undefined ? undefined : new Uint8Array(room);
+        const call = () => fflate[`${from}Sync`](input, isOld ? out : { out, dictionary });
+        return outcomeOf(call, (result) => [
+          shown(result),
+          result === out,
+          result.buffer === out?.buffer,
+        ]);
+      };
+      expect(outcome(patched), `seed ${seed}`).toEqual(outcome(plain));
+    }
+  });
+
+  test('a decompressing stream does the same at each push', () => {
+    for (let seed = 0; seed < ROUNDS; seed++) {
+      const random = new Random(seed + 1e6);
+      const { from, input, dictionary } = drawPacked(random, !isOld);
+      const chunks = [...cut(random, input), ...(random.below(3) === 0 ? [new Uint8Array(0)] : [])];
+      const traceOf = (fflate) => {
+        const trace = [];
+        const stream = new fflate[classOf(from)](dictionary && { dictionary });
+        stream.ondata = (chunk, isFinal) => trace.push([shown(chunk), isFinal]);
+        stream.onmember = (offset) => trace.push(offset);
+        for (const [i, chunk] of chunks.entries()) {
+          const outcome = outcomeOf(() => stream.push(chunk, i === chunks.length - 1), shown);
+          trace.push(outcome);
+          if (outcome.thrown) break;
+        }
+        return trace;
+      };
+      expect(traceOf(patched), `seed ${seed}`).toEqual(traceOf(plain));
+    }
+  });
+
+  test('a stream goes on in fflate after data that zlib refuses', () => {
+    const data = text(200_000);
+    const start = deflateRawSync(data, { finishFlush: core.constants.Z_SYNC_FLUSH });
+    // fflate does not look at the complement of a stored block's length.
+    const input = Buffer.concat([start, Buffer.from([0, 1, 0, 0, 0, 33]), deflateRawSync(data)]);
+    const chunks = [];
+    const stream = new patched.Inflate((chunk) => chunks.push(chunk));
+    for (let at = 0; at < input.length; at += 7000)
+      stream.push(input.subarray(at, at + 7000), at + 7000 >= input.length);
+    expect(digest(Buffer.concat(chunks))).toBe(
+      digest(Buffer.concat([data, Buffer.from('!'), data])),
+    );
+  });
+
+  test('compression gives the same header and data, in one call or as a stream', () => {
+    for (let seed = 0; seed < ROUNDS; seed++) {
+      const random = new Random(seed);
+      const { to, unpack } = random.pick(FORMATS);
+      const data = drawData(random, 400_000);
+      const usesOne = !isOld && to !== 'gzip' && random.below(4) === 0;
+      const dictionary = usesOne ? text(random.size(40_000)) : undefined;
+      const options = {
+        level: random.pick([undefined, random.between(0, 9)]),
+        mtime: 1e12,
+        filename: 'a',
+        dictionary,
+      };
+      const packed = patched[`${to}Sync`](data, options);
+      expect(shown(packed)).toEqual(['Uint8Array', expect.anything(), 0, packed.length]);
+      const headerSize = { deflate: 0, zlib: usesOne ? 6 : 2, gzip: 12 }[to];
+      const model = plain[`${to}Sync`](data.subarray(0, 1), options);
+      expect(packed.subarray(0, headerSize)).toEqual(model.subarray(0, headerSize));
+
+      const chunks = [];
+      const stream = new patched[classOf(to)](options, (chunk) => chunks.push(chunk));
+      for (const chunk of cut(random, data)) {
+        stream.push(chunk);
+        if (random.below(5) === 0) stream.flush?.(random.below(2) === 0);
+      }
+      stream.push(new Uint8Array(0), true);
+      for (const bytes of [packed, Buffer.concat(chunks)]) {
+        expect(digest(unpack(bytes, { dictionary })), `seed ${seed}`).toBe(digest(data));
+      }
+    }
+  });
+
+  test('callbacks get the same, also for damaged input', async () => {
+    for (let seed = 0; seed < 12; seed++) {
+      const random = new Random(seed + 2e6);
+      const { from, input, size, dictionary } = drawPacked(random, !isOld);
+      const options = {
+        dictionary,
+        size: random.pick([undefined, size]),
+        consume: random.below(2) === 0,
+      };
+      const outcome = async (fflate) => {
+        const own = input.slice();
+        const promise = settled((done) => fflate[from](own, options, done));
+        const left = own.length;
+        if (left > 0) own.fill(0);
+        const { result, ...rest } = await promise;
+        return { ...rest, left, result: shown(result) };
+      };
+      expect(await outcome(patched), `seed ${seed}`).toEqual(await outcome(plain));
+    }
+  });
+
+  test('a call that is terminated never calls back', async () => {
+    const calls = [];
+    patched.gzip(text(9000), () => calls.push('terminated'))();
+    const { result } = await settled((done) => patched.gzip(text(900_000), done));
+    expect([calls, digest(gunzipSync(result))]).toEqual([[], digest(text(900_000))]);
+  });
+
+  test('its workers still run where they have not loaded us', async () => {
+    const data = text(100_000);
+    const { result } = await settled((done) =>
+      new patched.AsyncGzip(done).push(new Uint8Array(data), true),
+    );
+    const whole = await settled((done) => patched.gzip(data, { level: '3' }, done));
+    expect(result.subarray(0, 2)).toEqual(Uint8Array.of(0x1f, 0x8b));
+    expect(digest(gunzipSync(whole.result))).toBe(digest(data));
+  });
+
+  test('archives go from either to the other', async () => {
+    const files = {
+      'a.txt': new Uint8Array(text(300_000)),
+      empty: new Uint8Array(0),
+      b: Uint8Array.of(1),
+    };
+    const digests = (found) =>
+      Object.entries(found)
+        .map(([name, bytes]) => [name, digest(bytes)])
+        .sort();
+    const { result } = await settled((done) => patched.zip(files, done));
+    for (const archive of [patched.zipSync(files), result]) {
+      expect(digests(plain.unzipSync(archive))).toEqual(digests(files));
+    }
+    // Stored files differ in nothing, so their checksums do not.
+    const stored = { level: 0, mtime: 1e12 };
+    expect(digest(patched.zipSync(files, stored))).toBe(digest(plain.zipSync(files, stored)));
+    expect(digests(patched.unzipSync(plain.zipSync(files)))).toEqual(digests(files));
+  });
+});

@@ -1,0 +1,121 @@
+// Which copies quickflate/register/all reaches, and what NODE_DEBUG says of them.
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import Module from 'node:module';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { consumerDirectory, ROOT, runNode } from '../support/child';
+
+const ALL = ['-r', 'quickflate/register/all'];
+const DEBUG = { NODE_DEBUG: 'quickflate' };
+const JOBS = "require('quickflate').counters().compress.jobs";
+
+/** Copies a development dependency to `place` in node_modules, perhaps under another version. */
+function install(cwd: string, source: string, place: string, version?: string): void {
+  const target = path.join(cwd, 'node_modules', place);
+  cpSync(path.join(ROOT, 'node_modules', source), target, { recursive: true });
+  const file = path.join(target, 'package.json');
+  const manifest = JSON.parse(readFileSync(file, 'utf8'));
+  writeFileSync(file, JSON.stringify({ ...manifest, version: version ?? manifest.version }));
+}
+
+test.each(['pako1', 'pako2', 'pako3', 'fflate7', 'fflate8'])(
+  'it reaches %s under an alias, inside another package',
+  async (source) => {
+    const cwd = consumerDirectory();
+    install(cwd, source, 'outer/node_modules/@some/alias');
+    writeFileSync(
+      path.join(cwd, 'node_modules/outer/index.js'),
+      "module.exports = require('@some/alias')",
+    );
+    const script = `const z = require('outer'); (z.gzipSync ?? z.gzip)(Buffer.alloc(99)); ${JOBS}`;
+    const { stdout, stderr } = await runNode([...ALL, '-p', script], { cwd, env: DEBUG });
+    expect(stdout).toBe('1\n');
+    expect(stderr).toMatch(/patched (pako|fflate) \d.*alias/);
+    expect((await runNode(['-r', 'quickflate/register', '-p', script], { cwd })).stdout).toBe(
+      '0\n',
+    );
+  },
+);
+
+test.each([
+  ['pako3', '4.0.0'],
+  ['fflate8', '0.9.0'],
+])('it leaves %s alone when that is version %s', async (source, version) => {
+  const cwd = consumerDirectory();
+  install(cwd, source, 'z', version);
+  const script = `const z = require('z'); (z.gzipSync ?? z.gzip)(Buffer.alloc(99)); ${JOBS}`;
+  const { stdout, stderr } = await runNode([...ALL, '-p', script], { cwd, env: DEBUG });
+  expect(stdout).toBe('0\n');
+  expect(stderr).toMatch(new RegExp(`passed over \\w+ ${version} .*not known`));
+});
+
+test('it says what is minified, and what was loaded before it', async () => {
+  const script = `require('pako3'); require('quickflate/register/all'); require('pako2/dist/pako.min.js').gzip('text'); ${JOBS}`;
+  const { stdout, stderr } = await runNode(['-p', script], { env: DEBUG });
+  expect(stdout).toBe('0\n');
+  expect(stderr).toMatch(/passed over pako 3.*loaded earlier/);
+  expect(stderr).toMatch(/passed over pako 2.*minified/);
+});
+
+test.each(['pako1', 'pako2', 'pako3', 'fflate7', 'fflate8'])(
+  'an import of %s works',
+  async (name) => {
+    const script = `
+    import * as imported from '${name}';
+    import { counters } from 'quickflate';
+    const z = imported.default ?? imported;
+    const text = Buffer.from((z.gunzipSync ?? z.ungzip)((z.gzipSync ?? z.gzip)(Buffer.from('text'))));
+    console.log(String(text), counters().compress.jobs, counters().decompress.jobs);`;
+    const jobs = name === 'pako1' || 'registerHooks' in Module ? 1 : 0;
+    const { stdout, stderr } = await runNode([...ALL, '--input-type=module', '-e', script]);
+    expect({ stdout, stderr }).toEqual({ stdout: `text ${jobs} ${jobs}\n`, stderr: '' });
+  },
+);
+
+test('a CommonJS module that is imported keeps all of require', async () => {
+  const cwd = consumerDirectory();
+  writeFileSync(
+    path.join(cwd, 'a.cjs'),
+    'console.log(typeof require.cache, typeof require.extensions)',
+  );
+  writeFileSync(path.join(cwd, 'main.mjs'), "import './a.cjs'");
+  expect((await runNode([...ALL, 'main.mjs'], { cwd })).stdout).toBe('object object\n');
+});
+
+test.each(['fflate7', 'fflate8'])(
+  'the asynchronous streams of %s use us in their workers',
+  async (name) => {
+    const cwd = consumerDirectory();
+    install(cwd, name, 'fflate');
+    writeFileSync(
+      path.join(cwd, 'main.cjs'),
+      `const { AsyncGzip, AsyncGunzip } = require('fflate');
+    let size = 0;
+    const gunzip = new AsyncGunzip((error, chunk, isFinal) => {
+      size += chunk.length;
+      const { compress, decompress } = require('quickflate').counters();
+      if (isFinal) console.log(size, compress.bytesIn, decompress.bytesOut);
+    });
+    new AsyncGzip((error, chunk, isFinal) => gunzip.push(chunk, isFinal)).push(new Uint8Array(50000), true);`,
+    );
+    expect((await runNode([...ALL, 'main.cjs'], { cwd })).stdout).toBe('50000 50000 50000\n');
+  },
+);
+
+test('it includes register, and does nothing without the binary', async () => {
+  const script = `[require('quickflate').versions.registered, require('pako2').gzip('').length].join()`;
+  expect((await runNode([...ALL, '-p', script])).stdout).toBe('true,20\n');
+  expect((await runNode(['--no-addons', ...ALL, '-p', script])).stdout).toBe('false,20\n');
+});
+
+test.runIf(process.allowedNodeEnvironmentFlags.has('--experimental-stream-iter'))(
+  'under register, zlib/iter gives what it gives without',
+  async () => {
+    const program = path.join(ROOT, 'test/package/programs/iter.mjs');
+    const run = async (...flags) =>
+      JSON.parse((await runNode(['--experimental-stream-iter', ...flags, program])).stdout);
+    const [plain, registered] = [await run(), await run('-r', 'quickflate/register')];
+    expect(registered.outcomes).toEqual(plain.outcomes);
+    expect([plain.jobs, registered.jobs > 20]).toEqual([0, true]);
+  },
+);
