@@ -14,7 +14,7 @@ const isSync = ({ api }) => api === 'sync';
 const isSmallSync = (job) => isSync(job) && job.size <= 1024 * 1024;
 
 /** Installs a package on first use, and gives its folder. */
-function installed(name, version) {
+export function installed(name, version) {
   const prefix = path.join(CACHE, `${path.basename(name)}-${version}`);
   const folder = path.join(prefix, 'node_modules', name);
   if (!fs.existsSync(folder)) {
