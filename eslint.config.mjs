@@ -6,6 +6,7 @@ import typescript from 'typescript-eslint';
 /** The folders of lib/. Each may import only from those after it, and none from an entry point. */
 const LAYERS = [
   'cli',
+  'seek',
   'packages',
   'iter',
   'web',

@@ -10,7 +10,7 @@ install_packages() {
 }
 
 # For the build and the tests, and for the sanitizers and fuzzers.
-test_packages=(g++ make cmake python3 gzip pigz zopfli zlib1g-dev git strace)
+test_packages=(g++ make cmake python3 gzip pigz zopfli gztool tabix zlib1g-dev git strace)
 test_packages+=(clang libclang-rt-dev llvm ninja-build)
 
 # Much of the testing keeps only one processor busy, so a step that it does not need runs beside it.

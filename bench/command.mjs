@@ -5,6 +5,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readArguments } from './arguments.mjs';
+import { buildSample } from './sample.mjs';
 
 const SAMPLE_SIZE = 100_000_000;
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -16,20 +17,6 @@ const CONTENDERS = [
   { name: 'quickflate -p 1', command: [...QUICKFLATE, '-p', '1'] },
   { name: 'quickflate', command: QUICKFLATE },
 ];
-
-/** The installed packages' files in order of name: code, text, JSON and native binaries. */
-function buildSample() {
-  const folder = path.join(ROOT, 'node_modules');
-  const pieces = [];
-  let size = 0;
-  for (const name of fs.readdirSync(folder, { recursive: true }).sort()) {
-    if (!fs.lstatSync(path.join(folder, name)).isFile()) continue;
-    pieces.push(fs.readFileSync(path.join(folder, name)));
-    size += pieces.at(-1).length;
-    if (size >= SAMPLE_SIZE) break;
-  }
-  return Buffer.concat(pieces, Math.min(size, SAMPLE_SIZE));
-}
 
 function run([program, ...args]) {
   const start = performance.now();
@@ -137,7 +124,7 @@ const {
   },
 );
 const chosen = pick(ROWS);
-const sample = file ? fs.readFileSync(file) : buildSample();
+const sample = file ? fs.readFileSync(file) : buildSample(SAMPLE_SIZE);
 const contenders = CONTENDERS.filter(isInstalled);
 const gzip = (args, input) => spawnSync('gzip', args, { input, maxBuffer: Infinity }).stdout;
 if (contenders[0].name !== 'gzip') throw new Error('gzip is needed to check the results');

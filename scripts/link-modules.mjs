@@ -12,6 +12,7 @@ const FILES = {
   'linked/command.js': ['cli'],
   'linked/http.js': ['http'],
   'linked/packages.js': ['packages'],
+  'linked/seek.js': ['seek'],
 };
 const STAYS_ALONE = 'cli/main';
 

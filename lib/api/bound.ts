@@ -1,3 +1,4 @@
+import { EMPTY_MEMBER_SIZE, MEMBER_INPUT } from '../base/bgzf';
 import { DEFAULT_MEM_LEVEL, DEFAULT_STRATEGY, KiB, MAX_WINDOW_BITS } from '../base/constants';
 import { formatOf, NativeFormat, Settings } from '../options/settings';
 import type { Format, JobOptions } from '../base/types';
@@ -13,6 +14,8 @@ const PARALLEL_PIECE = 256 * KiB;
 /** The same for `rsyncable`, as in native/session/content_cuts.h. */
 const SMALLEST_CUT_PIECE = 4 * KiB;
 const PIECE_OVERHEAD = 12;
+/** The header, the trailer, and what storing adds, which a member of BGZF never exceeds. */
+const MEMBER_OVERHEAD = 18 + 8 + 5;
 
 function frameSize(format: NativeFormat, { dictionary, gzipHeader }: Settings): number {
   if (format === NativeFormat.Gzip) return (gzipHeader?.length ?? 10) + 8;
@@ -25,6 +28,9 @@ export function compressBound(length: number, options?: BoundOptions): number {
   integer(length, 'length', 0, 2 ** 52);
   const format = formatOf(options?.format, true);
   const settings = new Settings({ compress: true, format }, options);
+  if (settings.bgzf) {
+    return length + Math.ceil(length / MEMBER_INPUT) * MEMBER_OVERHEAD + EMPTY_MEMBER_SIZE;
+  }
   const part = (bits: number): number => Math.floor(length / 2 ** bits);
   // zlib's two bounds: its usual blocks can always be stored, but small ones may not be. Nor
   // may those of level 1 where the system's zlib is zlib-ng, which then writes only fixed codes.

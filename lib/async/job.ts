@@ -1,9 +1,10 @@
 // Feeds an input to a session in steps that are short enough to share the threads fairly.
 import { AsyncResource } from 'node:async_hooks';
+import { memberSizeAt } from '../base/bgzf';
 import { Flush, KiB, NO_BYTES, UNLIMITED } from '../base/constants';
 import { inputLost } from '../base/errors';
 import { Status } from '../base/status';
-import { addon } from '../binding/native';
+import { addon, codecs } from '../binding/native';
 import { Session } from '../session/session';
 import type { Settings } from '../options/settings';
 import { type Pace, paceOf, showsItsPace } from './pace';
@@ -14,6 +15,8 @@ const STEP_COST = 4000;
 /** A step on the pool holds a copy of its input. */
 const MAX_STEP_LENGTH = 800 * KiB;
 const CALL_COST = 3;
+/** The input of a step that decodes BGZF, for each thread that shares it. */
+const SHARED_STEP_LENGTH = 512 * KiB;
 
 /** A thrown exception would leave the job's context before anyone could see it. */
 function raisingInPlace(action: () => void): void {
@@ -37,6 +40,9 @@ export abstract class Job extends AsyncResource implements Task {
   protected flush = Flush.None;
   /** Set once nothing more is to run. A step that is on the pool still comes back. */
   protected isClosed = false;
+  /** How many threads share each step, which is more than one only in decoding BGZF. */
+  protected sharers = 1;
+  private hasSeenInput = false;
   /** As the pace was when the last step ended, so that a step is as long as it was planned. */
   private speed: number;
   private pace: Pace;
@@ -90,6 +96,12 @@ export abstract class Job extends AsyncResource implements Task {
     this.offset = 0;
     this.end = input.length;
     this.flush = flush;
+    if (this.hasSeenInput || input.length === 0) return;
+    this.hasSeenInput = true;
+    const { compress, threads } = this.settings;
+    if (threads > 1 && !compress && memberSizeAt(input, 0) > 0) {
+      this.sharers = Math.min(threads, codecs.threads);
+    }
   }
 
   protected paceAs(level: number): void {
@@ -144,9 +156,8 @@ export abstract class Job extends AsyncResource implements Task {
   }
 
   private stepLengthAt(speed: number): number {
-    return this.settings.compress
-      ? Math.min(Math.floor(speed * STEP_COST), MAX_STEP_LENGTH)
-      : 256 * KiB;
+    if (this.settings.compress) return Math.min(Math.floor(speed * STEP_COST), MAX_STEP_LENGTH);
+    return this.sharers > 1 ? this.sharers * SHARED_STEP_LENGTH : 256 * KiB;
   }
 
   private inOwnContext(action: () => void): void {

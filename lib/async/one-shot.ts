@@ -75,7 +75,7 @@ export class OneShot extends Job implements Abortable, LongJob {
   }
 
   protected outputBudget(onPool: boolean): number {
-    return onPool ? POOL_OUTPUT : INLINE_OUTPUT;
+    return onPool ? this.sharers * POOL_OUTPUT : INLINE_OUTPUT;
   }
 
   protected afterStep(): void {

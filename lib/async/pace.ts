@@ -44,8 +44,9 @@ export function paceOf({ compress, engine, optimal }: Settings, level: number): 
 }
 
 /** Some jobs gather input, and work on it in later steps or on other threads. */
-export function showsItsPace({ compress, engine, optimal, rsyncable, threads }: Settings): boolean {
+export function showsItsPace(settings: Settings): boolean {
+  const { compress, engine, optimal, rsyncable, bgzf, threads } = settings;
   // At level 0 zlib's blocks follow its calls, and its bytes must not depend on timing.
   if (compress && engine === NativeEngine.Zlib) return false;
-  return !optimal && !rsyncable && threads === 1;
+  return !optimal && !rsyncable && !bgzf && threads === 1;
 }

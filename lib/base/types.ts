@@ -46,12 +46,14 @@ export interface JobOptions {
   rejectGarbageAfterEnd?: boolean | undefined;
   /** `'zlib'` is the system's zlib. The other two are our own engine. */
   engine?: Engine | undefined;
-  /** Compresses on up to this many threads, into one ordinary stream. */
+  /** Compresses on up to this many threads, into one ordinary stream. Also decompresses BGZF on them. */
   threads?: number | undefined;
   /** The smallest output that we can make, however slowly. It overrides `level`. */
   optimal?: boolean | undefined;
   /** Lets a local change to the input change the output only locally. */
   rsyncable?: boolean | undefined;
+  /** Makes gzip compression write BGZF, the format of bgzip. */
+  bgzf?: boolean | undefined;
   /** For gzip compression. */
   header?: GzipHeaderOptions | undefined;
   /** Aborts a callback, promise or stream job. */

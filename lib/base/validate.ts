@@ -62,6 +62,13 @@ export function checkFunction(value: unknown, name: string): void {
   if (typeof value !== 'function') throw invalidType(name, 'of type function', value);
 }
 
+/** As in core, nothing and anything that looks like a signal will do. */
+export function checkSignal(value: unknown, name: string): void {
+  if (!value || (typeof value === 'object' && 'aborted' in value && 'addEventListener' in value))
+    return;
+  throw invalidType(name, 'an instance of AbortSignal', value);
+}
+
 /** A view of the bytes of any binary value, or undefined for anything else. */
 export function asBytes(value: unknown): Uint8Array | undefined {
   if (ArrayBuffer.isView(value)) {

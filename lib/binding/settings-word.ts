@@ -15,6 +15,7 @@ export const FIELD_WIDTHS = {
   threads: 8,
   optimal: 1,
   rsyncable: 1,
+  bgzf: 1,
   resumes: 1,
   firstBit: 3,
 } as const;
@@ -51,6 +52,7 @@ export function packSettings(fields: SettingsFields): number {
     fields.threads * PLACES.threads +
     fields.optimal * PLACES.optimal +
     fields.rsyncable * PLACES.rsyncable +
+    fields.bgzf * PLACES.bgzf +
     fields.resumes * PLACES.resumes +
     fields.firstBit * PLACES.firstBit
   );

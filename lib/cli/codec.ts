@@ -1,6 +1,7 @@
 // Takes a source through a session into a sink. The public streams would drop the output just
 // before an error, and an Inflater would give a bomb's output all at once.
-import { Flush, KiB, UNLIMITED } from '../base/constants';
+import { LARGEST_MEMBER, memberSizeAt, plainSizeBefore } from '../base/bgzf';
+import { Flush, KiB, MiB, UNLIMITED } from '../base/constants';
 import { unexpectedEnd } from '../base/errors';
 import { Status } from '../base/status';
 import { Session } from '../session/session';
@@ -10,6 +11,8 @@ import type { Sink } from './sink';
 import type { Source } from './source';
 
 const STEP_OUTPUT = 256 * KiB;
+/** Of a step that threads share. */
+const SHARED_OUTPUT = 4 * MiB;
 const GZIP_MAGIC = [0x1f, 0x8b];
 const NAME_OFFSET = 10;
 
@@ -23,12 +26,12 @@ export interface Origin {
 export type Tail = 'nothing' | 'zeros' | 'garbage';
 
 function compressionSettings(options: Options, { name, mtime }: Origin): Settings {
-  const { level, strategy, windowBits, threads, optimal, rsyncable, dictionary } = options;
+  const { level, strategy, windowBits, threads, optimal, rsyncable, bgzf, dictionary } = options;
   // The option takes text, so a stand-in holds the place of the name's bytes.
-  const header = { name: name && 'x'.repeat(name.length), mtime };
+  const header = bgzf ? undefined : { name: name && 'x'.repeat(name.length), mtime };
   const settings = new Settings(
     { compress: true, format: formatOf(options.format) },
-    { level, strategy, windowBits, threads, optimal, rsyncable, dictionary, header },
+    { level, strategy, windowBits, threads, optimal, rsyncable, bgzf, dictionary, header },
   );
   if (name) settings.gzipHeader?.set(name, NAME_OFFSET);
   return settings;
@@ -56,12 +59,33 @@ export async function compress(
   }
 }
 
-function explained(error: Error, status: Status): Error {
+export function explained(error: NodeJS.ErrnoException, status?: Status): Error {
   if (status === Status.MissingDictionary) return new Error('needs a --dictionary');
   if (status === Status.BadDictionary) return new Error('was made with another dictionary');
-  return status === Status.DataError
+  return error.code === 'Z_DATA_ERROR'
     ? new Error(`invalid compressed data: ${error.message}`)
     : error;
+}
+
+/**
+ * Decodes the whole members of BGZF that have been read. Gives how many bytes that took, or -1, with
+ * nothing done, if they are not as they state.
+ */
+async function decodeOnThreads(session: Session, source: Source, sink: Sink): Promise<number> {
+  const { bytes } = source;
+  let [length, plainSize] = [0, 0];
+  for (let size; plainSize < SHARED_OUTPUT && (size = memberSizeAt(bytes, length)) > 0;) {
+    if (length + size > bytes.length) break;
+    length += size;
+    plainSize += Math.min(plainSizeBefore(bytes, length), LARGEST_MEMBER);
+  }
+  if (length === 0) return 0;
+  session.reset();
+  session.run(bytes, 0, length, Flush.None, plainSize + 1, true);
+  if (session.status !== Status.End || session.consumed < length) return -1;
+  source.consume(length);
+  await sink.takeFrom(session);
+  return length;
 }
 
 async function decodeStream(session: Session, source: Source, sink: Sink): Promise<void> {
@@ -106,11 +130,14 @@ async function readTail(source: Source): Promise<Tail> {
 export async function decompress(
   source: Source,
   sink: Sink,
-  { format, windowBits, dictionary }: Options,
+  { format, windowBits, dictionary, threads }: Options,
   copiesPlain: boolean,
 ): Promise<Tail> {
   const mode = { compress: false, format: formatOf(format), firstMemberOnly: true };
   const session = new Session(new Settings(mode, { windowBits, dictionary }), UNLIMITED);
+  const allMembers = { ...mode, firstMemberOnly: false };
+  const shared = new Session(new Settings(allMembers, { windowBits, threads }), UNLIMITED);
+  let usesThreads = threads > 1;
   try {
     session.open();
     if (format !== 'gzip') {
@@ -118,7 +145,9 @@ export async function decompress(
       return await readTail(source);
     }
     while (await isAtMember(source)) {
-      await decodeStream(session, source, sink);
+      const taken: number = usesThreads ? await decodeOnThreads(shared, source, sink) : 0;
+      usesThreads &&= taken >= 0;
+      if (taken <= 0) await decodeStream(session, source, sink);
       session.reset();
       if (source.bytes.length === 0) await sink.send();
     }
@@ -130,5 +159,6 @@ export async function decompress(
     return await readTail(source);
   } finally {
     session.close();
+    shared.close();
   }
 }

@@ -4,13 +4,14 @@ import path from 'node:path';
 import { crc32 } from '../api/checksums';
 import type { RawGzipHeader } from '../binding/native';
 import { compress, decompress, type Origin, type Tail } from './codec';
+import { readThroughIndex } from './indexed';
 import { hasChanged, type Input } from './inputs';
 import { bytesOf, type Name, nameOf } from './names';
 import { type Options, worksInPlace } from './options';
 import { chosenOutput, fileOutput, type Output, standardOutput } from './outputs';
-import { type Problem, problemWith, reasonOf, warning } from './problems';
+import { Problem, problemWith, reasonOf, warning } from './problems';
 import { showProgress } from './progress';
-import { Sink } from './sink';
+import { Enough, Sink } from './sink';
 import { Source } from './source';
 import { withoutSuffix, withStoredName } from './suffixes';
 
@@ -122,12 +123,34 @@ export class Conversion {
         await compress(source, sink, options, this.origin());
         return 'nothing';
       }
+      if (await this.readByIndex(sink)) return 'nothing';
+      const [start, end] = options.range ?? [sink.length, Infinity];
+      [sink.unwanted, sink.wanted] = [start, end - start];
       const isFilter = options.action === 'decompress' && output.name === undefined;
       return await decompress(source, sink, options, isFilter && options.force);
+    } catch (error) {
+      if (error instanceof Enough) return 'nothing';
+      throw error;
     } finally {
       // Also after damage, so that a pipe gets all that could be saved.
       await sink.finish().finally(endProgress);
     }
+  }
+
+  /** False if the file has to be read from its start, for what the sink does not have yet. */
+  private async readByIndex(sink: Sink): Promise<boolean> {
+    const { input, options, source } = this;
+    const { range, threads, action } = options;
+    if (!range && (threads === 1 || action !== 'decompress')) return false;
+    const { consumed } = source;
+    try {
+      if (await readThroughIndex(input, sink, options, source)) return true;
+    } catch (error) {
+      // For the whole file an index only lets threads help, so its faults must not show.
+      if (range || error instanceof Problem) throw error;
+    }
+    source.consumed = consumed;
+    return false;
   }
 
   private async place({ staged, name = '' }: Output): Promise<void> {

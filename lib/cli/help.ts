@@ -19,8 +19,12 @@ Compress or decompress each FILE in place. With no FILE, or with -, read standar
       --rsyncable        let a local change to the input change the output only locally
 
   -o, --output FILE      write to FILE and keep the input
-  -p, --threads COUNT    compress on COUNT threads; the default is one for each processor
+  -p, --threads COUNT    work on COUNT threads; the default is one for each processor
       --optimal          make the output as small as can be, however slowly
+      --bgzf             compress to BGZF, the format of bgzip
+      --index            write the index of FILE beside it; with --bgzf, that of the output
+      --offset N         with -d, print the data from byte N on
+      --length N         with -d, print only N bytes
       --format FORMAT    gzip (default), zlib (.zz) or raw (.deflate)
       --dictionary FILE  use a preset dictionary, with zlib or raw
       --strategy NAME    default, filtered, huffman-only, rle or fixed

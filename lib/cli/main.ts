@@ -6,7 +6,8 @@ import { needsAddon } from '../binding/absent-addon';
 import { loadFailure } from '../binding/native';
 import { Conversion } from './convert';
 import { HELP } from './help';
-import { inputsOf } from './inputs';
+import { writeIndex } from './indexed';
+import { type Input, inputsOf } from './inputs';
 import { commandLine } from './names';
 import { type Options, parseOptions } from './options';
 import { writeToStdout } from './outputs';
@@ -26,6 +27,25 @@ const TEXTS: Partial<Record<Options['action'], () => string>> = {
   license: () => `${versionLine()}\n${packageFile('LICENSE')}`,
 };
 
+async function handle(input: Input, options: Options, report: Report): Promise<void> {
+  if (options.action === 'index')
+    return report.indexed(input.name, await writeIndex(input, options));
+  const outcome = await new Conversion(input, options).run();
+  await report.outcome(outcome);
+  if (!options.indexesOutput || outcome.output === undefined) return;
+  const indexing: Options = {
+    ...options,
+    action: 'index',
+    files: [outcome.output],
+    output: undefined,
+    recursive: false,
+  };
+  for (const output of inputsOf(indexing)) {
+    if (output instanceof Problem) throw output;
+    await handle(output, indexing, report);
+  }
+}
+
 async function convertAll(options: Options): Promise<Severity> {
   if (loadFailure !== undefined) {
     throw new Problem(Severity.Error, needsAddon('the command', loadFailure).message);
@@ -38,7 +58,7 @@ async function convertAll(options: Options): Promise<Severity> {
       continue;
     }
     try {
-      await report.outcome(await new Conversion(input, options).run());
+      await handle(input, options, report);
     } catch (error) {
       if (error instanceof OutputLost) throw error;
       await report.problem(problemWith(input.name, error));

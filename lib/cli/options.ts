@@ -2,12 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
+import { UNLIMITED } from '../base/constants';
 import type { Format } from '../base/types';
 import { bytesOf, type Name, shown } from './names';
 import { concerning, Problem, Severity } from './problems';
 
 export interface Options {
-  action: 'compress' | 'decompress' | 'test' | 'list' | 'help' | 'version' | 'license';
+  action: 'compress' | 'decompress' | 'test' | 'list' | 'index' | 'help' | 'version' | 'license';
   files: Name[];
   stdout: boolean;
   output: Name | undefined;
@@ -29,6 +30,11 @@ export interface Options {
   threads: number;
   optimal: boolean;
   rsyncable: boolean;
+  bgzf: boolean;
+  /** Whether what is compressed gets an index too. */
+  indexesOutput: boolean;
+  /** The start and the end of the part of the plain data that is wanted, if not all is. */
+  range: [number, number] | undefined;
   strategy: number;
   windowBits: number;
   dictionary: Buffer | undefined;
@@ -75,6 +81,10 @@ const FLAGS: Record<string, Flag> = {
   'window-bits': { type: 'string' },
   optimal: { type: 'boolean' },
   json: { type: 'boolean' },
+  bgzf: { type: 'boolean' },
+  index: { type: 'boolean' },
+  offset: { type: 'string' },
+  length: { type: 'string' },
 };
 /** They have no long form. */
 const LETTERS = [...LEVELS, 'H', 'm', 'M'];
@@ -153,6 +163,24 @@ function checkCombination(options: Options): void {
   }
 }
 
+function checkSeekFlags(flags: Map<string, Name>, options: Options): void {
+  const { action, format, bgzf, indexesOutput, range, stdout, files } = options;
+  const refuse = (flag: string, others: string[]): void => {
+    const other = others.find((name) => flags.has(name));
+    if (other) throw misuse(`--${flag} does not go with ${other.length > 1 ? '--' : '-'}${other}`);
+    if (format !== 'gzip') throw misuse(`--${flag} does not go with --format ${format}`);
+  };
+  if (bgzf) refuse('bgzf', ['rsyncable', 'name', 'M']);
+  if (flags.has('index')) refuse('index', ['decompress', 'test', 'list', 'json']);
+  if (indexesOutput && (stdout || (files.includes('-') && options.output === undefined))) {
+    throw misuse('--bgzf --index needs a file to write to');
+  }
+  if (action === 'index' && stdout && (files.length > 1 || options.recursive)) {
+    throw misuse('indexes cannot be joined: give --stdout a single input');
+  }
+  if (range && action !== 'decompress') throw misuse('--offset and --length need --decompress');
+}
+
 export function parseOptions(args: Name[]): Options {
   const { flags, files } = scan(args);
   const lastOf = (names: string[]): string | undefined =>
@@ -170,11 +198,16 @@ export function parseOptions(args: Name[]): Options {
   };
 
   const actions = ['help', 'version', 'license', 'list', 'test', 'decompress'] as const;
-  const action = actions.find((name) => flags.has(name)) ?? 'compress';
+  const onlyIndexes = flags.has('index') && !flags.has('bgzf');
+  const action = actions.find((name) => flags.has(name)) ?? (onlyIndexes ? 'index' : 'compress');
+  const bgzf = flags.has('bgzf') && action === 'compress';
+  const offset = integer('offset', 0, UNLIMITED, 0);
+  const end = offset + integer('length', 0, UNLIMITED, Infinity);
+  const isPart = flags.has('offset') || flags.has('length');
   const format = (choice('format', Object.keys(SUFFIXES)) ?? 'gzip') as Format;
   const usesField = (on: string[], off: string[]): boolean => {
     const last = lastOf([...on, ...off]);
-    return format === 'gzip' && (last ? on.includes(last) : action === 'compress');
+    return format === 'gzip' && !bgzf && (last ? on.includes(last) : action === 'compress');
   };
   const volume = lastOf(['quiet', 'verbose']);
   const output = flags.get('output');
@@ -182,7 +215,7 @@ export function parseOptions(args: Name[]): Options {
   const options: Options = {
     action,
     files: files.length > 0 ? files : ['-'],
-    stdout: flags.has('stdout') || output === '-',
+    stdout: flags.has('stdout') || output === '-' || (isPart && output === undefined),
     output: output === '-' ? undefined : output,
     force: flags.has('force'),
     keep: flags.has('keep'),
@@ -200,6 +233,9 @@ export function parseOptions(args: Name[]): Options {
     threads: integer('threads', 1, 1024, availableParallelism()),
     optimal: flags.has('optimal'),
     rsyncable: flags.has('rsyncable'),
+    bgzf,
+    indexesOutput: bgzf && flags.has('index'),
+    range: isPart ? [offset, end] : undefined,
     strategy: STRATEGIES.indexOf(choice('strategy', STRATEGIES) ?? 'default'),
     windowBits: integer('window-bits', 9, 15, 15),
     dictionary:
@@ -208,6 +244,7 @@ export function parseOptions(args: Name[]): Options {
         : concerning(dictionary, () => readFileSync(bytesOf(dictionary))),
   };
   checkCombination(options);
+  checkSeekFlags(flags, options);
   return options;
 }
 

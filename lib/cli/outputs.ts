@@ -42,7 +42,7 @@ function checkDistinct(input: Input, output: fs.BigIntStats | undefined): void {
 }
 
 export function standardOutput(input: Input, { action, force }: Options): Output {
-  if (action === 'compress' && !force && isatty(STDOUT)) {
+  if ((action === 'compress' || action === 'index') && !force && isatty(STDOUT)) {
     const reason = 'compressed data not written to a terminal; use -f to force it';
     throw new OutputLost(Severity.Error, reason);
   }

@@ -5,7 +5,11 @@ import { STDERR } from './descriptors';
 import type { Input } from './inputs';
 import { shown } from './names';
 import { onEarlyExit } from './signals';
-import type { Source } from './source';
+
+export interface Progress {
+  /** Of the input, in bytes. */
+  consumed: number;
+}
 
 const INTERVAL_MS = 250;
 const SILENT_TICKS = 3;
@@ -22,7 +26,7 @@ function draw(text: string): void {
 }
 
 /** Gives the function that ends the display. */
-export function showProgress({ name, stats }: Input, source: Source): () => void {
+export function showProgress({ name, stats }: Input, source: Progress): () => void {
   if (!isatty(STDERR) || process.env.TERM === 'dumb') return () => undefined;
   const letters = [...shown(name)];
   const label = (letters.length > MAX_LABEL ? '...' : '') + letters.slice(-MAX_LABEL).join('');

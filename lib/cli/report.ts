@@ -75,6 +75,10 @@ export class Report {
     else if (options.verbose) await tell(verboseLine(outcome, options));
   }
 
+  async indexed(input: Name, index: Name): Promise<void> {
+    if (this.options.verbose) await tell(`${shown(input)}:\t indexed in ${shown(index)}`);
+  }
+
   async finish(): Promise<void> {
     const { quiet, verbose } = this.options;
     if (this.listed < 2 || quiet) return;

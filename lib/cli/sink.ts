@@ -8,22 +8,33 @@ const BUFFER_SIZE = 1024 * KiB;
 let filling = Buffer.allocUnsafeSlow(BUFFER_SIZE);
 let spare = Buffer.allocUnsafeSlow(BUFFER_SIZE);
 
+/** Ends the work once the sink has all that it wants. */
+export class Enough extends Error {}
+
 export class Sink {
   length = 0;
+  /** How many of the next bytes it drops, and how many it takes after those. */
+  unwanted = 0;
+  wanted = Infinity;
   private filled = 0;
   private writing: Promise<void> | undefined;
 
   constructor(private readonly write: (bytes: Buffer) => Promise<void>) {}
 
-  async takeFrom(session: Session): Promise<void> {
-    await this.reserve(session.output.length);
-    this.filled = session.output.takeInto(filling, this.filled);
+  async takeFrom({ output }: Session): Promise<void> {
+    const [dropped, size] = this.partOf(output.length);
+    output.skip(dropped);
+    await this.reserve(size);
+    this.filled = output.takeInto(filling, this.filled, size);
+    if (this.wanted === 0) throw new Enough();
   }
 
   async copy(bytes: Uint8Array): Promise<void> {
-    await this.reserve(bytes.length);
-    filling.set(bytes, this.filled);
-    this.filled += bytes.length;
+    const [dropped, size] = this.partOf(bytes.length);
+    await this.reserve(size);
+    filling.set(bytes.subarray(dropped, dropped + size), this.filled);
+    this.filled += size;
+    if (this.wanted === 0) throw new Enough();
   }
 
   /** Starts to write what has been collected. A failure shows in a later call. */
@@ -39,6 +50,14 @@ export class Sink {
   async finish(): Promise<void> {
     await this.send();
     await this.writing;
+  }
+
+  private partOf(length: number): [dropped: number, taken: number] {
+    const dropped = Math.min(this.unwanted, length);
+    const taken = Math.min(this.wanted, length - dropped);
+    this.unwanted -= dropped;
+    this.wanted -= taken;
+    return [dropped, taken];
   }
 
   private async reserve(size: number): Promise<void> {

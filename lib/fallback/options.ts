@@ -9,6 +9,7 @@ import { needsAddon } from '../binding/absent-addon';
 function unsupported(settings: Settings): string | undefined {
   if (settings.wantedEngine === 'fast') return "The engine 'fast'";
   if (settings.rsyncable) return 'The option "rsyncable"';
+  if (settings.bgzf) return 'The option "bgzf"';
   if (settings.gzipHeader) return 'The option "header"';
   if (settings.output !== undefined) return 'The option "output"';
   if (settings.rejectGarbage && !settings.compress && coreRejectsGarbage() !== 'always') {

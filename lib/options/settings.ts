@@ -11,12 +11,12 @@ import {
   MAX_WINDOW_BITS,
 } from '../base/constants';
 import { chooseEngine, DEFAULT_ENGINE, ENGINES, HAS_ZLIB, type NativeEngine } from './engine';
-import { invalidType, invalidValue } from '../base/errors';
+import { invalidValue } from '../base/errors';
 import { encodeGzipHeader } from './gzip-header';
 import { MAX_THREADS, packSettings } from '../binding/settings-word';
 import { coreRejectsGarbage } from '../base/runtime';
 import type { Engine, SyncOptions } from '../base/types';
-import { binary, flag, integer, numberOr, oneOf } from '../base/validate';
+import { binary, checkSignal, flag, integer, numberOr, oneOf } from '../base/validate';
 
 /** The values of native/common/codec.h. */
 export const enum NativeFormat {
@@ -34,7 +34,7 @@ export interface Mode {
   readonly keepHeader?: boolean;
   readonly firstMemberOnly?: boolean;
   /** Starts at a block in a gzip member, after so many bits. The dictionary is the window. */
-  readonly resumesAtBit?: number;
+  readonly resumesAtBit?: number | undefined;
   /** Set under `register`, where options mean only what they mean to the running Node. */
   readonly standsInForCore?: boolean;
 }
@@ -84,18 +84,22 @@ function windowBitsOf({ compress, format }: Mode, value: unknown): number {
   return compress ? Math.max(bits, 9) : bits;
 }
 
-function isSignal(value: unknown): boolean {
-  return (
-    typeof value === 'object' && value !== null && 'aborted' in value && 'addEventListener' in value
-  );
-}
-
 function rejectsGarbage(mode: Mode, value: unknown): boolean {
   if (value === undefined) return false;
   if (mode.standsInForCore && coreRejectsGarbage() !== 'always') {
     return value === true && coreRejectsGarbage() === 'in part';
   }
   return flag(value, 'options.rejectGarbageAfterEnd');
+}
+
+/** Its members have a fixed header, fixed sizes and no history. */
+function checkBgzf(format: NativeFormat, options: SyncOptions): void {
+  if (format !== NativeFormat.Gzip) throw invalidValue('options.bgzf', 'is only for gzip', true);
+  for (const name of ['header', 'rsyncable', 'dictionary'] as const) {
+    const value = options[name];
+    if (value === undefined || value === false) continue;
+    throw invalidValue(`options.${name}`, 'cannot go with options.bgzf', value);
+  }
 }
 
 export class Settings {
@@ -120,9 +124,10 @@ export class Settings {
   readonly wantedEngine: Engine;
   readonly engine: NativeEngine;
   readonly threads: number;
-  /** Both are false for decompression. */
+  /** These three are false for decompression. */
   readonly optimal: boolean;
   readonly rsyncable: boolean;
+  readonly bgzf: boolean;
   readonly gzipHeader: Uint8Array | undefined;
   readonly signal: AbortSignal | undefined;
   readonly output: unknown;
@@ -163,6 +168,8 @@ export class Settings {
     const { engine, threads, header, output } = ours;
     this.optimal = flag(ours.optimal, 'options.optimal') && compress;
     this.rsyncable = flag(ours.rsyncable, 'options.rsyncable') && compress;
+    this.bgzf = flag(ours.bgzf, 'options.bgzf') && compress;
+    if (this.bgzf) checkBgzf(format, ours);
     if (this.optimal && engine === 'zlib') {
       throw invalidValue('options.engine', "must be 'auto' or 'fast' with options.optimal", engine);
     }
@@ -175,9 +182,7 @@ export class Settings {
     this.threads = threads === undefined ? 1 : integer(threads, 'options.threads', 1, 1024);
     const writesHeader = header !== undefined && compress && format === NativeFormat.Gzip;
     this.gzipHeader = writesHeader ? encodeGzipHeader(header, level, this.strategy) : undefined;
-    if (signal && !isSignal(signal)) {
-      throw invalidType('options.signal', 'an instance of AbortSignal', signal);
-    }
+    checkSignal(signal, 'options.signal');
     this.signal = signal;
     this.output = output;
 
@@ -197,6 +202,7 @@ export class Settings {
       threads: Math.min(this.threads, MAX_THREADS),
       optimal: this.optimal ? 1 : 0,
       rsyncable: this.rsyncable ? 1 : 0,
+      bgzf: this.bgzf ? 1 : 0,
       resumes: mode.resumesAtBit === undefined ? 0 : 1,
       firstBit: mode.resumesAtBit ?? 0,
     });
@@ -209,7 +215,8 @@ export class Settings {
       this.gzipHeader !== undefined ||
       this.output !== undefined ||
       this.rejectGarbage ||
-      this.rsyncable;
+      this.rsyncable ||
+      this.bgzf;
     return !usesOurOptions && this.format !== NativeFormat.Any;
   }
 

@@ -1,6 +1,7 @@
 // One-shot calls on the caller's thread.
 import { types } from 'node:util';
-import { Flush, KiB } from '../base/constants';
+import { plainSizeBefore, totalPlainSize } from '../base/bgzf';
+import { Flush, KiB, MAX_RATIO } from '../base/constants';
 import { invalidType, outputTooSmall } from '../base/errors';
 import { Status } from '../base/status';
 import type { Session } from './session';
@@ -13,8 +14,6 @@ const STEP_OUTPUT = 256 * KiB;
 /** These bound the address space that a false trailer can reserve. Little of it becomes resident. */
 const MAX_LIKELY_RATIO = 64;
 const MAX_UNLIKELY_SIZE = 4 * KiB * KiB;
-/** By the format. */
-const MAX_RATIO = 1032;
 
 /** Up to this size, copying a result costs less than the further calls that would save it. */
 const MAX_COPIED = 8 * KiB;
@@ -73,8 +72,8 @@ function likelySize(
   if (input[0] !== 0x1f || input[1] !== 0x8b || finishFlush === Flush.Block) return 0;
   // A wrong size would end a call where core's goes on.
   if (needsCoreSteps) return 0;
-  let size = 0;
-  for (let i = length - 1; i >= length - 4; i--) size = size * 256 + (input[i] ?? 0);
+  // BGZF ends with an empty member.
+  const size = plainSizeBefore(input, length) || (totalPlainSize(input) ?? 0);
   const most = Math.max(length * MAX_LIKELY_RATIO, Math.min(length * MAX_RATIO, MAX_UNLIKELY_SIZE));
   // A size far below the input's is that of the last of many members.
   const isLikely = size > length / 2 && size <= most;

@@ -1,7 +1,7 @@
 // Runs the writes of one stream and pushes their output.
 import type { Transform, TransformCallback } from 'node:stream';
 import { Job } from '../async/job';
-import { Flush, NO_BYTES, UNLIMITED } from '../base/constants';
+import { Flush, MiB, NO_BYTES, UNLIMITED } from '../base/constants';
 import { statusError, zlibError } from '../base/errors';
 import { Status } from '../base/status';
 import { coreResetError } from '../base/runtime';
@@ -9,6 +9,9 @@ import { NativeFormat, type Settings } from '../options/settings';
 import type { Result } from '../base/types';
 import { Backlog, flushKindOf } from './backlog';
 import { Portions } from './portions';
+
+/** Of a step that decodes BGZF, for each thread that shares it. */
+const SHARED_STEP_OUTPUT = MiB;
 
 /** The members of core's streams that the driver and its users share. */
 interface Stream extends Transform {
@@ -140,11 +143,13 @@ export class StreamDriver extends Job {
   }
 
   protected override get maxStepLength(): number {
-    return this.portions.stepLength(super.maxStepLength);
+    const paced = super.maxStepLength;
+    return this.sharers > 1 ? paced : this.portions.stepLength(paced);
   }
 
   protected outputBudget(): number {
-    return this.portions.outputBudget;
+    const isShared = this.sharers > 1 && !this.settings.needsCoreSteps;
+    return isShared ? this.sharers * SHARED_STEP_OUTPUT : this.portions.outputBudget;
   }
 
   protected override prepareStep(): void {

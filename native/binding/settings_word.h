@@ -23,6 +23,7 @@ void forEachField(AnySettings& settings, Visitor visit) {
   visit("threads", 8, settings.threads);
   visit("optimal", 1, settings.optimal);
   visit("rsyncable", 1, settings.rsyncable);
+  visit("bgzf", 1, settings.bgzf);
   visit("resumes", 1, settings.resumes);
   visit("firstBit", 3, settings.firstBit);
 }

@@ -69,6 +69,7 @@ struct Settings {
   // For the fast engine, which then ignores the level.
   bool optimal = false;
   bool rsyncable = false;
+  bool bgzf = false;
   // Whether decoding goes on into further gzip members, and whether it keeps the first's header.
   bool allMembers = true;
   bool keepHeader = false;

@@ -8,17 +8,17 @@ void Compressor::start(const Settings& settings) {
   stop();
   bodySettings_ = settings;
   if (settings.format == Format::Gzip) bodySettings_.dictionary.reset();
-  const bool usesPieces = settings.threads > 1 || settings.rsyncable;
+  const bool usesPieces = settings.threads > 1 || settings.rsyncable || settings.bgzf;
   const bool zlibWritesFrame =
       settings.engine == Engine::Zlib && !usesPieces && !settings.gzipHeader;
-  if (zlibWritesFrame) {
+  if (!zlibWritesFrame) bodySettings_.format = Format::Raw;
+  if (zlibWritesFrame || settings.bgzf) {
     checksum_.start(Format::Raw);
     unwritten_ = {};
   } else {
     checksum_.start(settings.format);
     part_ = fast::defaultHeader(settings);
     unwritten_ = settings.gzipHeader ? bodySettings_.gzipHeader->bytes() : part_.bytes();
-    bodySettings_.format = Format::Raw;
   }
 
   if (usesPieces) {

@@ -6,7 +6,7 @@
 namespace quickflate {
 
 // Writes one stream of any format. It puts the frame around a raw encoder, which lets that be a
-// parallel one. Only plain jobs for zlib leave the frame to zlib.
+// parallel one. Plain jobs for zlib leave the frame to zlib, and BGZF to the parallel encoder.
 class Compressor final : public Codec {
  public:
   explicit Compressor(Engines& engines) : engines_(engines) {}

@@ -34,6 +34,8 @@ void Decompressor::start(const Settings& settings) {
 
 void Decompressor::stop() noexcept {
   member_.reset();
+  parallel_.reset();
+  memberHasBegun_ = false;
   settings_.dictionary.reset();
   if (settings_.keepHeader) header_ = {};
   headerIsWhole_ = false;
@@ -55,6 +57,10 @@ Result Decompressor::run(Io& io, Flush flush) {
       if (detectsFormat_) settings_.format = Format::GzipOrZlib;
     }
     if (!resolveFormat(io.input)) return {Status::NeedInput};
+    if (settings_.threads > 1 && runOnThreads(io, flush)) {
+      memberHasEnded_ = beganWithGzip_ = true;
+      continue;
+    }
     if (!member_) {
       member_ = engines_.lease(settings_);
     } else if (!memberHasBegun_) {
@@ -83,6 +89,16 @@ bool Decompressor::resolveFormat(Bytes& input) {
     settings_.windowBits = kMaxWindowBits;
   }
   return true;
+}
+
+// False unless it took some whole members.
+bool Decompressor::runOnThreads(Io& io, Flush flush) {
+  const bool isBetweenMembers = !memberHasBegun_ && !heldByte_ && !settings_.resumes;
+  const bool isPlain = settings_.format == Format::Gzip && settings_.allMembers &&
+                       settings_.windowBits == kMaxWindowBits && flush != Flush::Block;
+  if (!isBetweenMembers || !isPlain || (settings_.keepHeader && !headerIsWhole_)) return false;
+  if (!parallel_) parallel_ = std::make_unique<ParallelDecoder>(engines_, settings_.threads);
+  return parallel_->run(settings_, io);
 }
 
 Result Decompressor::runMember(Io& io, Flush flush) {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "fast/framing/gzip_header.h"
-#include "session/engines.h"
+#include "session/parallel_decoder.h"
 
 namespace quickflate {
 
@@ -28,6 +28,7 @@ class Decompressor final : public Codec {
 
  private:
   bool resolveFormat(Bytes& input);
+  bool runOnThreads(Io& io, Flush flush);
   Result runMember(Io& io, Flush flush);
   Result step(Io& io, Flush flush);
 
@@ -35,6 +36,8 @@ class Decompressor final : public Codec {
   Settings settings_;
   // Null before the first byte and after End. Members that follow at once share it.
   CodecLease member_;
+  // Null until it is needed.
+  std::unique_ptr<ParallelDecoder> parallel_;
   bool memberHasBegun_ = false;
   bool memberHasEnded_ = false;
   bool beganWithGzip_ = false;

@@ -1,14 +1,16 @@
 #include "session/parallel_encoder.h"
 
 #include <algorithm>
-#include <atomic>
 #include <new>
+
+#include "session/bgzf.h"
 
 namespace quickflate {
 namespace {
 
 // With `rsyncable` only data that shrinks to very little fills a piece, and each costs it a header.
 constexpr size_t pieceSizeOf(const Settings& settings) {
+  if (settings.bgzf) return 4 * bgzf::kMemberInput;
   return (settings.rsyncable ? 1024 : 256) * kKiB;
 }
 // Above zlib's bound for any settings, which is just over nine eighths.
@@ -24,7 +26,7 @@ std::shared_ptr<const Dictionary> dictionaryOf(Bytes history) {
 
 }  // namespace
 
-struct ParallelEncoder::Piece {
+struct ParallelEncoder::Piece final : Crew::Share {
   explicit Piece(size_t size) : input(size), output(outputSizeFor(size)) {}
 
   HeapBytes input;
@@ -32,15 +34,14 @@ struct ParallelEncoder::Piece {
   size_t inputSize = 0;
   Settings settings;
   Flush flush = Flush::Sync;
-  // Set by the thread that compresses the piece, and read only once `isDone` is.
   Result result;
   Bytes unread;
-  std::atomic<bool> isDone = false;
 
-  void compress(Engines& engines) noexcept {
+  void work(Engines& engines) noexcept override {
     try {
       Io io = {input.bytes().first(inputSize), output.bytes()};
-      result = engines.lease(settings)->run(io, flush);
+      result = settings.bgzf ? bgzf::write(engines, settings, io, flush == Flush::Finish)
+                             : engines.lease(settings)->run(io, flush);
       unread = output.bytes().first(output.size() - io.output.size());
       if (result.status == Status::OutputFull) result = {Status::UsageError, "stream error"};
     } catch (const std::bad_alloc&) {
@@ -49,76 +50,11 @@ struct ParallelEncoder::Piece {
   }
 };
 
-// The pieces that wait for a thread. Pool tasks share it, so it outlives an abandoned encoder.
-class ParallelEncoder::Crew : public std::enable_shared_from_this<Crew> {
- public:
-  Crew(Engines& engines, unsigned size) : engines_(engines), size_(size) {}
-
-  void add(std::shared_ptr<Piece> piece, bool wantsHelp) {
-    const std::lock_guard lock(mutex_);
-    waiting_.push_back(std::move(piece));
-    if (wantsHelp) recruit();
-  }
-
-  // Works while it waits, so a caller that is itself on the pool cannot deadlock it.
-  void await(const Piece& piece) {
-    std::unique_lock lock(mutex_);
-    while (!piece.isDone) {
-      if (!compressNext(lock)) progress_.wait(lock);
-    }
-    recruit();
-  }
-
-  void cancel() noexcept {
-    const std::lock_guard lock(mutex_);
-    waiting_.clear();
-  }
-
- private:
-  // Each task takes one piece and then queues anew, which lets other jobs in between.
-  void recruit() noexcept {
-    if (posted_ >= waiting_.size() || posted_ + working_ >= size_) return;
-    // If it cannot be posted, whoever awaits the piece compresses it.
-    if (engines_.threads().post([self = shared_from_this()] { self->help(); })) posted_++;
-  }
-
-  void help() {
-    std::unique_lock lock(mutex_);
-    posted_--;
-    compressNext(lock);
-    recruit();
-  }
-
-  bool compressNext(std::unique_lock<std::mutex>& lock) {
-    if (waiting_.empty() || working_ >= size_) return false;
-    const std::shared_ptr<Piece> piece = std::move(waiting_.front());
-    waiting_.pop_front();
-    working_++;
-    recruit();
-    lock.unlock();
-    piece->compress(engines_);
-    lock.lock();
-    working_--;
-    piece->isDone = true;
-    progress_.notify_all();
-    return true;
-  }
-
-  Engines& engines_;
-  const size_t size_;
-  std::mutex mutex_;
-  std::condition_variable progress_;
-  std::deque<std::shared_ptr<Piece>> waiting_;
-  size_t posted_ = 0;
-  size_t working_ = 0;
-};
-
 void ParallelEncoder::start(const Settings& settings) {
   stop();
-  const unsigned threads = std::min(settings.threads, engines_.threads().maxThreads());
   settings_ = settings;
-  maxInFlight_ = size_t{3} * threads;
-  crew_ = std::make_shared<Crew>(engines_, threads);
+  crew_ = std::make_shared<Crew>(engines_, settings.threads);
+  maxInFlight_ = 3 * crew_->size();
   cuts_ = settings.rsyncable ? std::make_unique<ContentCuts>() : nullptr;
   flushes_ = {};
   finished_ = isAtCut_ = false;
@@ -193,7 +129,7 @@ void ParallelEncoder::submit(Flush flush) {
   piece->flush = finished_ ? Flush::Finish : Flush::Sync;
 
   const Bytes input = piece->input.bytes().first(piece->inputSize);
-  if (finished_ || flush == Flush::Full) {
+  if (finished_ || flush == Flush::Full || settings_.bgzf) {
     settings_.dictionary.reset();
   } else if (input.size() >= kMaxWindow || !settings_.dictionary) {
     settings_.dictionary = dictionaryOf(input.last(std::min(input.size(), kMaxWindow)));

@@ -3,14 +3,14 @@
 #include <deque>
 
 #include "session/content_cuts.h"
-#include "session/engines.h"
+#include "session/crew.h"
 
 namespace quickflate {
 
 // A raw encoder that compresses pieces of its input on several threads. Each piece starts from the
 // window before it and ends on a byte boundary, so together they are one ordinary stream. Pieces
 // are cut by size and flushes, and for `rsyncable` by content, so the number of threads does not
-// show in the output.
+// show in the output. For BGZF it writes the frames too, and a piece is a few whole members.
 class ParallelEncoder final : public Codec {
  public:
   explicit ParallelEncoder(Engines& engines) : engines_(engines) {}
@@ -25,7 +25,6 @@ class ParallelEncoder final : public Codec {
 
  private:
   struct Piece;
-  class Crew;
 
   void fill(Io& io);
   void submit(Flush flush);

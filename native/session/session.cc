@@ -4,6 +4,7 @@
 #include <new>
 
 #include "common/pages.h"
+#include "session/bgzf.h"
 
 namespace quickflate {
 
@@ -45,8 +46,10 @@ Result Session::runInto(Bytes& input, MutableBytes& target) noexcept {
 }
 
 Result Session::pumpInto(Bytes& input, MutableBytes& target) {
-  // A slice is still in cache when its checksum is taken.
-  constexpr size_t kSlice = 512 * kKiB;
+  // A slice is still in cache when its checksum is taken. Threads need more to share, and each maps
+  // the memory of its own members.
+  const bool isShared = settings_.threads > 1 && bgzf::memberAt(input);
+  const size_t slice = isShared ? target.size() : 512 * kKiB;
   const MutableBytes whole = target.first(std::min<uint64_t>(target.size(), maxOutput_));
   preferHugePages(whole);
   Result result = {Status::OutputFull};
@@ -54,8 +57,8 @@ Result Session::pumpInto(Bytes& input, MutableBytes& target) {
     // Without a dictionary, a decoder's history is the output before, so laying it there is
     // harmless.
     const MutableBytes lead = whole.first(settings_.dictionary ? 0 : done);
-    Io io = {input, whole.subspan(done, std::min(kSlice, whole.size() - done)), true, lead};
-    prefault(io.output);
+    Io io = {input, whole.subspan(done, std::min(slice, whole.size() - done)), true, lead};
+    if (!isShared) prefault(io.output);
     result = codec().run(io, Flush::None);
     input = io.input;
     produced_ = done = static_cast<size_t>(io.output.data() - whole.data());

@@ -95,6 +95,37 @@ void compareSessions(const Settings& settings, Bytes stream, const Cutter& cutte
   CHECK(isError(ours.result.status) || ours.unused == theirs.unused);
 }
 
+// From any boundary of its blocks, the rest of a gzip member decodes to the rest of its output.
+void compareResumed(Bytes stream, uint64_t seed) {
+  static Engines engines(1);
+  Settings settings = {.compress = false, .format = Format::Gzip, .allMembers = false};
+  Session session(engines);
+  session.open(settings, kMaxPlain);
+  Buffer plain;
+  Bytes rest = stream;
+  for (uint64_t stops = 1 + seed % 5; stops > 0; stops--) {
+    if (session.run(rest, {Flush::Block, kMaxPlain + 1}).status != Status::BlockEnd) return;
+    takeOutput(session, plain);
+  }
+  const Place place = session.decompressor().place();
+  if (place.part != Place::Part::BlockHeader) return;
+  CHECK(place.heldBits < 8 && place.size == plain.size());
+  settings.resumes = true;
+  settings.firstBit = (8 - place.heldBits) % 8;
+  settings.dictionary = makeDictionary(plain);
+  const Bytes fromThere = stream.last(rest.size() + (place.heldBits > 0 ? 1 : 0));
+  const Outcome resumed =
+      decodeInSession(Engine::Fast, settings, fromThere, Cutter(seed % 12, seed));
+
+  Buffer expected;
+  Cutter whole;
+  const Result result = feed(session, rest, Flush::None, whole, expected);
+  if (result.status == Status::OutputLimit) return;
+  CHECK(same(resumed.plain, expected));
+  // It leaves the trailer's verdict to its caller.
+  CHECK(resumed.result.status == result.status || isError(result.status));
+}
+
 void fuzz(Choices choices) {
   Settings settings = {.compress = false, .format = static_cast<Format>(choices.between(0, 2))};
   settings.windowBits = std::min(choices.between(7, 22), kMaxWindowBits);
@@ -118,6 +149,7 @@ void fuzz(Choices choices) {
   compareCalls(fresh ? *fresh : reused, settings, stream, Cutter(inputBits, seed),
                Cutter(outputBits, seed + 1), Random(seed + 2));
 
+  if (settings.format == Format::Gzip && seed % 3 == 0) compareResumed(stream, seed);
   if (sessionFormat > 2) return;
   if (sessionFormat > 0) settings.format = sessionFormat == 1 ? Format::GzipOrZlib : Format::Any;
   // With a small window the verdict depends on where calls end, and a session's calls end by the

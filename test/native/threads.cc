@@ -21,7 +21,7 @@ Buffer transcode(Engines& engines, const Settings& settings, Bytes input, Cutter
   Buffer output;
   Bytes head = input.first(input.size() / 8);
   Bytes tail = input.subspan(head.size());
-  CHECK(feed(session, head, Flush::Sync, cutter, output).status == Status::NeedInput);
+  CHECK(!isError(feed(session, head, Flush::Sync, cutter, output).status) && head.empty());
   session.park();
   CHECK(feed(session, tail, Flush::Finish, cutter, output).status == Status::End);
   return output;
@@ -41,13 +41,16 @@ void roundTrip(Engines& engines, const Job& job, uint64_t seed) {
   abandon(engines, job);
   CHECK(transcode(engines, settings, job.plain, Cutter(19, seed)) == job.packed);
   settings.compress = false;
-  CHECK(transcode(engines, settings, job.packed, Cutter(16, seed)) == job.plain);
+  // Threads share the members of BGZF only where a step has several.
+  CHECK(transcode(engines, settings, job.packed, Cutter(settings.bgzf ? 0 : 16, seed)) ==
+        job.plain);
 }
 
 std::vector<Job> makeJobs() {
   const auto dictionary = makeDictionary(mixedData(9000, 1));
   std::vector<Job> jobs = {
       {{.format = Format::Gzip, .level = 1, .threads = 2}, mixedData(1900 * kKiB, 2), {}},
+      {{.format = Format::Gzip, .level = 1, .threads = 2, .bgzf = true}, mixedData(kMiB, 5), {}},
       {{.engine = Engine::Zlib, .level = 1, .threads = 2}, mixedData(700 * kKiB, 3), {}},
       {{.format = Format::Zlib, .threads = 2, .dictionary = dictionary}, mixedData(kMiB, 4), {}},
       {{.format = Format::Zlib, .dictionary = dictionary}, mixedData(3000, 1), {}},

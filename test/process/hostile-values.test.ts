@@ -180,6 +180,7 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
         threads: 1 + below(2),
         optimal: 0,
         rsyncable: 0,
+        bgzf: pick([0, 0, 1]),
         resumes: pick([0, 0, 1]),
         firstBit: below(8),
       });
@@ -254,6 +255,7 @@ test.each([0, 1])('the binding refuses input while engine %i ends its stream', a
         threads: 1,
         optimal: 0,
         rsyncable: 0,
+        bgzf: 0,
         resumes: 0,
         firstBit: 0,
       });

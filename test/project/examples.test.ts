@@ -194,3 +194,27 @@ describeWithGnuTools('file-service.mjs', () => {
     expect(namesIn(folder)).toEqual(['huge']);
   });
 });
+
+describeWithGnuTools('log-ranges.mjs', () => {
+  test('serves ranges of the plain text', async () => {
+    const folder = folderWith({ 'log.gz': core.gzipSync(plain) });
+    const { url } = await serve(folder, `${example('log-ranges.mjs')} log.gz 0`);
+    for (const [range, status, contentRange, body] of [
+      ['bytes=100-199', 206, 'bytes 100-199/200000', plain.subarray(100, 200)],
+      ['bytes=199990-', 206, 'bytes 199990-199999/200000', plain.subarray(-10)],
+      ['bytes=-5', 206, 'bytes 199995-199999/200000', plain.subarray(-5)],
+      ['bytes=5-999999999999999999999', 206, 'bytes 5-199999/200000', plain.subarray(5)],
+      ['bytes=200000-', 416, 'bytes */200000', Buffer.alloc(0)],
+      ['bytes=-0', 416, 'bytes */200000', Buffer.alloc(0)],
+      ['bytes=9-1', 200, undefined, plain],
+      ['bytes=1-2,5-6', 200, undefined, plain],
+    ]) {
+      const answer = await ask(url, { headers: { range } });
+      expect([answer.status, answer.headers['content-range'], digest(answer.body)], range).toEqual([
+        status,
+        contentRange,
+        digest(body),
+      ]);
+    }
+  });
+});

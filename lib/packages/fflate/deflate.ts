@@ -1,6 +1,6 @@
 // fflate's `dopt`: raw DEFLATE data, with room around it for a header and a trailer.
 import { types } from 'node:util';
-import { DEFAULT_LEVEL, Flush, KiB, MAX_LEVEL, UNLIMITED } from '../../base/constants';
+import { DEFAULT_LEVEL, Flush, MAX_LEVEL, UNLIMITED, WINDOW_SIZE } from '../../base/constants';
 import { Status } from '../../base/status';
 import { Session } from '../../session/session';
 import { rawEncoder, rawSettings } from '../sessions';
@@ -73,7 +73,7 @@ export function dopt(original: Dopt, { isOld }: Copy): Dopt {
     const { level, dictionary } = usable(data, options, isOld) ?? {};
     const end = state.w ?? 0;
     const preset = (data as Uint8Array).subarray(
-      end - Math.min(dictionary?.length ?? 0, 32 * KiB),
+      end - Math.min(dictionary?.length ?? 0, WINDOW_SIZE),
       end,
     );
     const session = level === undefined ? null : rawEncoder({ level, dictionary: preset });

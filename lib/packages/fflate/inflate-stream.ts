@@ -1,7 +1,7 @@
 // `inflt` for a stream. After each call its state is what fflate's own would be, but for the tables
 // of the open block. So fflate can take over at any call, once it has read that block's header.
 import { types } from 'node:util';
-import { Flush, KiB, UNLIMITED } from '../../base/constants';
+import { Flush, UNLIMITED, WINDOW_SIZE } from '../../base/constants';
 import { Status } from '../../base/status';
 import { Part } from '../../session/place';
 import type { Session } from '../../session/session';
@@ -27,7 +27,6 @@ export type Inflt = (
   dictionary?: Uint8Array,
 ) => Uint8Array;
 
-const WINDOW = 32 * KiB;
 /** In bytes, with a margin. */
 const LONGEST_HEADER = 600;
 
@@ -88,8 +87,8 @@ class Stream {
   /** Has fflate make the tables of the open block. */
   handOver(original: Inflt, state: State): void {
     if (!this.block) return;
-    const rehearsal: State = { i: 0, p: this.block.bit, b: WINDOW };
-    original(this.block.header, rehearsal, new Uint8Array(WINDOW));
+    const rehearsal: State = { i: 0, p: this.block.bit, b: WINDOW_SIZE };
+    original(this.block.header, rehearsal, new Uint8Array(WINDOW_SIZE));
     Object.assign(state, rehearsal, { i: state.i, p: state.p, b: state.b });
   }
 }

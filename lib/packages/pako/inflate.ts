@@ -1,6 +1,6 @@
 // One call of pako's `inflate`. pako reads the header and judges the trailer, and we decode the
 // blocks between them. A call fills no more than the room that it is given.
-import { Flush, KiB } from '../../base/constants';
+import { Flush, WINDOW_SIZE } from '../../base/constants';
 import { Status } from '../../base/status';
 import type { Session } from '../../session/session';
 import { rawDecoder } from '../sessions';
@@ -50,7 +50,7 @@ const sessions = new WeakMap<State, Session | null>();
 
 /** With a smaller window, pako's verdict on a far match is its own. */
 function sessionFor({ wbits, dmax, window, whave }: State): Session | null {
-  if (wbits !== 15 || dmax !== 32 * KiB) return null;
+  if (wbits !== 15 || dmax !== WINDOW_SIZE) return null;
   return rawDecoder(whave > 0 ? window?.subarray(0, whave) : undefined);
 }
 

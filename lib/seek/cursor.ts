@@ -1,0 +1,135 @@
+// Reads the plain data in order from some position on, span after span.
+import { crc32Combine } from '../api/checksums';
+import { StepKind } from '../async/scheduler';
+import { LARGEST_MEMBER } from '../base/bgzf';
+import { KiB, MiB } from '../base/constants';
+import type { Result } from '../base/types';
+import { codecs } from '../binding/native';
+import type { Place, Sum } from '../session/place';
+import type { Index } from './points';
+import type { Reader } from './source';
+import { dataError, mismatch, Span } from './span';
+
+/** A span of the usual size is one piece, and so is checked before any of it is handed out. */
+const LARGEST_PIECE = 2 * MiB;
+const SMALLEST_PIECE = 32 * KiB;
+/** How far each thread may be ahead in a long span. */
+const PIECES_PER_THREAD = 8;
+
+interface Piece {
+  span: Span;
+  isLast: boolean;
+  chunks: Promise<Result[]>;
+}
+
+const joined = (first: Sum, second: Sum): Sum => ({
+  crc: crc32Combine(first.crc, second.crc, second.size),
+  size: first.size + second.size,
+});
+
+export class Cursor {
+  /** Decoded, from `position` on. */
+  private chunks: Result[] = [];
+  /** Being decoded, up to `planned`. They are the same for any number of threads. */
+  private readonly pieces: Piece[] = [];
+  private planned: number;
+  private readonly threads: number;
+  /** Those that are open, in order. */
+  private readonly spans: Span[] = [];
+  /** Of the current member up to the last span's end, if this has read it from its start. */
+  private member: Sum | undefined;
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly index: Index,
+    public position: number,
+    threads = 1,
+  ) {
+    this.threads = Math.min(threads, codecs.threads);
+    this.planned = position;
+  }
+
+  /** Whether it is nearer to `position` than any point is. */
+  isNear(position: number): boolean {
+    return (
+      position >= this.position &&
+      (position <= this.planned || position < (this.spans[0]?.end ?? 0))
+    );
+  }
+
+  /** For a position that it is near to. */
+  skipTo(position: number): void {
+    while (this.position < position && this.chunks.length > 0) this.take(position);
+    this.position = position;
+    this.planned = Math.max(this.planned, position);
+  }
+
+  /** The next bytes, as far as `until` at the most. After an error it is of no more use. */
+  async next(until: number): Promise<Result> {
+    while (this.chunks.length === 0) {
+      this.planUpTo(until);
+      const { span, isLast, chunks } = this.pieces.shift() as Piece;
+      this.chunks = await chunks;
+      if (!isLast) continue;
+      this.spans.shift();
+      this.checkMember(span);
+      if (this.threads > 1) this.planUpTo(until);
+    }
+    return this.take(until);
+  }
+
+  close(): void {
+    for (const span of this.spans) span.close();
+  }
+
+  private take(until: number): Result {
+    let chunk = this.chunks.shift() as Result;
+    const size = Math.min(chunk.length, until - this.position);
+    if (size < chunk.length) this.chunks.unshift(chunk.subarray(size));
+    // A buffer of its own, so that transferring it cannot empty another.
+    if (size < chunk.buffer.byteLength)
+      chunk = Buffer.from(new Uint8Array(chunk.subarray(0, size)).buffer);
+    this.position += size;
+    return chunk;
+  }
+
+  private planUpTo(until: number): void {
+    const { pieces, spans, threads } = this;
+    const mostPieces = threads === 1 ? 1 : threads * PIECES_PER_THREAD;
+    while (this.planned < until && pieces.length < mostPieces) {
+      const start = this.planned;
+      let span = spans.at(-1);
+      if (!span || start === span.end) {
+        if (spans.length >= threads) return;
+        const steps = threads > 1 ? StepKind.Pool : StepKind.Anywhere;
+        spans.push((span = new Span(this.reader, this.index, start, until, steps)));
+      }
+      const stop = start + Math.min(Math.max(until - start, SMALLEST_PIECE), LARGEST_PIECE);
+      // A little more work lets the end be checked, and that of a member of BGZF always.
+      this.planned = span.end - stop <= LARGEST_MEMBER ? span.end : stop;
+      pieces.push(this.pieceOf(span, start, this.planned));
+    }
+  }
+
+  private pieceOf(span: Span, start: number, stop: number): Piece {
+    const before = this.pieces.at(-1);
+    const decode = (): Promise<Result[]> => span.decode(start, stop);
+    const chunks = before?.span === span ? before.chunks.then(decode) : decode();
+    // The error shows when the piece's turn comes, if ever.
+    chunks.catch(() => undefined);
+    return { span, isLast: stop === span.end, chunks };
+  }
+
+  /** The engine checks the members that lie within one span. */
+  private checkMember({ first, lastPlace }: Span): void {
+    const { member, resumed } = lastPlace as Place;
+    if (resumed && this.member) {
+      const { crc, size } = joined(this.member, resumed.decoded);
+      if (crc !== resumed.stated.crc) throw mismatch(this.index, dataError('incorrect data check'));
+      if (size % 2 ** 32 !== resumed.stated.size)
+        throw mismatch(this.index, dataError('incorrect length check'));
+    }
+    const beganInSpan = resumed !== undefined || first.window === undefined;
+    this.member = beganInSpan ? member : this.member && joined(this.member, member);
+  }
+}

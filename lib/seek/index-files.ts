@@ -1,0 +1,49 @@
+// Finds the bytes of an index.
+import { readFile } from 'node:fs/promises';
+import { types } from 'node:util';
+import { invalidType } from '../base/errors';
+import { pathOf } from './source';
+
+export type IndexSource = string | URL | Uint8Array;
+
+export interface IndexFile {
+  bytes: Buffer;
+  /** For errors. Absent for an index that was just built from the file. */
+  name?: string;
+}
+
+/** Where bgzip and gztool leave the index of a file. */
+export function indexPathsOf(path: string): { bgzip: string; gztool: string } {
+  return { bgzip: `${path}.gzi`, gztool: path.endsWith('.gz') ? `${path}i` : `${path}.gzi` };
+}
+
+const fromPath = async (path: string): Promise<IndexFile> => ({
+  bytes: await readFile(path),
+  name: JSON.stringify(path),
+});
+
+/** `read` is for names that are not text. */
+export async function indexBeside(path: string, read = fromPath): Promise<IndexFile | undefined> {
+  for (const candidate of new Set(Object.values(indexPathsOf(path)))) {
+    try {
+      return await read(candidate);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code !== 'ENOENT' && code !== 'ENAMETOOLONG') throw error;
+    }
+  }
+  return undefined;
+}
+
+/** The one that is given, or else the one beside `path`, if any. */
+export async function readIndex(
+  given: IndexSource | undefined,
+  path: string | undefined,
+): Promise<IndexFile | undefined> {
+  if (given === undefined) return path === undefined ? undefined : indexBeside(path);
+  // A copy, as it is checked only once.
+  if (types.isUint8Array(given)) return { bytes: Buffer.from(given), name: 'in options.index' };
+  const givenPath = pathOf(given);
+  if (givenPath !== undefined) return fromPath(givenPath);
+  throw invalidType('options.index', 'a path or a Uint8Array', given);
+}

@@ -1,0 +1,183 @@
+// Decodes the stretch between two points, from the first on, and holds its end against the second.
+import { inflateSync } from '../api/formats';
+import { StepKind } from '../async/scheduler';
+import { Stepper } from '../async/stepper';
+import { Flush, KiB, MiB, NO_BYTES, WINDOW_SIZE } from '../base/constants';
+import { zlibError } from '../base/errors';
+import { Status } from '../base/status';
+import type { Result } from '../base/types';
+import { NativeFormat, Settings } from '../options/settings';
+import { Part, type Place } from '../session/place';
+import { type Index, indexError, lastPointUpTo, type Point } from './points';
+import type { Reader } from './source';
+
+const READ_SIZE = MiB;
+/** Output that nobody wants is dropped after so much. */
+const SKIPPED_AT_ONCE = MiB;
+const CHUNK_SIZE = 256 * KiB;
+/** Members of BGZF are joined into spans of up to this, as each span has its cost. */
+const JOINED_MEMBERS = MiB;
+
+export function settingsAt({ bits, window }: Point, dictionary?: Uint8Array): Settings {
+  const resumesAtBit = window && (8 - bits) % 8;
+  return new Settings(
+    { compress: false, format: NativeFormat.Gzip, resumesAtBit },
+    { dictionary, engine: 'fast' },
+  );
+}
+
+/** A copy of the last 32 KiB of the two. */
+export function lastWindowOf(earlier: Uint8Array, later: Uint8Array): Uint8Array {
+  const kept = earlier.subarray(Math.max(earlier.length + later.length - WINDOW_SIZE, 0));
+  return Buffer.concat([kept, later.subarray(-WINDOW_SIZE)]);
+}
+
+/** For data that does not decode as the index says. Either of the two may be at fault. */
+export function mismatch({ name }: Index, cause: Error): Error {
+  if (name === undefined) return cause;
+  return indexError(
+    name,
+    `does not fit the file, or one of them is damaged: ${cause.message}`,
+    cause,
+  );
+}
+
+export const dataError = (message: string): Error => zlibError(message, -3, 'Z_DATA_ERROR');
+
+export class Span {
+  readonly first: Point;
+  /** In the plain data. */
+  readonly end: number;
+  /** How far the decoder has got in the file. */
+  input: number;
+  /** Set once the end has been reached, and found right. */
+  lastPlace: Place | undefined;
+  /** Undefined at the end of the file. */
+  private readonly last: Point | undefined;
+  private readonly stepper: Stepper;
+  private fetched = NO_BYTES;
+  private output: number;
+  private window = NO_BYTES;
+
+  /** The span that holds `position`, for a reader that wants to go on to `until`. */
+  constructor(
+    private readonly reader: Reader,
+    private readonly index: Index,
+    position: number,
+    until: number,
+    steps = StepKind.Anywhere,
+  ) {
+    this.first = index.at(index.size === 0 ? 0 : lastPointUpTo(index, position));
+    const covered = index.isBgzf ? Math.min(until, position + JOINED_MEMBERS) - 1 : position;
+    const next = lastPointUpTo(index, covered) + 1;
+    this.end = next < index.count ? index.at(next).output : index.size;
+    // Spans without output belong to the one before them, so that the last reads the trailer.
+    this.last = this.end < index.size ? index.at(lastPointUpTo(index, this.end)) : undefined;
+    this.input = this.first.input - (this.first.bits > 0 ? 1 : 0);
+    this.output = this.first.output;
+    this.stepper = new Stepper(settingsAt(this.first, this.windowAt(this.first)), steps);
+  }
+
+  /** The plain data from `start` to `stop`. Calls must come in order, and one at a time. */
+  async decode(start: number, stop: number): Promise<Result[]> {
+    const { output } = this.stepper.session;
+    const isToEnd = stop === this.end;
+    const firstKept = Math.min(start, this.last?.window ? this.end - WINDOW_SIZE : Infinity);
+    while (this.output < firstKept && !this.lastPlace) {
+      await this.step(Math.min(firstKept - this.output, SKIPPED_AT_ONCE));
+      output.skip(output.length);
+    }
+    // At the end, room for one more byte shows whether there is one.
+    while (isToEnd ? !this.lastPlace : this.output < stop) {
+      await this.step(stop - this.output + (isToEnd ? 1 : 0));
+    }
+    this.window = lastWindowOf(this.window, output.take(output.length - (stop - start)));
+    const chunks = [];
+    while (output.length > 0) chunks.push(output.take(Math.min(output.length, CHUNK_SIZE)));
+    if (this.last?.window) {
+      for (const chunk of chunks.slice(-2)) this.window = lastWindowOf(this.window, chunk);
+      if (isToEnd) this.checkWindow(this.last);
+    }
+    if (isToEnd) this.close();
+    return chunks;
+  }
+
+  close(): void {
+    this.stepper.close();
+  }
+
+  /** Gives up to `budget` more bytes of output. */
+  private async step(budget: number): Promise<void> {
+    const { stepper, last, reader } = this;
+    const { session } = stepper;
+    const inputEnd = last?.input ?? reader.size;
+    const left = inputEnd - this.input;
+    if (this.fetched.length === 0 && left > 0) {
+      this.fetched = await reader.read(this.input, Math.min(left, READ_SIZE));
+    }
+    // The block before a point ends in the last byte, and no other block does.
+    const isLastByte = last?.window !== undefined && left <= 1;
+    const length = last?.window && !isLastByte ? left - 1 : left;
+    const input = this.fetched.subarray(0, length);
+    const waiting = session.output.length;
+    const consumed = await stepper.run(
+      input,
+      isLastByte ? Flush.Block : Flush.None,
+      waiting + budget,
+    );
+    this.fetched = this.fetched.subarray(consumed);
+    this.input += consumed;
+    this.output += session.output.length - waiting;
+
+    const isAtEnd = this.input === inputEnd;
+    const error = session.errorAfter(isAtEnd && !last ? Flush.Finish : Flush.None, 0);
+    if (error) throw mismatch(this.index, error);
+    const { status } = session;
+    const hasStopped = status !== Status.OutputFull && (isAtEnd || consumed < input.length);
+    if (hasStopped || this.output > this.end) this.checkEnd(isAtEnd);
+  }
+
+  private checkEnd(isAtEnd: boolean): void {
+    const { session } = this.stepper;
+    const { last } = this;
+    const place = session.place();
+    const isAtBoundary = last?.window
+      ? session.status === Status.BlockEnd &&
+        place.part === Part.BlockHeader &&
+        place.heldBits === last.bits
+      : session.status === Status.End;
+    // Padding may follow the last member.
+    if (!isAtBoundary || (last && !isAtEnd) || this.output !== this.end) {
+      throw mismatch(
+        this.index,
+        dataError(`the data does not reach byte ${this.end} where it should`),
+      );
+    }
+    this.lastPlace = place;
+  }
+
+  /** What lies before the member's start is of no use to it, and gztool leaves anything there. */
+  private checkWindow(last: Point): void {
+    const { window } = this;
+    const stated = this.windowAt(last) ?? NO_BYTES;
+    const size = Math.min(window.length, stated.length, this.lastPlace?.member.size ?? 0);
+    if (size === 0 || Buffer.compare(window.subarray(-size), stated.subarray(-size)) === 0) return;
+    throw mismatch(
+      this.index,
+      dataError(`the data before byte ${this.end} is not as it should be`),
+    );
+  }
+
+  private windowAt({ window }: Point): Uint8Array | undefined {
+    if (!window?.length) return undefined;
+    try {
+      return inflateSync(window, { maxOutputLength: WINDOW_SIZE });
+    } catch (error) {
+      throw indexError(
+        this.index.name ?? 'in memory',
+        'is damaged: a window cannot be read',
+        error,
+      );
+    }
+  }
+}

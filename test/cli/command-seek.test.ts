@@ -1,0 +1,146 @@
+// BGZF, indexes and parts, through the command.
+import fs from 'node:fs';
+import path from 'node:path';
+import core from 'node:zlib';
+import zlib from 'quickflate';
+import { buildIndex } from 'quickflate/seek';
+import { expect, test } from 'vitest';
+import {
+  contentOf,
+  describeWithGnuTools,
+  folderWith,
+  namesIn,
+  shell,
+  start,
+  temporaryFileIn,
+} from '../support/command';
+import { digest, MiB, text } from '../support/data';
+import { bgzfOf, memberOffsets } from '../support/gzip-files';
+
+const plain = text(3 * MiB);
+const packed = core.gzipSync(plain, { level: 1 });
+const bgzf = bgzfOf(plain);
+
+describeWithGnuTools('the command', () => {
+  test('--bgzf writes what the option does, and with --index an index too', async () => {
+    const folder = folderWith({ a: plain });
+    expect(await shell(folder, 'z --bgzf --index a && gzip -t a.gz')).toMatchObject({
+      code: 0,
+      stderr: '',
+    });
+    expect(namesIn(folder)).toEqual(['a.gz', 'a.gz.gzi']);
+    expect(digest(contentOf(folder, 'a.gz'))).toBe(digest(zlib.gzipSync(plain, { bgzf: true })));
+    expect(contentOf(folder, 'a.gz.gzi')).toEqual(await buildIndex(contentOf(folder, 'a.gz')));
+  });
+
+  test('--index writes beside the file, as private as that, and overwrites only with -f', async () => {
+    const folder = folderWith({ 'a.gz': packed, b: packed });
+    expect((await shell(folder, 'chmod 600 a.gz && z --index a.gz b')).code).toBe(0);
+    expect(namesIn(folder)).toEqual(['a.gz', 'a.gzi', 'b', 'b.gzi']);
+    expect(digest(contentOf(folder, 'a.gzi'))).toBe(digest(await buildIndex(packed)));
+    expect(fs.statSync(path.join(folder, 'a.gzi')).mode & 0o777).toBe(0o600);
+    expect(await shell(folder, 'z --index a.gz')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('already exists'),
+    });
+    expect((await shell(folder, 'z --index -f a.gz && z --index -c a.gz | cmp - a.gzi')).code).toBe(
+      0,
+    );
+  });
+
+  test('--index leaves nothing after damage or a signal', async () => {
+    const bomb = core.gzipSync(Buffer.alloc(50 * MiB));
+    const folder = folderWith({
+      'cut.gz': packed.subarray(0, -9),
+      'long.gz': Buffer.concat(Array(400).fill(bomb)),
+    });
+    expect(await shell(folder, 'z --index cut.gz')).toMatchObject({
+      code: 1,
+      stderr: 'quickflate: cut.gz: unexpected end of file\n',
+    });
+    const started = temporaryFileIn(folder);
+    const { child, result } = start(folder, 'eval "exec $Z --index long.gz"');
+    await started;
+    child.kill('SIGINT');
+    expect((await result).signal).toBe('SIGINT');
+    expect(namesIn(folder)).toEqual(['cut.gz', 'long.gz']);
+  });
+
+  test.each([
+    ['an indexed file', packed, 'z --index a.gz && z -d PART a.gz'],
+    ['a file without an index', packed, 'z -d PART a.gz'],
+    ['BGZF', bgzf, 'z -d PART a.gz'],
+    ['indexed BGZF', bgzf, 'z --index a.gz && z -d PART a.gz'],
+    ['standard input', packed, 'z -d PART < a.gz'],
+  ])('-d prints a part of %s, and keeps the input', async (_, file, script) => {
+    for (const [flags, from, to] of [
+      ['--offset 2000000 --length 300000', 2_000_000, 2_300_000],
+      ['--length 5', 0, 5],
+      ['--offset 3000000', 3_000_000, undefined],
+      ['--offset 99999999 --length 1', 0, 0],
+    ]) {
+      const folder = folderWith({ 'a.gz': file });
+      const { code, stdout, stderr } = await shell(folder, script.replace('PART', flags));
+      expect([code, digest(stdout), stderr]).toEqual([0, digest(plain.subarray(from, to)), '']);
+      expect(namesIn(folder).filter((name) => !name.endsWith('.gzi'))).toEqual(['a.gz']);
+    }
+  });
+
+  test('a bad index fails a part, and is passed over for the whole', async () => {
+    const index = await buildIndex(packed);
+    const window = 32 + 24 + 24 + index.readUInt32BE(32 + 24 + 20) + 24;
+    // The last window is found on opening, and the one before it only on the way there.
+    for (const damaged of [
+      index.subarray(0, -1),
+      Buffer.from(index).fill(7, window + 99, window + 199),
+      Buffer.from(index).fill(7, 199, 299),
+    ]) {
+      const folder = folderWith({ 'a.gz': packed, 'a.gzi': damaged });
+      expect(await shell(folder, 'z -d --offset 9 a.gz')).toMatchObject({
+        code: 1,
+        stderr: expect.stringContaining('The index a.gzi'),
+      });
+      expect(await shell(folder, 'z -d -p 2 a.gz')).toMatchObject({ code: 0, stderr: '' });
+      expect(digest(contentOf(folder, 'a'))).toBe(digest(plain));
+    }
+  });
+
+  test('-d does the same on threads as on one', async () => {
+    const [, , , third] = memberOffsets(bgzf);
+    const hidden = Buffer.concat([packed, Buffer.from('\0garbage')]);
+    const files = [
+      { 'a.gz': bgzf },
+      { 'a.gz': Buffer.concat([bgzf, Buffer.from('garbage')]) },
+      { 'a.gz': bgzf.subarray(0, 500_000) },
+      { 'a.gz': Buffer.from(bgzf).fill(9, third + 16, third + 18) },
+      { 'a.gz': Buffer.from(bgzf).fill(9, third - 8, third - 7) },
+      { 'a.gz': packed, 'a.gzi': await buildIndex(packed) },
+      { 'a.gz': hidden, 'a.gzi': await buildIndex(hidden) },
+    ];
+    for (const contents of files) {
+      const outcomeOn = async (threads) => {
+        const { stdout, ...rest } = await shell(folderWith(contents), `z -dc -p ${threads} a.gz`);
+        return { ...rest, stdout: digest(stdout) };
+      };
+      expect(await outcomeOn(2)).toEqual(await outcomeOn(1));
+    }
+  });
+
+  test.each([
+    ['--bgzf --rsyncable a', '--rsyncable'],
+    ['--bgzf -N a', '--name'],
+    ['--bgzf --format raw a', '--format raw'],
+    ['--bgzf --index -c a', 'needs a file'],
+    ['--index -d a', '--decompress'],
+    ['--index < a', 'only a named, regular file'],
+    ['--offset 1 a', 'need --decompress'],
+    ['-d --length -1 a', '--length must be'],
+  ])('refuses %s', async (flags, reason) => {
+    const folder = folderWith({ a: packed });
+    expect(await shell(folder, `z ${flags}`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(reason),
+    });
+    expect(namesIn(folder)).toEqual(['a']);
+  });
+});

@@ -1,0 +1,115 @@
+import path from 'node:path';
+import core from 'node:zlib';
+import { buildIndex, openGzip } from 'quickflate/seek';
+import { describe, expect, test } from 'vitest';
+import { folderWith } from '../support/command';
+import { digest, noise, Random, text } from '../support/data';
+import { bgzfOf, drain } from '../support/gzip-files';
+
+const BAD = { code: 'ERR_QUICKFLATE_BAD_INDEX' };
+const SPACING = { spacing: 40_000 };
+const plain = text(400_000);
+const gzip = (data) => core.gzipSync(data, { memLevel: 5 });
+
+describe.each([
+  ['gzip', gzip, 'a.gzi'],
+  ['BGZF', bgzfOf, 'a.gz.gzi'],
+])('the index of %s', async (_, pack, indexName) => {
+  const packed = pack(plain);
+  const index = await buildIndex(packed, SPACING);
+
+  test('is found beside the file, and named when it does not fit', async () => {
+    const open = (file) =>
+      openGzip(path.join(folderWith({ 'a.gz': file, [indexName]: index }), 'a.gz'));
+    await (await open(packed)).close();
+    const others = [
+      pack(text(400_000, 2)),
+      pack(Buffer.concat([plain, text(99_999)])),
+      Buffer.concat([packed, pack(text(9))]),
+      packed.subarray(0, -40),
+      packed.subarray(0, 999),
+      gzip(text(9)),
+      Buffer.alloc(0),
+    ];
+    for (const [i, other] of others.entries()) {
+      await expect(open(other), `file ${i}`).rejects.toMatchObject({
+        ...BAD,
+        message: expect.stringContaining(indexName),
+      });
+    }
+  });
+
+  test('is refused when it is cut short', async () => {
+    const lengths = [...Array(70).keys(), index.length >> 1, index.length - 8, index.length - 1];
+    for (const length of lengths) {
+      await expect(
+        openGzip(packed, { index: index.subarray(0, length) }),
+        `${length}`,
+      ).rejects.toMatchObject(BAD);
+    }
+  });
+
+  /** Where its numbers are, which is where damage does the most. */
+  function numberOffsets() {
+    if (pack === bgzfOf) return [...index.keys()];
+    const offsets = [...Array(32).keys()];
+    for (
+      let at = 32;
+      at < index.length;
+      at += 24 + (at + 24 < index.length ? index.readUInt32BE(at + 20) : 0)
+    ) {
+      offsets.push(...Array.from({ length: 24 }, (_, i) => at + i));
+    }
+    return offsets.filter((at) => at < index.length);
+  }
+
+  test('with any damage, gives its own error or the right bytes', async () => {
+    const offsets = numberOffsets();
+    const rounds = Number(process.env.INDEX_FUZZ_ROUNDS ?? 600);
+    let refused = 0;
+    for (let seed = 0; seed < rounds; seed++) {
+      const random = new Random(seed);
+      const damaged = Buffer.from(index);
+      for (let count = random.pick([1, 1, 1, 5]); count > 0; count--) {
+        const at = random.below(5) === 0 ? random.below(index.length) : random.pick(offsets);
+        damaged[at] = random.pick([damaged[at] ^ (1 << random.below(8)), 0, 0xff]);
+      }
+      const file = await openGzip(packed, { index: damaged }).catch((error) => ({ error }));
+      const { bytes = Buffer.alloc(0), error } = file.error
+        ? file
+        : await drain(file.createReadStream({ threads: 1 + (seed % 2) }));
+      expect(digest(bytes), `seed ${seed}`).toBe(
+        digest(error ? plain.subarray(0, bytes.length) : plain),
+      );
+      if (error) expect(error, `seed ${seed}`).toMatchObject(BAD);
+      if (error) refused++;
+      if (file.error) continue;
+      // From the middle of a member, only BGZF is always checked.
+      const at = random.below(plain.length);
+      const part = await file.read(at, 99).catch((error) => expect(error).toMatchObject(BAD));
+      if (pack === bgzfOf && Buffer.isBuffer(part))
+        expect(part, `seed ${seed}`).toEqual(plain.subarray(at, at + 99));
+    }
+    expect(refused).toBeGreaterThan(rounds / 2);
+  });
+});
+
+test('a change between two points shows in the checksum, on any number of threads', async () => {
+  const data = noise(900_000);
+  const packed = core.gzipSync(data, { level: 0 });
+  const index = await buildIndex(packed, { spacing: 200_000 });
+  packed[packed.indexOf(data.subarray(300_000, 300_016))] ^= 1;
+  const file = await openGzip(packed, { index });
+  const outcomes = [];
+  for (const threads of [1, 2, 3]) {
+    const { bytes, error } = await drain(file.createReadStream({ threads }));
+    outcomes.push([bytes.length, error?.cause.message]);
+  }
+  expect(outcomes).toEqual(Array(3).fill([outcomes[0][0], 'incorrect data check']));
+});
+
+test("a window that is another's is found at its point", async () => {
+  const [packed, other] = [1, 2].map((seed) => core.gzipSync(noise(400_000, seed), { level: 0 }));
+  const file = await openGzip(packed, { index: await buildIndex(other, SPACING) });
+  await expect(file.read(0, 200_000)).rejects.toThrow(/options.index.*not as it should be/);
+});
