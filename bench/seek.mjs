@@ -6,6 +6,8 @@ import os from 'node:os';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
+import v8 from 'node:v8';
+import vm from 'node:vm';
 import core from 'node:zlib';
 import zlib from 'quickflate';
 import { buildIndex, openGzip } from 'quickflate/seek';
@@ -20,6 +22,10 @@ const FLAGS = {
 };
 const COMMAND = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const READ_SIZE = 4096;
+
+// The large results of one turn would otherwise weigh on the next.
+v8.setFlagsFromString('--expose-gc');
+const collectGarbage = vm.runInNewContext('gc');
 
 const { flags, pick } = readArguments('bench:seek', ABOUT, FLAGS);
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'quickflate-bench-'));
@@ -109,6 +115,7 @@ const ROWS = [
 
 /** In milliseconds. Quick work is repeated. */
 async function time(work) {
+  collectGarbage();
   const start = performance.now();
   let runs = 0;
   do {

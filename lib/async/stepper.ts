@@ -8,6 +8,8 @@ import { StepKind, type Task } from './scheduler';
 
 export class Stepper extends Job {
   declare readonly session: Session<Task>;
+  /** Whether the last run ended only because its budget was used up. */
+  isPaused = false;
   private budget = 0;
   private waiting: { resolve(consumed: number): void; reject(error: Error): void } | undefined;
 
@@ -37,7 +39,8 @@ export class Stepper extends Job {
   }
 
   protected afterStep(): void {
-    if (this.hasMoreToDo && this.outputBudget() > 0) this.scheduleStep(this.place);
+    this.isPaused = this.hasMoreToDo;
+    if (this.isPaused && this.outputBudget() > 0) this.scheduleStep(this.place);
     else this.waiting?.resolve(this.offset);
   }
 

@@ -46,9 +46,6 @@ function* outcomeOf(session: Session, flush: Flush, unread: number): Generator<U
   if (error) throw error;
 }
 
-const goesOn = ({ status }: Session, unread: number): boolean =>
-  status === Status.OutputFull || (status === Status.NeedInput && unread > 0);
-
 function* transformSync(settings: Settings, source: Iterable<Batch>): Generator<Uint8Array[]> {
   const session = new Session(settings, UNLIMITED);
   function* feed(chunk: Uint8Array, flush: Flush): Generator<Uint8Array[]> {
@@ -57,7 +54,7 @@ function* transformSync(settings: Settings, source: Iterable<Batch>): Generator<
       session.run(chunk, at, chunk.length - at, flush, BATCH_SIZE, true);
       at += session.consumed;
       yield* outcomeOf(session, flush, chunk.length - at);
-    } while (goesOn(session, chunk.length - at));
+    } while (session.status === Status.OutputFull);
   }
   session.openForLong();
   try {
@@ -80,7 +77,7 @@ async function* transform(
       signal?.throwIfAborted();
       rest = rest.subarray(await stepper.run(rest, flush, BATCH_SIZE));
       yield* outcomeOf(stepper.session, flush, rest.length);
-    } while (goesOn(stepper.session, rest.length));
+    } while (stepper.isPaused);
   }
   try {
     signal?.throwIfAborted();

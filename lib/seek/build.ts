@@ -109,7 +109,7 @@ class PointFinder {
       session.output.skip(Math.max(session.output.length - WINDOW_SIZE, 0));
       this.window = lastWindowOf(this.window, session.output.take());
       if (session.status === Status.BlockEnd) this.notePoint();
-    } while (session.status === Status.OutputFull || session.status === Status.BlockEnd);
+    } while (stepper.isPaused || session.status === Status.BlockEnd);
     return rest.length === 0;
   }
 

@@ -24,20 +24,23 @@ export interface Reader extends RangeSource {
 
 export function readerOf(source: RangeSource): Reader {
   const size = integer(source.size, 'source.size', 0, UNLIMITED);
-  async function read(position: number, length: number): Promise<Uint8Array> {
+  async function readSome(position: number, length: number): Promise<Uint8Array> {
     const part: unknown = await source.read(position, length);
     if (!types.isUint8Array(part)) throw invalidType('source.read()', 'a Uint8Array', part);
-    if (part.length === length) return part;
-    if (part.length === 0 || part.length > length) {
-      throw invalidState(
-        `the source gave ${part.length} bytes for ${length} at ${position} of ${size}`,
-      );
+    if (part.length > 0 && part.length <= length) return part;
+    throw invalidState(
+      `the source gave ${part.length} bytes for ${length} at ${position} of ${size}`,
+    );
+  }
+  async function read(position: number, length: number): Promise<Uint8Array> {
+    const parts = [];
+    for (let got = 0; got < length;) {
+      const part = await readSome(position + got, length - got);
+      if (part.length === length) return part;
+      parts.push(part);
+      got += part.length;
     }
-    // The source may use its memory again for the next read.
-    return Buffer.concat([
-      new Uint8Array(part),
-      await read(position + part.length, length - part.length),
-    ]);
+    return Buffer.concat(parts);
   }
   return { size, read };
 }

@@ -132,8 +132,7 @@ export class Span {
     const isAtEnd = this.input === inputEnd;
     const error = session.errorAfter(isAtEnd && !last ? Flush.Finish : Flush.None, 0);
     if (error) throw mismatch(this.index, error);
-    const { status } = session;
-    const hasStopped = status !== Status.OutputFull && (isAtEnd || consumed < input.length);
+    const hasStopped = !stepper.isPaused && (isAtEnd || consumed < input.length);
     if (hasStopped || this.output > this.end) this.checkEnd(isAtEnd);
   }
 

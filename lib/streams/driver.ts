@@ -144,12 +144,11 @@ export class StreamDriver extends Job {
 
   protected override get maxStepLength(): number {
     const paced = super.maxStepLength;
-    return this.sharers > 1 ? paced : this.portions.stepLength(paced);
+    return this.takesLongSteps ? paced : this.portions.stepLength(paced);
   }
 
   protected outputBudget(): number {
-    const isShared = this.sharers > 1 && !this.settings.needsCoreSteps;
-    return isShared ? this.sharers * SHARED_STEP_OUTPUT : this.portions.outputBudget;
+    return this.takesLongSteps ? this.sharers * SHARED_STEP_OUTPUT : this.portions.outputBudget;
   }
 
   protected override prepareStep(): void {
@@ -226,6 +225,11 @@ export class StreamDriver extends Job {
     this.callback = undefined;
     this.stream.destroy(error);
     if ('code' in error && error.code === 'ERR_TRAILING_JUNK_AFTER_STREAM_END') callback?.(error);
+  }
+
+  /** What a reader gets before the limit is hit depends on the steps, which must then be as usual. */
+  private get takesLongSteps(): boolean {
+    return this.sharers > 1 && !this.settings.needsCoreSteps && this.settings.maxOutputLength === 0;
   }
 
   private skip(callback: TransformCallback): void {

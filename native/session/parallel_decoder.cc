@@ -74,14 +74,16 @@ bool ParallelDecoder::run(const Settings& settings, Io& io) {
   const size_t threads = std::min(crew_->size(), batch->items.size() / kMembersPerThread);
   if (threads < 2) return false;
 
-  std::vector<std::shared_ptr<Worker>> workers(threads);
-  for (auto& worker : workers) worker = std::make_shared<Worker>(batch, threads);
+  std::vector<std::shared_ptr<Worker>> workers;
+  workers.reserve(threads);
   try {
-    for (const auto& worker : workers) crew_->add(worker, false);
+    while (workers.size() < threads) {
+      auto worker = std::make_shared<Worker>(batch, threads);
+      crew_->add(worker, false);
+      workers.push_back(std::move(worker));
+    }
   } catch (const std::bad_alloc&) {
-    // None has started, and none may after this call, as they use its memory.
-    crew_->cancel();
-    throw;
+    // Those that were added may be at work in this call's memory, and so must be awaited.
   }
   for (const auto& worker : workers) crew_->await(*worker);
 

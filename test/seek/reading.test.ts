@@ -7,7 +7,7 @@ import { buildIndex, openGzip } from 'quickflate/seek';
 import { expect, test } from 'vitest';
 import { inChild } from '../support/child';
 import { folderWith, namesIn } from '../support/command';
-import { digest, KiB, MiB, Random, text } from '../support/data';
+import { digest, KiB, MiB, Random, split, text } from '../support/data';
 import { bgzfOf, drain, drawGzipFile, recordingSource } from '../support/gzip-files';
 
 const plain = text(6 * MiB);
@@ -48,6 +48,26 @@ test.each([1, 2])('spans longer than a piece are read on %i threads', async (thr
   expect(digest((await drain(file.createReadStream({ start: 9, threads }))).bytes)).toBe(
     digest(plain.subarray(9)),
   );
+});
+
+test('a step that ends with its budget, its input and a member at once is not the end', async () => {
+  // Stored, with the header and the trailer, it is just the 256 KiB that a step takes.
+  const first = plain.subarray(0, 256 * KiB - 18 - 4 * 5);
+  const blocks = split(first, 65_535).map((part, i) => {
+    const header = Buffer.of(
+      i === 3 ? 1 : 0,
+      part.length,
+      part.length >> 8,
+      ~part.length,
+      ~part.length >> 8,
+    );
+    return Buffer.concat([header, part]);
+  });
+  const frame = core.gzipSync(first);
+  const bytes = Buffer.concat([frame.subarray(0, 10), ...blocks, frame.subarray(-8), packed]);
+  const file = await openGzip(bytes, { index: await buildIndex(bytes, { spacing: 2 * MiB }) });
+  expect(digest(await file.read(0, first.length))).toBe(digest(first));
+  expect(await file.read(first.length, 9)).toEqual(plain.subarray(0, 9));
 });
 
 test('every kind of source works, and reading writes no file', async () => {
