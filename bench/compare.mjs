@@ -16,8 +16,8 @@ The peers libdeflate and isal need the packages libdeflate-dev and libisal-dev.`
 const FLAGS = {
   list: { help: 'print the names of the rows' },
   corpus: { value: 'DIR', help: 'use the files in DIR in place of the built-in data' },
-  rounds: { value: 'N', default: '8', least: 2, help: 'turns for each contender' },
-  ms: { value: 'N', default: '50', least: 1, help: 'length of a turn' },
+  rounds: { value: 'N', default: '16', least: 2, help: 'turns for each contender' },
+  ms: { value: 'N', default: '20', least: 1, help: 'length of a turn' },
   engines: { value: 'LIST', default: 'auto,zlib', help: "quickflate's engines" },
   peers: { value: 'LIST', default: '', help: `all, or some of ${PEER_NAMES.join(',')}` },
   against: { value: 'DIR', default: '', help: 'another built checkout to compare with this one' },

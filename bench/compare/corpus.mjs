@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 
 const MODULES = fileURLToPath(new URL('../../node_modules/', import.meta.url));
 const KIND_SIZE = 1024 * 1024;
-const MAX_PIECES_PER_KIND = 100;
+const MAX_PIECES_PER_KIND = 400;
 
 const filesIn = (folder) =>
   fs
@@ -46,10 +46,11 @@ function kindsIn(folder) {
   return Object.fromEntries(entries);
 }
 
+/** From all of the data. A processor would come to know a few, which flatters the fastest most. */
 function piecesOf(data, size) {
   const count = Math.floor(data.length / size);
   if (count === 0) return [data];
-  const taken = Math.min(count, MAX_PIECES_PER_KIND, Math.ceil(KIND_SIZE / 4 / size));
+  const taken = Math.min(count, MAX_PIECES_PER_KIND, Math.ceil(KIND_SIZE / size));
   const starts = Array.from({ length: taken }, (_, i) => Math.floor((i * count) / taken) * size);
   return starts.map((start) => data.subarray(start, start + size));
 }

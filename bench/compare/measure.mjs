@@ -58,7 +58,7 @@ export async function measure(job, plain, entrants, { folder, rounds, ms }) {
     for (const result of isMemory ? [] : results) {
       await load(result);
       // Long enough for the compiler and the allocator to settle.
-      const warmUp = isSlow ? 0 : await result.process.ask(`time ${3 * ms}`);
+      const warmUp = isSlow ? 0 : await result.process.ask(`time ${10 * ms}`);
       isSlow ||= warmUp > SLOW_PASS_MS;
     }
     for (let round = 0; round < (isSlow ? Math.min(rounds, FEW_ROUNDS) : rounds); round++) {
