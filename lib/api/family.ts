@@ -5,7 +5,8 @@ import { NO_BYTES } from '../base/constants';
 import { missingNewWarning, once } from '../base/runtime';
 import { defineFamilyOnCore } from '../fallback/family';
 import { Session } from '../session/session';
-import { type Mode, NativeFormat, Settings } from '../options/settings';
+import { type Mode, NativeFormat, type Settings } from '../options/settings';
+import { settingsReader } from '../options/shared-settings';
 import { MAX_SLAB_RESULT } from '../base/slab';
 import { closeHandle, initialize, ZlibStream } from '../streams/zlib-stream';
 import { runSync } from '../session/sync';
@@ -24,12 +25,6 @@ const CHUNK_TYPES = 'an instance of Buffer, TypedArray, or DataView';
 
 function named<Value extends object>(name: string, value: Value): Value {
   return Object.defineProperty(value, 'name', { value: name });
-}
-
-/** Without options, every call shares one Settings. */
-function settingsReader(mode: Mode): (options?: SyncOptions | null) => Settings {
-  let defaults: Settings | undefined;
-  return (options) => (options ? new Settings(mode, options) : (defaults ??= new Settings(mode)));
 }
 
 /** Under `register`, a one-shot result can be transferred to another thread, as a slab cannot. */

@@ -55,6 +55,13 @@ bool fitsIn(MutableBytes slab, const Output& output) {
   return output.size() <= std::min(slab.size(), kMaxSlabResult);
 }
 
+// A slab's next part is seldom in the cache, and the call would end by waiting for it.
+void prefetchResult(MutableBytes slab, Bytes input) {
+  constexpr size_t kCacheLine = 64;
+  const size_t likelySize = std::min(2 * input.size(), kKiB);
+  for (size_t i = 0; i < likelySize; i += kCacheLine) prefetchAfter(slab.data(), i);
+}
+
 // Fills in the report, and moves a small output into the slab.
 void deliver(Slot& slot, Status status, size_t consumed, const Destination& to) {
   Output& output = slot.session.output();
@@ -120,6 +127,7 @@ napi_value Environment::runAll(Call& call) {
   const MutableBytes slab = call.bytesFrom();
   const uint64_t maxOutput = call.integer(kMaxSafeInteger);
   Slot& slot = sessions_.open(settings_.read(call), maxOutput);
+  prefetchResult(slab, input);
   Bytes unread = input;
   slot.result = slot.session.run(unread, {Flush::Finish, std::numeric_limits<size_t>::max()});
   slot.consumed = input.size() - unread.size();

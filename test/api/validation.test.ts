@@ -85,3 +85,25 @@ test.each([
     message: expect.stringContaining(`options.${option}`),
   });
 });
+
+test('a call that gives a level alone is asked for every option that another is', () => {
+  const namesReadFrom = (options) => {
+    const names = new Set();
+    const get = (target, name) => (names.add(name), target[name]);
+    zlib.gzipSync('text', new Proxy(options, { get }));
+    return names;
+  };
+  expect(namesReadFrom({ level: 1 })).toEqual(namesReadFrom({ level: 1, memLevel: 8 }));
+});
+
+test('calls that give a level alone each get their own', () => {
+  const data = Buffer.from(Array.from({ length: 3000 }, (_, i) => (i * i) % 977).join());
+  const options = { level: 0 };
+  for (const level of [0, 9, -1, 1, -0, 1.9, NaN, 9, 0, -1]) {
+    options.level = level;
+    expect(zlib.gzipSync(data, options)).toEqual(zlib.gzipSync(data, { level, memLevel: 8 }));
+  }
+  for (const level of [-2, 10, 10, 2 ** 32]) {
+    expect(() => zlib.gzipSync(data, { level })).toThrow(RangeError);
+  }
+});
