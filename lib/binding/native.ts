@@ -51,8 +51,8 @@ export interface Codecs {
    */
   runAll(...args: [...Input, slab: Uint8Array, slabOffset: number, ...Job]): number;
   outcome(...args: [...Destination, handle: number]): Message;
-  /** Decodes into `target` in place of the slab, as a session's first step. */
-  runInto(input: Uint8Array, target: Uint8Array, report: Float64Array, handle: number): Message;
+  /** As `runOnce`, but decodes straight into `target`. */
+  runInto(input: Uint8Array, target: Uint8Array, report: Float64Array, ...job: Job): Message;
   take(handle: number, target: Uint8Array, offset: number, length: number): number;
   /** Drops so much of the output that waits. */
   skip(handle: number, length: number): void;

@@ -62,10 +62,10 @@ export class Session<Owner = unknown> {
       : codecs.run(input, offset, length, flush, budget, mayWait, bytes, at, report, this.handle));
   }
 
-  /** A decoder's first step. Gives how much of `target` is output; the rest may hold anything. */
+  /** Opens a decoder as `run` does. Gives how much of `target` is output; the rest may hold anything. */
   runInto(input: Uint8Array, target: Uint8Array): number {
-    this.open();
-    this.readOutcome(codecs.runInto(input, target, report, this.handle));
+    const { word, dictionary } = this.settings;
+    this.readOutcome(codecs.runInto(input, target, report, this.maxOutput, word, dictionary));
     return reported(Report.Placed);
   }
 

@@ -93,6 +93,12 @@ Slot& Environment::openSlot(Call& call) {
   return sessions_.open(settings_.read(call), maxOutput);
 }
 
+void Environment::closeIfSpent(Napi::Env env, Slot& slot, const Result& result, double* report) {
+  if (result.status != Status::End || slot.session.output().size() > 0) return;
+  report[kHandle] = kNoHandle;
+  sessions_.close(env, slot);
+}
+
 napi_value Environment::open(Call& call) {
   return Napi::Number::New(call.env(), openSlot(call).handle);
 }
@@ -115,10 +121,7 @@ napi_value Environment::runOnce(Call& call) {
   Slot& slot = openSlot(call);
   const Result result = runAndDeliver(slot, input, step, to);
   sessions_.count(slot);
-  if (result.status == Status::End && slot.session.output().size() == 0) {
-    to.report[kHandle] = kNoHandle;
-    sessions_.close(call.env(), slot);
-  }
+  closeIfSpent(call.env(), slot, result, to.report);
   return messageOf(call.env(), result);
 }
 
@@ -152,13 +155,14 @@ napi_value Environment::runInto(Call& call) {
   const Bytes input = call.bytes();
   const MutableBytes target = call.bytes();
   double* const report = call.numbers(kReportSize);
-  Slot& slot = sessions_.find(call);
+  Slot& slot = openSlot(call);
   Bytes unread = input;
   MutableBytes room = target;
   const Result result = slot.session.runInto(unread, room);
   sessions_.count(slot);
   fillReport(slot, result.status, input.size() - unread.size(), target.size() - room.size(),
              report);
+  closeIfSpent(call.env(), slot, result, report);
   return messageOf(call.env(), result);
 }
 

@@ -39,6 +39,7 @@ class Environment {
 
  private:
   Slot& openSlot(Call& call);
+  void closeIfSpent(Napi::Env env, Slot& slot, const Result& result, double* report);
 
   Engines& engines_;
   EventLoop loop_;

@@ -193,7 +193,7 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
         [codecs.runAll, () => [...range(bytes()), slab, below(slab.length), ...job()]],
         [codecs.outcome, () => [...destination(), handle()]],
         ...Array(5).fill([codecs.run, () => [...step(), ...destination(), handle()]]),
-        [codecs.runInto, () => [bytes(), pick([slab, new Uint8Array(below(9))]), report, handle()]],
+        [codecs.runInto, () => [bytes(), pick([slab, new Uint8Array(below(9))]), report, ...job()]],
         [codecs.submit, () => [...step(), handle()]],
         [codecs.dispatch, () => []],
         ...Array(3).fill([codecs.collect, destination]),
