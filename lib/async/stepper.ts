@@ -30,7 +30,8 @@ export class Stepper extends Job {
       this.waiting = { resolve, reject };
       this.budget = budget;
       this.setInput(input, flush);
-      this.scheduleStep(this.place);
+      // The way to the pool would take far longer than the step.
+      this.scheduleStep(input.length > 1 ? this.place : StepKind.Anywhere);
     });
   }
 

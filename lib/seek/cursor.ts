@@ -13,7 +13,7 @@ import { dataError, mismatch, Span } from './span';
 /** A span of the usual size is one piece, and so is checked before any of it is handed out. */
 const LARGEST_PIECE = 2 * MiB;
 const SMALLEST_PIECE = 32 * KiB;
-/** How far each thread may be ahead in a long span. */
+/** How far each thread may be ahead. */
 const PIECES_PER_THREAD = 8;
 
 interface Piece {
@@ -96,11 +96,13 @@ export class Cursor {
   private planUpTo(until: number): void {
     const { pieces, spans, threads } = this;
     const mostPieces = threads === 1 ? 1 : threads * PIECES_PER_THREAD;
+    // A span spends about half its time being fetched and handed out, and not on a thread.
+    const mostSpans = threads === 1 ? 1 : 2 * threads;
     while (this.planned < until && pieces.length < mostPieces) {
       const start = this.planned;
       let span = spans.at(-1);
       if (!span || start === span.end) {
-        if (spans.length >= threads) return;
+        if (spans.length >= mostSpans) return;
         const steps = threads > 1 ? StepKind.Pool : StepKind.Anywhere;
         spans.push((span = new Span(this.reader, this.index, start, until, steps)));
       }

@@ -12,7 +12,7 @@ export interface ReadStreamOptions {
   start?: number | undefined;
   /** The last byte, as in `fs.createReadStream`. */
   end?: number | undefined;
-  /** How many spans are decoded at a time. The default is 1. */
+  /** How many threads to keep busy. The default is 1. */
   threads?: number | undefined;
 }
 
