@@ -41,6 +41,12 @@ test('level 1 finds the short matches in data that has many long ones', () => {
   expectNearCore(changelog(), [1], 1.01);
 });
 
+test('the quick levels find far sources where the nearest give only short matches', () => {
+  let [shorter, word] = ['a', 'ab'];
+  while (word.length < SIZE) [shorter, word] = [word, word + shorter];
+  expectNearCore(Buffer.from(word), [1, 2, 3], 1.3);
+});
+
 // As in a PNG, each byte is the difference from the pixel before: mostly zero.
 test('the filtered rows of a diagonal gradient find the row above', () => {
   const slopes = [0.113, 0.071, 0.167, 0];

@@ -38,6 +38,7 @@ void Planner::startAfresh(const Plan& first) {
   plan_ = first;
   recent_ = overall_ = deepened_ = {};
   age_ = triplesDue_ = leapsDue_ = bytesPerMatch_ = usualPrice_ = 0;
+  priceToBeat_ = UINT32_MAX;
   interval_ = kBatch;
   depthDue_ = level_.isThorough() ? 0 : kBatch;
   isSettled_ = level_.depth == 0;
@@ -129,8 +130,11 @@ void Planner::judgeLeaps(const Tally& tally, bool hadHistory) {
   const uint32_t above = age_ < kYouth ? kYoungAbove : level_.leapsAbove;
   const uint32_t literals = tally.bytes - tally.covered;
   const uint32_t bytesPerStep = tally.bytes / (tally.matches + literals / 4 + 1);
+  const bool hasFewLiterals = 8 * literals <= tally.bytes;
+  const uint32_t price = tally.price / kBit * kKiB / tally.bytes;
   if (leaps_) {
-    leaps_ = 4 * bytesPerStep > 3 * above && 8 * literals <= tally.bytes;
+    const bool pays = price <= std::exchange(priceToBeat_, UINT32_MAX);
+    leaps_ = pays && hasFewLiterals && 4 * bytesPerStep > 3 * above;
     if (!leaps_) leapsDue_ = 4 * age_ + 16 * kKiB;
     return;
   }
@@ -140,6 +144,13 @@ void Planner::judgeLeaps(const Tally& tally, bool hadHistory) {
                             overall_.shareOf(overall_.savedUpToSeven) < kMostLoss);
   // A stream's first bytes have had nothing to match.
   leaps_ = age_ >= leapsDue_ && losesLittle && bytesPerStep > (hadHistory ? above : above / 4);
+  // The nearest source may be why matches are short, which a level without depth cannot see. If
+  // leaps would miss no match, a young stream tries them, and they must halve the price.
+  const bool mayTry = level_.depth == 0 && age_ < kYouth && leapsDue_ == 0;
+  if (!leaps_ && mayTry && tally.savedUpToSeven == 0 && hasFewLiterals) {
+    leaps_ = true;
+    priceToBeat_ = price / 2;
+  }
 }
 
 // What the deeper search saves shows how poor the sources were. The long keys are the first remedy,

@@ -55,6 +55,8 @@ class Planner {
   // That has found little, so a sparser search may do.
   bool isSettled_ = false;
   uint32_t usualPrice_ = 0;
+  // In bits for each KiB, during a trial of leaps.
+  uint32_t priceToBeat_ = UINT32_MAX;
   bool hasDrifted_ = false;
 };
 
