@@ -113,7 +113,7 @@ const ROWS = [
   ),
 ];
 
-/** In milliseconds. Quick work is repeated. */
+/** In milliseconds. Only quick work is repeated, as large results would pile up. */
 async function time(work) {
   collectGarbage();
   const start = performance.now();
@@ -121,7 +121,7 @@ async function time(work) {
   do {
     await work();
     runs++;
-  } while (performance.now() - start < 200);
+  } while (performance.now() - start < 50);
   return (performance.now() - start) / runs;
 }
 
@@ -137,6 +137,8 @@ console.log(
 console.log('| Work | Ours | The other | Speed |\n|---|---:|---:|---:|');
 for (const { name, floor, ours, other } of pick(ROWS)) {
   const samples = [[], []];
+  // Memory that the machine has never touched is far slower to fault in.
+  await time(ours);
   for (let round = 0; round < flags.rounds; round++) {
     for (const [i, work] of [ours, other].entries()) samples[i].push(await time(work));
   }
