@@ -47,6 +47,19 @@ test('the quick levels find far sources where the nearest give only short matche
   expectNearCore(Buffer.from(word), [1, 2, 3], 1.3);
 });
 
+// As in a program, whose tables come before its code.
+test.each([
+  ['long records', (random) => Buffer.concat([noise(20, 1), noise(4, random.below(1e6))])],
+  ['few letters', (random) => Buffer.from(noise(24, random.below(1e6)).map((byte) => byte % 6))],
+])('a key that suited %s gives way when short matches follow', (_, record) => {
+  const random = new Random(3);
+  const words = Array.from({ length: 400 }, (_, i) => noise(4, i));
+  const instruction = () => Buffer.concat([random.pick(words), noise(2, random.below(1e6))]);
+  const tables = Array.from({ length: 1300 }, () => record(random));
+  const code = Array.from({ length: 40_000 }, instruction);
+  expectNearCore(Buffer.concat([...tables, ...code]), [4, 6, 7], 1.08);
+});
+
 // As in a PNG, each byte is the difference from the pixel before: mostly zero.
 test('the filtered rows of a diagonal gradient find the row above', () => {
   const slopes = [0.113, 0.071, 0.167, 0];

@@ -1,5 +1,7 @@
 #include "fast/deflate/tokenizer.h"
 
+#include <numeric>
+
 #include "fast/deflate/kernels.h"
 #include "fast/deflate/limits.h"
 
@@ -52,6 +54,10 @@ void Tokenizer::learn(const SymbolCounts& counts, const Estimate& estimate, uint
   if (strategy_ == kFixed) return;
   costs_.literal = estimate.literalCost;
   costs_.followDistances(counts);
+  // Where literals are many and dear, the shortest matches save more than their sources lose.
+  constexpr uint32_t kDearLiteral = 13 * kBit / 2;
+  const uint32_t literals = std::reduce(counts.begin(), counts.begin() + kEndOfBlock);
+  if (costs_.literal > kDearLiteral && 4 * literals > span) planner_.useShortestKey();
 }
 
 Tokenizer::Parsed Tokenizer::run(Workspace& workspace, const Segment& segment, Token* first) {

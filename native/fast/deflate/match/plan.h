@@ -15,6 +15,8 @@ constexpr uint32_t kBatch = 4 * kKiB;
 constexpr uint32_t kLongestBatch = 2 * kBatch;
 // The indexer takes up to this many cells at a time.
 constexpr uint32_t kLongestChunk = 1024;
+// Of the main table.
+constexpr uint32_t kShortestKey = 4;
 constexpr uint32_t kLongestKey = 16;
 constexpr uint32_t kLeapKey = 12;
 
@@ -27,7 +29,7 @@ struct Plan {
   // One position is taken from each cell of this many: a power of two.
   uint32_t stride = 1;
   // Zero where a table rests.
-  std::array<uint32_t, kTables> keyLengths = {0, 4, 0, 0};
+  std::array<uint32_t, kTables> keyLengths = {0, kShortestKey, 0, 0};
   // After so many cells the indexer looks for a long match to pass over. At least 32.
   uint32_t chunk = kLongestChunk;
   // Also the candidates that most likely lie inside another's match.

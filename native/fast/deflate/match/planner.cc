@@ -10,7 +10,8 @@ namespace {
 // A fresh start may index the window anew, but while it waits, a plan may not fit the data.
 constexpr uint32_t kLeastPatience = 128 * kKiB;
 constexpr uint32_t kMostPatience = 256 * kKiB;
-// Trials and verdicts come ever more seldom, but no further apart than these.
+// Trials and verdicts come ever more seldom, within these bounds.
+constexpr uint32_t kLeastRest = 16 * kKiB;
 constexpr uint32_t kLongestRest = 256 * kKiB;
 constexpr uint32_t kLongestInterval = 32 * kKiB;
 // Up to this age, the window is too empty to tell how the data will match.
@@ -30,12 +31,14 @@ uint32_t longKeyFor(const Tally& tally, uint32_t mainKey) {
 void Planner::start(const Level& level) {
   level_ = level;
   patience_ = kLeastPatience;
+  keyRest_ = kLeastRest;
   age_ = 0;
 }
 
 void Planner::startAfresh(const Plan& first) {
   if (age_ >= patience_) patience_ = std::min(2 * patience_, kMostPatience);
   plan_ = first;
+  firstKey_ = first.keyLengths[kMainKeys];
   recent_ = overall_ = deepened_ = {};
   age_ = triplesDue_ = leapsDue_ = bytesPerMatch_ = usualPrice_ = 0;
   priceToBeat_ = UINT32_MAX;
@@ -46,13 +49,20 @@ void Planner::startAfresh(const Plan& first) {
   hasMatches_ = true;
 }
 
+void Planner::useShortestKey() {
+  if (!hasLongerKey()) plan_.keyLengths[kMainKeys] = kShortestKey;
+  firstKey_ = kShortestKey;
+}
+
 // Data may also change without changing its price.
 bool Planner::wantsFreshStart() const { return age_ >= (hasDrifted_ ? 1 : 32) * patience_; }
 
 bool Planner::triesTriples() const {
-  return level_.tripleGain != kNever && plan_.keyLengths[kTriples] == 0 && plan_.stride == 1 &&
-         age_ >= triplesDue_;
+  return level_.tripleGain != kNever && plan_.keyLengths[kTriples] == 0 &&
+         (plan_.stride == 1 || hasLongerKey()) && age_ >= triplesDue_;
 }
+
+bool Planner::hasLongerKey() const { return plan_.keyLengths[kMainKeys] > firstKey_; }
 
 bool Planner::mayDeepen() const {
   return level_.depth > 0 && plan_.stride == 1 && (hasMatches_ || plan_.depth > 0);
@@ -74,6 +84,7 @@ Plan Planner::next() const {
   if (triesTriples()) {
     plan.size = (age_ == 0 ? 1 : 4) * kShortestTrial;
     plan.keyLengths[kTriples] = kMinMatch;
+    plan.stride = 1;
     plan.depth = 0;
   } else if (triesDepth()) {
     const uint32_t units = kTriedMatches * bytesPerMatch_ / kShortestTrial;
@@ -93,17 +104,7 @@ void Planner::observe(const Tally& tally, bool hadHistory) {
   const bool triedTriples = triesTriples();
   const bool wasDeepened = plan_.depth > 0 || triesDepth();
   age_ += tally.bytes;
-  if (triedTriples) {
-    if (tally.shareOf(tally.savedByThree) > level_.tripleGain)
-      plan_.keyLengths[kTriples] = kMinMatch;
-    // What repeats from its first bytes on has many sources at once.
-    if (age_ == tally.bytes && 4 * tally.covered > 3 * tally.bytes) {
-      depthDue_ = 0;
-      bytesPerMatch_ = tally.bytes / (tally.matches + 1);
-    }
-    triplesDue_ = age_ + std::clamp<uint32_t>(3 * age_, 16 * kKiB, kLongestRest);
-    return;
-  }
+  if (triedTriples) return judgeTriples(tally);
   if (wasDeepened) {
     deepened_ += tally;
     judgeDepth();
@@ -120,6 +121,32 @@ void Planner::observe(const Tally& tally, bool hadHistory) {
   judgeKeys();
   recent_ = {};
   interval_ = std::min(2 * interval_, kLongestInterval);
+}
+
+// Their trial also shows the short matches that a longer main key no longer finds.
+void Planner::judgeTriples(const Tally& tally) {
+  if (tally.shareOf(tally.savedByThree) > level_.tripleGain) {
+    plan_.keyLengths[kTriples] = kMinMatch;
+    plan_.stride = 1;
+  }
+  // So short a batch shows a loss only roughly.
+  constexpr uint32_t kTrialError = 4;
+  const bool missesSeven = plan_.keyLengths[kMainKeys] > 7;
+  const uint32_t missed = missesSeven ? tally.savedUpToSeven : tally.savedUpToFive;
+  if (hasLongerKey() && tally.shareOf(missed - tally.savedByThree) > kTrialError * level_.keyLoss) {
+    plan_.keyLengths[kMainKeys] = firstKey_;
+    plan_.stride = 1;
+    recent_ = overall_ = {};
+    // Each change of key indexes the window anew.
+    keyRest_ = std::min(2 * keyRest_, kLongestRest);
+  }
+  // What repeats from its first bytes on has many sources at once.
+  if (age_ == tally.bytes && 4 * tally.covered > 3 * tally.bytes) {
+    depthDue_ = 0;
+    bytesPerMatch_ = tally.bytes / (tally.matches + 1);
+  }
+  triplesDue_ =
+      age_ + (hasLongerKey() ? keyRest_ : std::clamp<uint32_t>(3 * age_, kLeastRest, kLongestRest));
 }
 
 // Leaps miss short matches, and take long over literals.
@@ -189,7 +216,7 @@ void Planner::judgeKeys() {
   uint32_t& main = plan_.keyLengths[kMainKeys];
   uint32_t& longer = plan_.keyLengths[kLongKeys];
   if (2 * recent_.shareOf(recent_.savedByThree) < level_.tripleGain) triples = 0;
-  // Only a fresh start shortens a key, so one stretch must not decide.
+  // A key is seldom shortened again, so one stretch must not decide.
   constexpr uint32_t kEnoughMatches = 200;
   const auto lossOf = [this](uint32_t Tally::*saved) {
     return std::max(recent_.shareOf(recent_.*saved - recent_.savedByThree),
@@ -199,6 +226,7 @@ void Planner::judgeKeys() {
     if (2 * lossOf(&Tally::savedUpToFive) < level_.keyLoss) main = std::max(main, 6U);
     if (lossOf(&Tally::savedUpToSeven) < level_.keyLoss) main = std::max(main, 8U);
   }
+  if (hasLongerKey()) triplesDue_ = std::min(triplesDue_, age_ + keyRest_);
   // With no match longer than a main key, the long ones have found nothing.
   if (recent_.covered <= 4 * recent_.matches) longer = 0;
   if (longer > 0) longer = std::max(longer, longKeyFor(recent_, main));

@@ -16,6 +16,8 @@ class Planner {
   // Call before the first batch, and whenever it is wanted.
   void startAfresh(const Plan& first);
   [[nodiscard]] bool wantsFreshStart() const;
+  // In place of the main key of the last fresh start.
+  void useShortestKey();
 
   [[nodiscard]] Plan next() const;
   // Call with what came of `next()`, and whether the window held anything before that batch.
@@ -23,20 +25,25 @@ class Planner {
 
  private:
   [[nodiscard]] bool triesTriples() const;
+  [[nodiscard]] bool hasLongerKey() const;
   [[nodiscard]] bool mayDeepen() const;
   [[nodiscard]] bool triesDepth() const;
   void judgeLeaps(const Tally& tally, bool hadHistory);
   void judgeDepth();
   void judgeKeys();
+  void judgeTriples(const Tally& tally);
   void judgeStride();
   void judgeDrift();
 
   Level level_ = {};
   // The least age for a fresh start.
   uint32_t patience_ = 0;
+  // How long a longer main key goes unquestioned.
+  uint32_t keyRest_ = 0;
 
   // The rest count from the last fresh start, and ages are in bytes.
   Plan plan_;
+  uint32_t firstKey_ = 0;
   uint32_t age_ = 0;
   uint32_t triplesDue_ = 0;
   uint32_t depthDue_ = 0;
