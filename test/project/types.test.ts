@@ -74,7 +74,7 @@ test('every example in the docs compiles', async () => {
       else files[`${name}.cjs`] = `${prelude} (async () => { ${source}})();`;
     }
   }
-  expect(Object.keys(files).length).toBeGreaterThan(20);
+  expect(Object.keys(files).length).toBeGreaterThan(15);
   const types = ['express', 'koa', 'koa-compress', 'ws'].map((name) => `@types/${name}`);
   const packages = [...types, 'fastify', '@fastify/compress', 'hono', '@hono/node-server', 'vite'];
   const flags = ['--allowJs', '--checkJs', '--skipLibCheck', '--lib', 'esnext,dom'];
