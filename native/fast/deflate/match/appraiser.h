@@ -5,14 +5,14 @@
 
 namespace quickflate::fast {
 
-// Of the first `count` of `lists.steps`, for a parse from `position`.
+// Of the first `count` of `lists.steps`.
 template <class Lanes>
-QF_INLINE Tally appraise(const Batch& batch, ParseLists& lists, uint32_t count, uint32_t position) {
+QF_INLINE Tally appraise(const Batch& batch, ParseLists& lists, uint32_t count) {
   QF_TIMED("encode: appraise");
   fillLanes<Lanes>(&lists.steps[count], kMaxLanes, 0);
   const Lanes literal = batch.costs.literal;
   const Lanes size = batch.size;
-  Lanes earlierEnds = position;
+  Lanes earlierEnds = batch.entry;
   Lanes covered = 0;
   Lanes price = 0;
   Lanes byThree = 0;
@@ -34,7 +34,7 @@ QF_INLINE Tally appraise(const Batch& batch, ParseLists& lists, uint32_t count, 
     upToSeven = upToSeven + savings.butWhere(Lanes(7).isBelow(lengths), 0);
     earlierEnds = ends;
   }
-  const uint32_t literals = batch.size - std::min(batch.size, position + sumOf(covered));
+  const uint32_t literals = batch.size - std::min(batch.size, batch.entry + sumOf(covered));
   return {
       .bytes = batch.size,
       .matches = count,

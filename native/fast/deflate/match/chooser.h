@@ -17,18 +17,20 @@ namespace quickflate::fast {
 template <class Cpu, size_t Followers>
 class MatchChooser {
  public:
-  QF_INLINE MatchChooser(const Batch& batch, ParseLists& lists, uint32_t count)
-      : batch_(batch), lists_(lists), count_(count), rows_((count + kBlock - 1) / kBlock * 4) {}
+  QF_INLINE MatchChooser(const Batch& batch, const ParseJob& job, uint32_t count)
+      : batch_(batch),
+        lists_(*job.lists),
+        count_(count),
+        rows_((count + kBlock - 1) / kBlock * 4) {}
 
-  // Keeps those of `lists.steps` and `lists.distances` that a parse from `position` takes, and
-  // returns how many. They may overlap, but each goes on for the shortest match after the last
-  // one's end.
-  QF_INLINE uint32_t run(uint32_t position) {
+  // Keeps those of `lists.steps` and `lists.distances` that the parse takes, and returns how many.
+  // They may overlap, but each goes on for the shortest match after the last one's end.
+  QF_INLINE uint32_t run() {
     QF_TIMED("encode: choose");
     if (count_ == 0) return 0;
     pad();
     findLimits();
-    walk(position);
+    walk();
     return step::pack<Lanes>(lists_, count_);
   }
 
@@ -45,14 +47,8 @@ class MatchChooser {
   // Costs and positions have one unit here, in which a literal costs what a byte measures.
   static constexpr uint32_t kUnitLog = step::kStartShift;
 
-  template <class Words>
-  QF_INLINE static Words startOf(const Words& steps) {
-    return steps & step::kStartMask;
-  }
-  template <class Words>
-  QF_INLINE static Words endOf(const Words& steps) {
-    return step::endOf(steps) << kUnitLog;
-  }
+  QF_INLINE static auto startOf(const auto& steps) { return steps & step::kStartMask; }
+  QF_INLINE static auto endOf(const auto& steps) { return step::endOf(steps) << kUnitLog; }
 
   // The tables of the steps, their limits, and those that are taken. Each has a spare row in front,
   // and lies in a list that the measurer is done with.
@@ -135,7 +131,7 @@ class MatchChooser {
     }
   }
 
-  QF_INLINE void walk(uint32_t position) const {
+  QF_INLINE void walk() const {
     ParseLists& lists = lists_;
     const uint32_t rows = rows_;
     stepsAt(0, 0)[-1] = limitsAt(0, 0)[-1] = 0;
@@ -148,7 +144,7 @@ class MatchChooser {
         at = at.butWhere(isTaken, endOf(Lanes::load(stepsAt(row, strand) - 1)));
       }
       // The first strand has no neighbour.
-      at = at.butWhere((Lanes::indexes() + strand).equals(0U), 0).atLeast(position << kUnitLog);
+      at = at.butWhere((Lanes::indexes() + strand).equals(0U), 0).atLeast(batch_.entry << kUnitLog);
       at.store(&guesses[strand]);
       for (uint32_t row = 0; row < rows; row++) {
         const Lanes steps = Lanes::load(stepsAt(row, strand));

@@ -26,6 +26,9 @@ class ChunkIndexer {
       if (plan_.keyLengths[i] == 0) continue;
       const KeyTable& table = index_.tables[i];
       hash(table, chunk);
+      // What fills the last vector displaces itself, which gives a distance of zero.
+      fillLanes<Lanes>(&slots_[chunk.cells], kMaxLanes, table.spareSlot());
+      fillLanes<Lanes>(&entries_[chunk.cells], kMaxLanes, 0);
       if (index_.undoLog != nullptr) logChanges(table, chunk);
       Links* const links = chunk.stride == 1 && plan_.keepsLinks ? table.links : nullptr;
       if (i < last || found == nullptr) {
@@ -51,21 +54,11 @@ class ChunkIndexer {
   using Cells = std::array<uint32_t, kLongestChunk + 5 * kMaxLanes>;
 
   // Fills `slots_` and `entries_`.
+  template <uint32_t Stride = 1>
   QF_INLINE void hash(const KeyTable& table, const Chunk& chunk) {
-    if (table.keyLength == kMinMatch) {
-      hashKeys<1, 0>(table, chunk);
-    } else {
-      hashFrom<1>(table, chunk);
-    }
-    // What fills the last vector displaces itself, which gives a distance of zero.
-    fillLanes<Lanes>(&slots_[chunk.cells], kMaxLanes, table.spareSlot());
-    fillLanes<Lanes>(&entries_[chunk.cells], kMaxLanes, 0);
-  }
-
-  template <uint32_t Stride>
-  QF_INLINE void hashFrom(const KeyTable& table, const Chunk& chunk) {
+    if (Stride == 1 && table.keyLength == kMinMatch) return hashKeys<1, 0>(table, chunk);
     if constexpr (Stride < kMaxStride) {
-      if (chunk.stride > Stride) return hashFrom<2 * Stride>(table, chunk);
+      if (chunk.stride > Stride) return hash<2 * Stride>(table, chunk);
     }
     if (table.keyLength == 4) return hashKeys<Stride, 1>(table, chunk);
     if (table.keyLength <= 8) return hashKeys<Stride, 2>(table, chunk);

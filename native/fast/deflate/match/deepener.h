@@ -11,19 +11,19 @@ namespace quickflate::fast {
 template <class Cpu>
 class Deepener {
  public:
-  QF_INLINE Deepener(const Batch& batch, const ParseJob& job)
+  QF_INLINE Deepener(const Batch& batch, const ParseJob& job, uint32_t chosen)
       : batch_(batch),
         lists_(*job.lists),
         index_(*job.index),
         plan_(job.plan),
+        chosen_(chosen),
         // Half way to that of text, as what follows a match is dearer than the mean.
         byteValue_((batch.costs.byte + kInitialCosts.byte) / 2) {}
 
-  // Turns the `chosen` of `lists.steps` and `lists.distances`, a parse from `position`, into a
-  // frontier with the better matches too. Returns its size.
-  QF_INLINE uint32_t run(uint32_t chosen, uint32_t position) {
+  // Adds the better matches to `lists.steps` and `lists.distances`, and returns how many there are.
+  QF_INLINE uint32_t run() {
     QF_TIMED("encode: deepen");
-    for (uint32_t i = 0; i < chosen; i++) {
+    for (uint32_t i = 0, position = batch_.entry; i < chosen_; i++) {
       Match best = {step::startOf(lists_.steps[i]), step::endOf(lists_.steps[i]),
                     lists_.distances[i]};
       const uint32_t firstEnd = best.end;
@@ -131,6 +131,7 @@ class Deepener {
   ParseLists& lists_;
   const MatchIndex& index_;
   const Plan plan_;
+  const uint32_t chosen_;
   const uint32_t byteValue_;
   uint32_t count_ = 0;
   // How many more links the search for this match may follow.

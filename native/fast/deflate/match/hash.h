@@ -14,10 +14,7 @@ constexpr std::array<uint32_t, 4> kHashMultipliers = {0x9E3779B1, 0x85EBCA77, 0x
 constexpr int kEmptyEntryByte = 0x80;
 
 // The hash of the first three or four bytes at a position.
-template <class Words>
-QF_INLINE Words hashOfWord(const Words& word) {
-  return word * kHashMultipliers[0];
-}
+QF_INLINE auto hashOfWord(const auto& word) { return word * kHashMultipliers[0]; }
 
 // Of each cell of `Stride` positions, the one whose first word ranks highest is taken. That follows
 // from the bytes, so a string that repeats has most of them in the same places, and any one finds

@@ -32,10 +32,8 @@ class Indexer {
                                     : std::min(at + plan_.chunk * stride, batch_.size);
       const Chunk chunk = {at, ((end - at - 1) >> floorLog2(stride)) + 1, stride};
       uint32_t* const found = chunks_.run(chunk, isInTail || isHistory_ ? nullptr : found_);
-      if (found != nullptr && found != found_) {
-        found_ = found;
+      if (found != nullptr && std::exchange(found_, found) != found)
         index_.lastDistance = candidate::distanceOf(found[-1]);
-      }
       for (uint32_t i = hintFrom(at); i < hintFrom(end); i++)
         lists_.hints[i] = chunks_.distanceOf((i * kHintSpacing - at) >> floorLog2(stride));
       at = end;
@@ -46,8 +44,6 @@ class Indexer {
   }
 
  private:
-  static constexpr uint32_t kHintSpacing = ParseLists::kHintSpacing;
-
   // The last period of a long match, which is entered into the tables and gives no candidates.
   struct Tail {
     uint32_t begin;

@@ -10,22 +10,21 @@ namespace quickflate::fast {
 template <class Cpu>
 class MatchMeasurer {
  public:
-  QF_INLINE MatchMeasurer(const Batch& batch, ParseLists& lists) : batch_(batch), lists_(lists) {}
+  QF_INLINE MatchMeasurer(const Batch& batch, const ParseJob& job, uint32_t count)
+      : batch_(batch), lists_(*job.lists), count_(count) {}
 
-  // Turns `lists.candidates` into `lists.steps` and `lists.distances`, and returns how many are
-  // left.
-  QF_INLINE uint32_t run(uint32_t count) {
+  // Turns `lists.candidates` into `lists.steps` and `lists.distances`, and returns how many stay.
+  QF_INLINE uint32_t run() {
     QF_TIMED("encode: measure");
-    compare(count);
-    Indexes unsettled =
-        batch_.isSampled ? listGoingOnAhead<true>(count) : listGoingOnAhead<false>(count);
+    compare();
+    Indexes unsettled = batch_.isSampled ? listGoingOnAhead<true>() : listGoingOnAhead<false>();
     finishAhead(extend<true>(unsettled, kAhead));
-    unsettled = settleEnds(count);
+    unsettled = settleEnds();
     // A match that starts earlier still has had other keys to be found by.
     for (uint32_t known = 0; known < kParserUnderread; known += kCompareWidth)
       unsettled = extend<false>(unsettled, known);
-    settleStarts(count);
-    return step::pack<Lanes>(lists_, count);
+    settleStarts();
+    return step::pack<Lanes>(lists_, count_);
   }
 
  private:
@@ -36,43 +35,41 @@ class MatchMeasurer {
   static constexpr uint32_t kAhead = 32 - kBehind;
   static constexpr uint32_t kAllBehind = (1U << kBehind) - 1;
 
-  QF_INLINE static auto goesOnAhead(const Lanes& equal) { return (equal | kAllBehind).equals(~0U); }
-
   // The same distance, within the first comparison. Both halves then differ by as much.
   QF_INLINE static auto repeats(const Lanes& candidates, const Lanes& earlier) {
     const Lanes difference = candidates - earlier;
     return (difference ^ (difference << 16)) <= kAhead;
   }
 
-  QF_INLINE void compare(size_t count) const {
+  QF_INLINE void compare() const {
     uint32_t* const candidates = lists_.candidates.data();
     uint32_t* const equalBytes = lists_.equalBytes.data();
-    fillLanes<Lanes>(candidates + count, kMaxLanes, 0);
+    fillLanes<Lanes>(candidates + count_, kMaxLanes, 0);
     const uint8_t* const bytes = batch_.bytes - kBehind;
-    for (size_t i = 0; i < count; i += 4) {
+    for (size_t i = 0; i < count_; i += 4) {
       for (size_t j = i; j < i + 4; j++) {
         const auto [here, source] = candidate::placesOf(candidates[j], bytes);
         QF_ASSERT(source + batch_.history >= bytes);
         equalBytes[j] = Cpu::compare32(here, source);
       }
     }
-    fillLanes<Lanes>(equalBytes + count, kMaxLanes, 0);
+    fillLanes<Lanes>(equalBytes + count_, kMaxLanes, 0);
   }
 
   // Also notes in `lists.ends` how many bytes are equal from each key on. A sample finds one match
   // again and again, so it pays to leave out what one of the two candidates before has reached.
   template <bool SparesRepeats>
-  [[nodiscard]] QF_INLINE Indexes listGoingOnAhead(size_t count) const {
+  [[nodiscard]] QF_INLINE Indexes listGoingOnAhead() const {
     ParseLists& lists = lists_;
     size_t found = 0;
     std::array<Lanes, 2> earlier = {kNoCandidate, kNoCandidate};
     Lanes indexes = Lanes::indexes();
-    for (size_t i = 0; i < count; i += Lanes::kLanes) {
+    for (size_t i = 0; i < count_; i += Lanes::kLanes) {
       const Lanes equal = Lanes::load(&lists.equalBytes[i]);
       const Lanes bits = equal >> kBehind;
       // The lowest clear bit. GCC 12 makes a plain NOT wait for an unrelated register.
       ((bits + 1) ^ ((bits + 1) & bits)).floorLog2().store(&lists.ends[i]);
-      auto goesOn = goesOnAhead(equal);
+      auto goesOn = (equal | kAllBehind).equals(~0U);
       if constexpr (SparesRepeats) {
         const Lanes candidates = Lanes::load(&lists.candidates[i]);
         const Lanes own = Lanes(kNoCandidate).butWhere(goesOn, candidates);
@@ -136,13 +133,13 @@ class MatchMeasurer {
   // Turns the lengths into ends. A match gets none if an earlier key's reaches further, or is the
   // same. Notes in `lists.starts` how many bytes are equal before each key, and returns where that
   // goes on.
-  [[nodiscard]] QF_INLINE Indexes settleEnds(size_t count) const {
+  [[nodiscard]] QF_INLINE Indexes settleEnds() const {
     ParseLists& lists = lists_;
     const Lanes dataEnd = batch_.dataEnd;
     size_t found = 0;
     Lanes indexes = Lanes::indexes();
     Lanes best = 0;
-    for (size_t i = 0; i < count; i += Lanes::kLanes) {
+    for (size_t i = 0; i < count_; i += Lanes::kLanes) {
       const Lanes candidates = Lanes::load(&lists.candidates[i]);
       const Lanes distances = candidate::distanceOf(candidates);
       const Lanes ends =
@@ -164,12 +161,12 @@ class MatchMeasurer {
   }
 
   // Cuts each match to the batch and the history. One that a later one contains gets no step.
-  QF_INLINE void settleStarts(size_t count) const {
+  QF_INLINE void settleStarts() const {
     ParseLists& lists = lists_;
     const Lanes history = batch_.history;
     const Lanes tooShort = batch_.minMatch - 1;
     Lanes earliest = 0;
-    for (size_t i = (count + Lanes::kLanes - 1) / Lanes::kLanes * Lanes::kLanes; i > 0;) {
+    for (size_t i = (count_ + Lanes::kLanes - 1) / Lanes::kLanes * Lanes::kLanes; i > 0;) {
       i -= Lanes::kLanes;
       const Lanes positions = candidate::positionOf(Lanes::load(&lists.candidates[i]));
       const Lanes distances = Lanes::load(&lists.distances[i]);
@@ -185,6 +182,7 @@ class MatchMeasurer {
 
   const Batch& batch_;
   ParseLists& lists_;
+  const size_t count_;
 };
 
 }  // namespace quickflate::fast

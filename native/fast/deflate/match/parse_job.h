@@ -21,20 +21,12 @@ constexpr uint32_t kParserLookahead = kMaxMatch;
 // that it may repeat, which is negative before the batch.
 namespace candidate {
 
-template <class Lanes>
-QF_INLINE Lanes of(const Lanes& positions, const Lanes& distances) {
+QF_INLINE auto of(const auto& positions, const auto& distances) {
   return joinHalves(positions, positions - distances);
 }
 
-template <class Lanes>
-QF_INLINE Lanes positionOf(const Lanes& candidates) {
-  return lowHalves(candidates);
-}
-
-template <class Lanes>
-QF_INLINE Lanes distanceOf(const Lanes& candidates) {
-  return lowHalves(candidates - highHalves(candidates));
-}
+QF_INLINE auto positionOf(const auto& words) { return lowHalves(words); }
+QF_INLINE auto distanceOf(const auto& words) { return lowHalves(words - highHalves(words)); }
 
 // Its position and its source, from `bytes`. Two loads are quicker than taking the word apart.
 QF_INLINE std::pair<const uint8_t*, const uint8_t*> placesOf(const uint32_t& candidate,
@@ -50,12 +42,12 @@ constexpr uint32_t kNoCandidate = ~0U;
 
 // A cell gives at most one candidate, and so does the start of a chunk.
 constexpr uint32_t kMostCandidates = kBatch + 8 * kMaxLanes;
+constexpr uint32_t kHintSpacing = 256;
 
 // Positions in these lists count from the start of the batch.
 struct ParseLists {
   static constexpr uint32_t kPadding = 5 * kMaxLanes;
   using List = std::array<uint32_t, kMostCandidates + kPadding>;
-  static constexpr uint32_t kHintSpacing = 256;
 
   // See candidate::.
   alignas(64) Fenced<List> candidates;
@@ -103,19 +95,20 @@ struct ParseJob {
   }
 };
 
-// One batch of a job.
+// The batch at which a job begins.
 struct Batch {
-  QF_INLINE Batch(const ParseJob& job, uint32_t begin)
-      : bytes(job.window + begin),
-        streamPosition(job.origin + begin),
-        size(std::min(job.plan.size, job.stop - begin)),
-        dataEnd(std::min(job.dataEnd - begin, size + kParserLookahead)),
-        history(begin - job.historyBegin),
+  QF_INLINE explicit Batch(const ParseJob& job)
+      : bytes(job.window + job.begin),
+        streamPosition(job.origin + job.begin),
+        entry(std::max(job.position, job.begin) - job.begin),
+        size(std::min(job.plan.size, job.stop - job.begin)),
+        dataEnd(std::min(job.dataEnd - job.begin, size + kParserLookahead)),
+        history(job.begin - job.historyBegin),
         maxDistance(job.maxDistance),
         costs(*job.costs),
         minMatch(job.minMatch),
         isSampled(job.plan.stride > 1) {
-    QF_ASSERT(job.historyBegin <= begin && begin < job.stop && job.stop <= job.dataEnd);
+    QF_ASSERT(job.historyBegin <= job.begin && job.begin < job.stop && job.stop <= job.dataEnd);
   }
 
   // The longest distance that a match from `position` may have.
@@ -125,6 +118,8 @@ struct Batch {
 
   const uint8_t* bytes;
   uint32_t streamPosition;
+  // Where the parse starts, as the last batch's last match may reach into this one.
+  uint32_t entry;
   uint32_t size;
   uint32_t dataEnd;
   // How many bytes before it a match may refer to, but for `maxDistance`.

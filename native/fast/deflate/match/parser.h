@@ -22,32 +22,22 @@ QF_INLINE uint32_t index(const Batch& batch, ParseJob& job, bool isHistory) {
   return Indexer<Cpu>(batch, job, isHistory).run();
 }
 
-template <class Cpu>
-QF_INLINE uint32_t measure(const Batch& batch, ParseJob& job, uint32_t count) {
-  return MatchMeasurer<Cpu>(batch, *job.lists).run(count);
+// The later stages each take the `count` entries that the one before has listed.
+template <class Stage>
+QF_INLINE uint32_t of(const Batch& batch, ParseJob& job, uint32_t count) {
+  return Stage(batch, job, count).run();
 }
 
 template <class Cpu>
 QF_INLINE Tally choose(const Batch& batch, ParseJob& job, uint32_t count) {
-  const uint32_t position = job.position - job.begin;
-  count = job.plan.measuresAll ? MatchChooser<Cpu, 5>(batch, *job.lists, count).run(position)
-                               : MatchChooser<Cpu, 3>(batch, *job.lists, count).run(position);
-  return appraise<typename Cpu::Lanes>(batch, *job.lists, count, position);
-}
-
-template <class Cpu>
-QF_INLINE uint32_t deepen(const Batch& batch, ParseJob& job, uint32_t count) {
-  return Deepener<Cpu>(batch, job).run(count, job.position - job.begin);
-}
-
-template <class Cpu>
-QF_INLINE uint32_t makeTokens(const Batch& batch, ParseJob& job, uint32_t count) {
-  return TokenMaker<Cpu>(batch, job, count).run(job.position - job.begin);
+  count = job.plan.measuresAll ? of<MatchChooser<Cpu, 5>>(batch, job, count)
+                               : of<MatchChooser<Cpu, 3>>(batch, job, count);
+  return appraise<typename Cpu::Lanes>(batch, *job.lists, count);
 }
 
 // Each stage is a function of its own, so that it has all the registers.
-template <class Cpu, auto Stage, class Argument>
-QF_INLINE auto run(const Batch& batch, ParseJob& job, Argument argument) {
+template <class Cpu, auto Stage>
+QF_INLINE auto run(const Batch& batch, ParseJob& job, auto argument) {
   return Cpu::template run<Stage, const Batch&, ParseJob&>(batch, job, argument);
 }
 
@@ -57,15 +47,17 @@ QF_INLINE auto run(const Batch& batch, ParseJob& job, Argument argument) {
 template <class Cpu>
 Tally parse(ParseJob& job) {
   using namespace stage;
-  const Batch batch(job, job.begin);
+  const Batch batch(job);
   const uint32_t candidates = run<Cpu, stage::index<Cpu>>(batch, job, false);
-  Tally tally = run<Cpu, choose<Cpu>>(batch, job, run<Cpu, measure<Cpu>>(batch, job, candidates));
+  const uint32_t frontier = run<Cpu, of<MatchMeasurer<Cpu>>>(batch, job, candidates);
+  Tally tally = run<Cpu, choose<Cpu>>(batch, job, frontier);
   if (job.plan.depth > 0) {
     const uint32_t price = tally.price;
-    tally = run<Cpu, choose<Cpu>>(batch, job, run<Cpu, deepen<Cpu>>(batch, job, tally.matches));
+    const uint32_t deepened = run<Cpu, of<Deepener<Cpu>>>(batch, job, tally.matches);
+    tally = run<Cpu, choose<Cpu>>(batch, job, deepened);
     tally.savedByDepth = price - std::min(price, tally.price);
   }
-  job.position = job.begin + run<Cpu, makeTokens<Cpu>>(batch, job, tally.matches);
+  job.position = job.begin + run<Cpu, of<TokenMaker<Cpu>>>(batch, job, tally.matches);
   QF_ASSERT(job.position >= job.begin + batch.size && job.position <= job.dataEnd);
   return tally;
 }
@@ -74,7 +66,7 @@ Tally parse(ParseJob& job) {
 template <class Cpu>
 void insertPositions(ParseJob job) {
   for (; job.begin < job.stop; job.begin += job.plan.size)
-    stage::run<Cpu, stage::index<Cpu>>(Batch(job, job.begin), job, true);
+    stage::run<Cpu, stage::index<Cpu>>(Batch(job), job, true);
 }
 
 }  // namespace quickflate::fast

@@ -54,15 +54,10 @@ void Planner::useShortestKey() {
   firstKey_ = kShortestKey;
 }
 
-// Data may also change without changing its price.
-bool Planner::wantsFreshStart() const { return age_ >= (hasDrifted_ ? 1 : 32) * patience_; }
-
 bool Planner::triesTriples() const {
   return level_.tripleGain != kNever && plan_.keyLengths[kTriples] == 0 &&
          (plan_.stride == 1 || hasLongerKey()) && age_ >= triplesDue_;
 }
-
-bool Planner::hasLongerKey() const { return plan_.keyLengths[kMainKeys] > firstKey_; }
 
 bool Planner::mayDeepen() const {
   return level_.depth > 0 && plan_.stride == 1 && (hasMatches_ || plan_.depth > 0);
@@ -97,13 +92,10 @@ Plan Planner::next() const {
 void Planner::observe(const Tally& tally, bool hadHistory) {
   const bool leapt = leaps_;
   if (level_.leapsAbove != kNever) judgeLeaps(tally, hadHistory);
-  if (leapt) {
-    age_ += tally.bytes;
-    return;
-  }
   const bool triedTriples = triesTriples();
   const bool wasDeepened = plan_.depth > 0 || triesDepth();
   age_ += tally.bytes;
+  if (leapt) return;
   if (triedTriples) return judgeTriples(tally);
   if (wasDeepened) {
     deepened_ += tally;

@@ -15,7 +15,8 @@ class Planner {
   void start(const Level& level);
   // Call before the first batch, and whenever it is wanted.
   void startAfresh(const Plan& first);
-  [[nodiscard]] bool wantsFreshStart() const;
+  // Data may also change without changing its price.
+  [[nodiscard]] bool wantsFreshStart() const { return age_ >= (hasDrifted_ ? 1 : 32) * patience_; }
   // In place of the main key of the last fresh start.
   void useShortestKey();
 
@@ -25,7 +26,7 @@ class Planner {
 
  private:
   [[nodiscard]] bool triesTriples() const;
-  [[nodiscard]] bool hasLongerKey() const;
+  [[nodiscard]] bool hasLongerKey() const { return plan_.keyLengths[kMainKeys] > firstKey_; }
   [[nodiscard]] bool mayDeepen() const;
   [[nodiscard]] bool triesDepth() const;
   void judgeLeaps(const Tally& tally, bool hadHistory);

@@ -12,23 +12,14 @@ constexpr uint32_t kStartMask = (1U << kEndShift) - (1U << kStartShift);
 static_assert(kLongestBatch <= 1U << (kEndShift - kStartShift) &&
               kLongestBatch + kParserLookahead < 1U << (32 - kEndShift));
 
-template <class Lanes>
-QF_INLINE Lanes of(const Lanes& distances, const Lanes& starts, const Lanes& ends) {
+QF_INLINE auto of(const auto& distances, const auto& starts, const auto& ends) {
   return distanceSymbolsOf(distances - 1) | (starts << kStartShift) | (ends << kEndShift);
 }
 
-template <class Lanes>
-QF_INLINE Lanes startOf(const Lanes& steps) {
-  return (steps & kStartMask) >> kStartShift;
-}
+QF_INLINE auto startOf(const auto& steps) { return (steps & kStartMask) >> kStartShift; }
+QF_INLINE auto endOf(const auto& steps) { return steps >> kEndShift; }
 
-template <class Lanes>
-QF_INLINE Lanes endOf(const Lanes& steps) {
-  return steps >> kEndShift;
-}
-
-// Drops those of `lists.steps` that are zero, with their distances. Zeros must fill the last
-// vector.
+// Drops the zeros of `lists.steps`, with their distances. Zeros must fill the last vector.
 template <class Lanes>
 QF_INLINE uint32_t pack(ParseLists& lists, size_t count) {
   size_t kept = 0;

@@ -11,12 +11,12 @@ class TokenMaker {
   QF_INLINE TokenMaker(const Batch& batch, ParseJob& job, size_t count)
       : batch_(batch), lists_(*job.lists), job_(job), count_(count) {}
 
-  // Takes the matches from `lists.steps` and `lists.distances`. Goes on from `position` to the
-  // end of the batch or past it, and returns where it got to.
-  QF_INLINE uint32_t run(uint32_t position) const {
+  // Takes the matches from `lists.steps` and `lists.distances`. Goes on to the end of the batch or
+  // past it, and returns where it got to.
+  QF_INLINE uint32_t run() const {
     QF_TIMED("encode: make tokens");
-    unpack(position);
-    Cursor at = {position, job_.tokens};
+    unpack();
+    Cursor at = {batch_.entry, job_.tokens};
     for (size_t i = appendUsual(0, at); i < count_;) {
       at = appendAny(i, at);
       const bool isInStep = at.position == lists_.ends[i++];
@@ -43,10 +43,10 @@ class TokenMaker {
   [[nodiscard]] QF_INLINE ParseLists::List& distanceTokens() const { return lists_.candidates; }
 
   // Each match is entered where the one before it ends, or at its start.
-  QF_INLINE void unpack(uint32_t position) const {
+  QF_INLINE void unpack() const {
     const size_t count = count_;
     ParseLists& lists = lists_;
-    Lanes earlierEnds = position;
+    Lanes earlierEnds = batch_.entry;
     for (size_t i = 0; i < count; i += Lanes::kLanes) {
       const Lanes steps = Lanes::load(&lists.steps[i]);
       const Lanes ends = step::endOf(steps);
@@ -105,9 +105,8 @@ class TokenMaker {
 
   // A long match may hold runs, whose own distance is cheaper.
   [[nodiscard]] QF_INLINE uint32_t nearestAt(size_t start, uint32_t distance) const {
-    constexpr size_t kSpacing = ParseLists::kHintSpacing;
     const uint32_t hint =
-        lists_.hints[std::min<size_t>(start + kSpacing - 1, batch_.size - 1) / kSpacing];
+        lists_.hints[std::min<size_t>(start + kHintSpacing - 1, batch_.size - 1) / kHintSpacing];
     const uint8_t* const here = batch_.bytes + start;
     const bool isNearer = hint - 1 < distance - 1 &&
                           lengthAfter<Cpu>(here, here - hint, here + kMaxMatch) >= kMaxMatch;
