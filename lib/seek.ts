@@ -8,9 +8,9 @@ import { needsAddon } from './binding/absent-addon';
 import { loadFailure } from './binding/native';
 import { indexOf } from './seek/build';
 import { GzipFile } from './seek/gzip-file';
-import { type IndexSource, readIndex } from './seek/index-files';
+import { type IndexSource, readIndexes } from './seek/index-files';
 import { openSource, type Reader, type Source, withSignal } from './seek/source';
-import { checkedIndex } from './seek/verify';
+import { firstThatFits } from './seek/verify';
 
 export type { GzipFile, ReadStreamOptions } from './seek/gzip-file';
 export type { RangeSource, Source } from './seek/source';
@@ -59,8 +59,9 @@ export async function openGzip(source: Source, options?: OpenOptions): Promise<G
   const reader = await open(source, signal);
   try {
     const opening = withSignal(reader, signal);
-    const file = (await readIndex(index, reader.path)) ?? { bytes: await indexOf(opening) };
-    return new GzipFile(reader, unlessAborted(await checkedIndex(opening, file), signal));
+    const files = await readIndexes(index, reader.path);
+    if (files.length === 0) files.push({ bytes: await indexOf(opening) });
+    return new GzipFile(reader, unlessAborted(await firstThatFits(opening, files), signal));
   } catch (error) {
     await reader.close?.();
     throw error;

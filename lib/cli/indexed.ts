@@ -1,12 +1,13 @@
 // The command's use of indexes: writing one, and reading through one.
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { MiB } from '../base/constants';
+import { MAX_WINDOW_BITS, MiB } from '../base/constants';
 import { indexOf, startsAsBgzf } from '../seek/build';
 import { Cursor } from '../seek/cursor';
-import { indexBeside, type IndexFile, indexPathsOf } from '../seek/index-files';
+import { isGztoolIndex } from '../seek/gztool-format';
+import { indexesBeside, type IndexFile, indexPathsOf } from '../seek/index-files';
 import { type Reader, readerOf } from '../seek/source';
-import { checkedIndex } from '../seek/verify';
+import { firstThatFits } from '../seek/verify';
 import { explained } from './codec';
 import { hasChanged, type Input } from './inputs';
 import { bytesOf, shown } from './names';
@@ -38,11 +39,11 @@ function readerOfInput({ fd, stats }: Input, progress: Progress): Reader {
   });
 }
 
-async function outputFor(input: Input, reader: Reader, options: Options): Promise<Output> {
+function outputFor(input: Input, isBgzf: boolean, options: Options): Output {
   if (options.output !== undefined) return chosenOutput(options.output, input, options);
   if (options.stdout) return standardOutput(input, options);
   const { bgzip, gztool } = indexPathsOf(input.name);
-  return fileOutput((await startsAsBgzf(reader)) ? bgzip : gztool, input, options);
+  return fileOutput(isBgzf ? bgzip : gztool, input, options);
 }
 
 /** Gives the name of the index. */
@@ -50,8 +51,8 @@ export async function writeIndex(input: Input, options: Options): Promise<string
   if (!isSeekable(input)) throw failure(input.name, 'only a named, regular file can be indexed');
   const progress = { consumed: 0 };
   const reader = readerOfInput(input, progress);
-  const output = await outputFor(input, reader, options);
-  const { name = 'stdout', staged } = output;
+  const seemsBgzf = await startsAsBgzf(reader);
+  let output = outputFor(input, seemsBgzf, options);
   const endProgress =
     output.allowsProgress && !options.quiet ? showProgress(input, progress) : undefined;
   try {
@@ -59,6 +60,12 @@ export async function writeIndex(input: Input, options: Options): Promise<string
       Promise.reject(explained(error)),
     );
     if (hasChanged(input)) throw failure(input.name, 'changed while it was read');
+    if (seemsBgzf && isGztoolIndex(index) && output.staged) {
+      const unwanted = output;
+      output = outputFor(input, false, options);
+      unwanted.close?.();
+    }
+    const { name = 'stdout', staged } = output;
     await output.write(index);
     // It holds parts of the data, and so must be no easier to read.
     staged?.imitate(input.stats, input.stats.mtimeNs);
@@ -81,15 +88,15 @@ const readIndexFile = async (name: string): Promise<IndexFile> => ({
 export async function readThroughIndex(
   input: Input,
   sink: Sink,
-  { format, threads, range }: Options,
+  { format, windowBits, threads, range }: Options,
   progress: Progress,
 ): Promise<boolean> {
-  const file =
-    isSeekable(input) && format === 'gzip' && (await indexBeside(input.name, readIndexFile));
-  if (!file) return false;
+  const mayHaveIndex = isSeekable(input) && format === 'gzip' && windowBits === MAX_WINDOW_BITS;
+  const files = mayHaveIndex ? await indexesBeside(input.name, readIndexFile) : [];
+  if (files.length === 0) return false;
   const reader = readerOfInput(input, progress);
-  const index = await checkedIndex(reader, file);
-  // Only a pass over the file tells whether that is zeros or garbage.
+  const index = await firstThatFits(reader, files);
+  // The pass over the whole file says what gzip does of trailing zeros.
   if (!range && index.isPadded) return false;
   const [start, until] = range ?? [0, Infinity];
   const end = Math.min(until, index.size);

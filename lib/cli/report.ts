@@ -42,9 +42,10 @@ function jsonLine({ input, output, compressed, uncompressed }: Outcome): string 
   return withoutControls(JSON.stringify({ ...names, compressed, uncompressed, ratio }));
 }
 
-function verboseLine(outcome: Outcome, { action }: Options): string {
+function verboseLine(outcome: Outcome, { action, range }: Options): string {
   const { input, output = 'stdout', isReplaced } = outcome;
   if (action === 'test') return `${shown(input)}:\t OK`;
+  if (range) return `${shown(input)}:\t part written to ${shown(output)}`;
   const verb = isReplaced ? 'replaced with' : 'written to';
   return `${shown(input)}:\t${saving(outcome)} -- ${verb} ${shown(output)}`;
 }

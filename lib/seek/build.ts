@@ -1,8 +1,9 @@
 // Makes the index of a file in one pass.
 import { deflateSync } from '../api/formats';
+import { nextTurn } from '../async/next-turn';
 import { Stepper } from '../async/stepper';
 import { BGZF_HEADER_SIZE, LARGEST_MEMBER, memberSizeAt, plainSizeBefore } from '../base/bgzf';
-import { Flush, MiB, NO_BYTES, WINDOW_SIZE } from '../base/constants';
+import { Flush, MAX_RATIO, MiB, NO_BYTES, WINDOW_SIZE } from '../base/constants';
 import { unexpectedEnd } from '../base/errors';
 import { Status } from '../base/status';
 import { Part } from '../session/place';
@@ -10,7 +11,7 @@ import { encodeBgzipIndex } from './bgzip-format';
 import { encodeGztoolIndex } from './gztool-format';
 import { FILE_START, type Point } from './points';
 import type { Reader } from './source';
-import { lastWindowOf, settingsAt } from './span';
+import { dataError, lastWindowOf, settingsAt } from './span';
 
 type Progress = (done: number, total: number) => void;
 
@@ -33,6 +34,8 @@ async function* piecesOf(
     ahead?.catch(() => undefined);
     yield piece;
     onProgress?.(at, reader.size);
+    // A source in memory answers at once.
+    if (ahead) await nextTurn();
   }
 }
 
@@ -54,12 +57,21 @@ export async function walkMembers(
       const size = memberSizeAt(rest, 0);
       if (size > rest.length) break;
       const plainSize = plainSizeBefore(rest, size);
-      if (size === 0 || plainSize > LARGEST_MEMBER || !visit(offset, plainSize)) return false;
+      const isPlausible = size > 0 && plainSize <= Math.min(LARGEST_MEMBER, size * MAX_RATIO);
+      if (!isPlausible || !visit(offset, plainSize)) return false;
       offset += size;
       rest = rest.subarray(size);
     }
   }
   return offset > start && offset === reader.size;
+}
+
+export async function isPaddingFrom(reader: Reader, start: number): Promise<boolean> {
+  const zeros = Buffer.alloc(Math.min(READ_SIZE, reader.size - start));
+  for await (const piece of piecesOf(reader, start)) {
+    if (!zeros.subarray(0, piece.length).equals(piece)) return false;
+  }
+  return true;
 }
 
 export async function startsAsBgzf(reader: Reader): Promise<boolean> {
@@ -86,12 +98,12 @@ class PointFinder {
   readonly points: (Point & { window: Uint8Array })[] = [];
   readonly stepper = new Stepper(settingsAt(FILE_START));
   output = 0;
-  private input = 0;
+  input = 0;
   private window = NO_BYTES;
 
   constructor(private readonly spacing: number) {}
 
-  /** False if padding has ended the data. */
+  /** False if a zero after a member has ended the data. */
   async take(piece: Uint8Array): Promise<boolean> {
     const { stepper } = this;
     const { session } = stepper;
@@ -132,6 +144,7 @@ async function gztoolIndexOf(
   try {
     for await (const piece of piecesOf(reader, 0, onProgress)) {
       if (await finder.take(piece)) continue;
+      if (!(await isPaddingFrom(reader, finder.input))) throw dataError('trailing garbage');
       onProgress?.(reader.size, reader.size);
       break;
     }

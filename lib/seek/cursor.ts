@@ -1,14 +1,14 @@
 // Reads the plain data in order from some position on, span after span.
-import { crc32Combine } from '../api/checksums';
 import { StepKind } from '../async/scheduler';
 import { LARGEST_MEMBER } from '../base/bgzf';
 import { KiB, MiB } from '../base/constants';
 import type { Result } from '../base/types';
 import { codecs } from '../binding/native';
-import type { Place, Sum } from '../session/place';
+import type { Place } from '../session/place';
+import { MemberCheck } from './member-check';
 import type { Index } from './points';
 import type { Reader } from './source';
-import { dataError, mismatch, Span } from './span';
+import { Span } from './span';
 
 /** A span of the usual size is one piece, and so is checked before any of it is handed out. */
 const LARGEST_PIECE = 2 * MiB;
@@ -19,13 +19,8 @@ const PIECES_PER_THREAD = 8;
 interface Piece {
   span: Span;
   isLast: boolean;
-  chunks: Promise<Result[]>;
+  decoded: Promise<{ chunks: Result[]; place: Place }>;
 }
-
-const joined = (first: Sum, second: Sum): Sum => ({
-  crc: crc32Combine(first.crc, second.crc, second.size),
-  size: first.size + second.size,
-});
 
 export class Cursor {
   /** Decoded, from `position` on. */
@@ -36,8 +31,7 @@ export class Cursor {
   private readonly threads: number;
   /** Those that are open, in order. */
   private readonly spans: Span[] = [];
-  /** Of the current member up to the last span's end, if this has read it from its start. */
-  private member: Sum | undefined;
+  private readonly members: MemberCheck;
 
   constructor(
     private readonly reader: Reader,
@@ -47,6 +41,7 @@ export class Cursor {
   ) {
     this.threads = Math.min(threads, codecs.threads);
     this.planned = position;
+    this.members = new MemberCheck(reader, index);
   }
 
   /** Whether it is nearer to `position` than any point is. */
@@ -68,11 +63,12 @@ export class Cursor {
   async next(until: number): Promise<Result> {
     while (this.chunks.length === 0) {
       this.planUpTo(until);
-      const { span, isLast, chunks } = this.pieces.shift() as Piece;
-      this.chunks = await chunks;
+      const { span, isLast, decoded } = this.pieces.shift() as Piece;
+      const { chunks, place } = await decoded;
+      await this.members.follow(span.first, place, isLast);
+      this.chunks = chunks;
       if (!isLast) continue;
       this.spans.shift();
-      this.checkMember(span);
       if (this.threads > 1) this.planUpTo(until);
     }
     return this.take(until);
@@ -106,7 +102,11 @@ export class Cursor {
         const steps = threads > 1 ? StepKind.Pool : StepKind.Anywhere;
         spans.push((span = new Span(this.reader, this.index, start, until, steps)));
       }
-      const stop = start + Math.min(Math.max(until - start, SMALLEST_PIECE), LARGEST_PIECE);
+      // One byte more takes the decoder through the trailer of a member that ends with the read.
+      const stop =
+        until - start > LARGEST_PIECE
+          ? start + LARGEST_PIECE
+          : Math.max(until + 1, start + SMALLEST_PIECE);
       // A little more work lets the end be checked, and that of a member of BGZF always.
       this.planned = span.end - stop <= LARGEST_MEMBER ? span.end : stop;
       pieces.push(this.pieceOf(span, start, this.planned));
@@ -115,23 +115,11 @@ export class Cursor {
 
   private pieceOf(span: Span, start: number, stop: number): Piece {
     const before = this.pieces.at(-1);
-    const decode = (): Promise<Result[]> => span.decode(start, stop);
-    const chunks = before?.span === span ? before.chunks.then(decode) : decode();
+    const decode = (): Piece['decoded'] =>
+      span.decode(start, stop).then((chunks) => ({ chunks, place: span.place() }));
+    const decoded = before?.span === span ? before.decoded.then(decode) : decode();
     // The error shows when the piece's turn comes, if ever.
-    chunks.catch(() => undefined);
-    return { span, isLast: stop === span.end, chunks };
-  }
-
-  /** The engine checks the members that lie within one span. */
-  private checkMember({ first, lastPlace }: Span): void {
-    const { member, resumed } = lastPlace as Place;
-    if (resumed && this.member) {
-      const { crc, size } = joined(this.member, resumed.decoded);
-      if (crc !== resumed.stated.crc) throw mismatch(this.index, dataError('incorrect data check'));
-      if (size % 2 ** 32 !== resumed.stated.size)
-        throw mismatch(this.index, dataError('incorrect length check'));
-    }
-    const beganInSpan = resumed !== undefined || first.window === undefined;
-    this.member = beganInSpan ? member : this.member && joined(this.member, member);
+    decoded.catch(() => undefined);
+    return { span, isLast: stop === span.end, decoded };
   }
 }

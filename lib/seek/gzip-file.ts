@@ -79,7 +79,7 @@ export class GzipFile {
     });
   }
 
-  /** Waits for the reads that were started, and fails unfinished streams. A handle that was given stays open. */
+  /** Waits for the reads that were started. A stream fails at its next read, and a given handle stays open. */
   close(): Promise<void> {
     return (this.#closing ??= Promise.allSettled(this.#reads).then(() => {
       for (const cursor of this.#idle.splice(0)) cursor.close();

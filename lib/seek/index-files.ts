@@ -23,27 +23,28 @@ const fromPath = async (path: string): Promise<IndexFile> => ({
 });
 
 /** `read` is for names that are not text. */
-export async function indexBeside(path: string, read = fromPath): Promise<IndexFile | undefined> {
+export async function indexesBeside(path: string, read = fromPath): Promise<IndexFile[]> {
+  const files = [];
   for (const candidate of new Set(Object.values(indexPathsOf(path)))) {
     try {
-      return await read(candidate);
+      files.push(await read(candidate));
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
       if (code !== 'ENOENT' && code !== 'ENAMETOOLONG') throw error;
     }
   }
-  return undefined;
+  return files;
 }
 
-/** The one that is given, or else the one beside `path`, if any. */
-export async function readIndex(
+/** The one that is given, or else those beside `path`. */
+export async function readIndexes(
   given: IndexSource | undefined,
   path: string | undefined,
-): Promise<IndexFile | undefined> {
-  if (given === undefined) return path === undefined ? undefined : indexBeside(path);
+): Promise<IndexFile[]> {
+  if (given === undefined) return path === undefined ? [] : indexesBeside(path);
   // A copy, as it is checked only once.
-  if (types.isUint8Array(given)) return { bytes: Buffer.from(given), name: 'in options.index' };
+  if (types.isUint8Array(given)) return [{ bytes: Buffer.from(given), name: 'in options.index' }];
   const givenPath = pathOf(given);
-  if (givenPath !== undefined) return fromPath(givenPath);
+  if (givenPath !== undefined) return [await fromPath(givenPath)];
   throw invalidType('options.index', 'a path or a Uint8Array', given);
 }

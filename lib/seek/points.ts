@@ -34,9 +34,12 @@ export const FILE_START: Point = { output: 0, input: 0, bits: 0, window: undefin
 /** What is wrong with an index. `indexError` makes the public error of it. */
 export class Flaw extends Error {}
 
-export function indexError(name: string, reason: string, cause?: unknown): Error {
-  const error = new Error(`The index ${name} ${reason}`, cause === undefined ? {} : { cause });
-  return Object.assign(error, { code: 'ERR_QUICKFLATE_BAD_INDEX' });
+export const BAD_INDEX = 'ERR_QUICKFLATE_BAD_INDEX';
+
+export function indexError(name: string | undefined, reason: string, cause?: unknown): Error {
+  const message = `The index ${name ?? 'in memory'} ${reason}`;
+  const error = new Error(message, cause === undefined ? {} : { cause });
+  return Object.assign(error, { code: BAD_INDEX });
 }
 
 export function safeNumber(value: bigint): number {

@@ -51,7 +51,7 @@ export class Span {
   /** How far the decoder has got in the file. */
   input: number;
   /** Set once the end has been reached, and found right. */
-  lastPlace: Place | undefined;
+  private lastPlace: Place | undefined;
   /** Undefined at the end of the file. */
   private readonly last: Point | undefined;
   private readonly stepper: Stepper;
@@ -100,6 +100,11 @@ export class Span {
     }
     if (isToEnd) this.close();
     return chunks;
+  }
+
+  /** Where the decoder stands after a call of `decode`. */
+  place(): Place {
+    return this.lastPlace ?? this.stepper.session.place();
   }
 
   close(): void {
@@ -172,11 +177,7 @@ export class Span {
     try {
       return inflateSync(window, { maxOutputLength: WINDOW_SIZE });
     } catch (error) {
-      throw indexError(
-        this.index.name ?? 'in memory',
-        'is damaged: a window cannot be read',
-        error,
-      );
+      throw indexError(this.index.name, 'is damaged: a window cannot be read', error);
     }
   }
 }

@@ -1,10 +1,10 @@
 // Reads an index, and holds it against the end of its file.
 import { LARGEST_MEMBER } from '../base/bgzf';
 import { parseBgzipIndex } from './bgzip-format';
-import { startsAsBgzf, walkMembers } from './build';
+import { isPaddingFrom, startsAsBgzf, walkMembers } from './build';
 import { isGztoolIndex, parseGztoolIndex } from './gztool-format';
 import type { IndexFile } from './index-files';
-import { canFollow, Flaw, type Index, indexError, type Points } from './points';
+import { BAD_INDEX, canFollow, Flaw, type Index, indexError, type Points } from './points';
 import type { Reader } from './source';
 import { Span } from './span';
 
@@ -51,17 +51,39 @@ async function parse(reader: Reader, { bytes, name }: IndexFile): Promise<Index>
   return { ...points, size, isBgzf: false, name };
 }
 
-export async function checkedIndex(reader: Reader, file: IndexFile): Promise<Index> {
-  const { name } = file;
-  if (name === undefined) return parse(reader, file);
-  const index = await parse(reader, file).catch((error: unknown) => {
-    throw error instanceof Flaw ? indexError(name, error.message) : error;
-  });
-  const span = new Span(reader, index, Math.max(index.size - 1, 0), index.size);
+async function checkEnd(reader: Reader, index: Index): Promise<Index> {
+  const { size, isBgzf, count } = index;
+  // Only the member before it can show that bgzip's last point is right.
+  const end = isBgzf ? index.at(count - 1).output : size;
+  const span = new Span(reader, index, Math.max(end - 1, 0), size);
   try {
-    await span.decode(index.size, index.size);
+    await span.decode(size, size);
   } finally {
     span.close();
   }
+  if (!(await isPaddingFrom(reader, span.input))) throw new Flaw(`${STALE}: the file goes on`);
   return { ...index, isPadded: span.input < reader.size };
+}
+
+async function checkedIndex(reader: Reader, file: IndexFile): Promise<Index> {
+  try {
+    const index = await parse(reader, file);
+    return file.name === undefined ? index : await checkEnd(reader, index);
+  } catch (error) {
+    throw error instanceof Flaw ? indexError(file.name, error.message) : error;
+  }
+}
+
+/** One tool's index may be left over beside the other's. If none fits, the error is the first's. */
+export async function firstThatFits(reader: Reader, files: readonly IndexFile[]): Promise<Index> {
+  const errors: unknown[] = [];
+  for (const file of files) {
+    try {
+      return await checkedIndex(reader, file);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException | undefined)?.code !== BAD_INDEX) throw error;
+      errors.push(error);
+    }
+  }
+  throw errors[0];
 }

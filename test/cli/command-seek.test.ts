@@ -48,6 +48,20 @@ describeWithGnuTools('the command', () => {
     );
   });
 
+  test("--index gives gztool's index gztool's name, also if the file starts as BGZF", async () => {
+    const folder = folderWith({ 'a.gz': Buffer.concat([bgzf, packed]) });
+    expect((await shell(folder, 'z --index a.gz')).code).toBe(0);
+    expect(namesIn(folder)).toEqual(['a.gz', 'a.gzi']);
+  });
+
+  test('an index does not lift --window-bits, and a part has no ratio', async () => {
+    const folder = folderWith({ 'a.gz': packed, 'a.gzi': await buildIndex(packed) });
+    expect((await shell(folder, 'z -dc -p2 --window-bits 9 a.gz > /dev/null')).code).toBe(1);
+    expect((await shell(folder, 'z -dv --length 5 a.gz')).stderr).toBe(
+      'a.gz:\t part written to stdout\n',
+    );
+  });
+
   test('--index leaves nothing after damage or a signal', async () => {
     const bomb = core.gzipSync(Buffer.alloc(50 * MiB));
     const folder = folderWith({
@@ -115,7 +129,7 @@ describeWithGnuTools('the command', () => {
       { 'a.gz': Buffer.from(bgzf).fill(9, third + 16, third + 18) },
       { 'a.gz': Buffer.from(bgzf).fill(9, third - 8, third - 7) },
       { 'a.gz': packed, 'a.gzi': await buildIndex(packed) },
-      { 'a.gz': hidden, 'a.gzi': await buildIndex(hidden) },
+      { 'a.gz': hidden, 'a.gzi': await buildIndex(packed) },
     ];
     for (const contents of files) {
       const outcomeOn = async (threads) => {

@@ -3,8 +3,8 @@ import core from 'node:zlib';
 import { buildIndex, openGzip } from 'quickflate/seek';
 import { describe, expect, test } from 'vitest';
 import { folderWith } from '../support/command';
-import { digest, noise, Random, text } from '../support/data';
-import { bgzfOf, drain } from '../support/gzip-files';
+import { digest, noise, Random, split, text } from '../support/data';
+import { bgzfOf, drain, memberOffsets } from '../support/gzip-files';
 
 const BAD = { code: 'ERR_QUICKFLATE_BAD_INDEX' };
 const SPACING = { spacing: 40_000 };
@@ -26,6 +26,7 @@ describe.each([
       pack(text(400_000, 2)),
       pack(Buffer.concat([plain, text(99_999)])),
       Buffer.concat([packed, pack(text(9))]),
+      Buffer.concat([packed, Buffer.alloc(512), pack(text(9))]),
       packed.subarray(0, -40),
       packed.subarray(0, 999),
       gzip(text(9)),
@@ -112,4 +113,45 @@ test("a window that is another's is found at its point", async () => {
   const [packed, other] = [1, 2].map((seed) => core.gzipSync(noise(400_000, seed), { level: 0 }));
   const file = await openGzip(packed, { index: await buildIndex(other, SPACING) });
   await expect(file.read(0, 200_000)).rejects.toThrow(/options.index.*not as it should be/);
+});
+
+test.each([1, 30_000, 70_000, 500_000])(
+  'each member that is read whole is checked, with points %i bytes apart',
+  async (spacing) => {
+    const SIZE = 100_000;
+    const data = noise(8 * SIZE);
+    const members = split(data, SIZE).map((part) => core.gzipSync(part, { level: 0 }));
+    const index = await buildIndex(Buffer.concat([...members, gzip(plain)]), { spacing });
+    for (const [i] of members.entries()) {
+      const packed = Buffer.concat([...members, gzip(plain)]);
+      packed[packed.indexOf(data.subarray(i * SIZE + 99, i * SIZE + 115))] ^= 1;
+      const read = async () => (await openGzip(packed, { index })).read(i * SIZE, SIZE);
+      await expect(read(), `member ${i}`).rejects.toMatchObject(BAD);
+    }
+  },
+);
+
+test("the last point of bgzip's index is checked on opening", async () => {
+  const packed = bgzfOf(plain);
+  const index = await buildIndex(packed);
+  index[index.length - 8] ^= 1;
+  await expect(openGzip(packed, { index })).rejects.toMatchObject(BAD);
+});
+
+test('a member of BGZF that states an impossible size is an error in the data', async () => {
+  const packed = bgzfOf(Buffer.alloc(30), 10);
+  packed.writeUInt32LE(60_000, memberOffsets(packed)[1] - 4);
+  await expect(openGzip(packed)).rejects.toMatchObject({ code: 'Z_DATA_ERROR' });
+});
+
+test("an index that fits is taken in spite of the other tool's stale one", async () => {
+  const packed = gzip(plain);
+  const folder = folderWith({
+    'a.gz': packed,
+    'a.gz.gzi': await buildIndex(bgzfOf(plain)),
+    'a.gzi': await buildIndex(packed),
+  });
+  const file = await openGzip(path.join(folder, 'a.gz'));
+  expect(await file.read(5, 10)).toEqual(plain.subarray(5, 15));
+  await file.close();
 });

@@ -180,6 +180,8 @@ test('bad arguments and files are refused', async () => {
     [() => buildIndex(bgzf.subarray(0, -40)), 'unexpected end of file'],
     [() => buildIndex(plain), 'incorrect header check'],
     [() => buildIndex(Buffer.concat([packed, plain])), 'incorrect header check'],
+    [() => buildIndex(Buffer.concat([packed, Buffer.from('\0junk')])), 'trailing garbage'],
+    [() => buildIndex(Buffer.concat([bgzf, Buffer.alloc(3 * MiB), bgzf])), 'trailing garbage'],
   ]) {
     await expect((async () => call())(), String(call)).rejects.toThrow(expected);
   }
@@ -200,6 +202,16 @@ test.each([packed, bgzf])('building tells its progress, and can be aborted', asy
   const other = new AbortController();
   const silent = { size: 99, read: () => new Promise(() => other.abort()) };
   await expect(openGzip(silent, { signal: other.signal })).rejects.toMatchObject(aborted);
+});
+
+test.each([packed, bgzf])('building from memory lets the event loop go round', async (bytes) => {
+  const controller = new AbortController();
+  const onProgress = () => setImmediate(() => controller.abort());
+  const building = buildIndex(Buffer.concat([bytes, bytes, bytes]), {
+    signal: controller.signal,
+    onProgress,
+  });
+  await expect(building).rejects.toMatchObject({ name: 'AbortError' });
 });
 
 test('without the binary it says so', async () => {
