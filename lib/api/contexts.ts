@@ -158,6 +158,8 @@ export class Inflater extends Context {
   /** The input behind output that is pending, and its length when it was put here. */
   private held = NO_BYTES;
   private heldLength = 0;
+  /** Whether a push that said it had the last input has output pending. */
+  private isFinishing = false;
   private gzipHeader: GzipHeader | undefined;
 
   constructor(options?: InflaterOptions) {
@@ -204,6 +206,7 @@ export class Inflater extends Context {
   override reset(): void {
     super.reset();
     this.hold(NO_BYTES);
+    this.isFinishing = false;
     this.read = 0;
     this.leftovers = [];
     this.gzipHeader = undefined;
@@ -219,11 +222,13 @@ export class Inflater extends Context {
       return Buffer.alloc(0);
     }
     // Stopping after a block would leave input that is neither read nor `unused`.
-    const kind = flush === Flush.Block ? Flush.None : flush;
+    const asked = flush === Flush.Block ? Flush.None : flush;
+    const kind = this.isFinishing && chunk.length === 0 ? Flush.Finish : asked;
     const result =
       maxLength === undefined
         ? session.runToResult(input, kind)
         : session.runToPart(input, kind, maxLength);
+    this.isFinishing = this.pending && kind === Flush.Finish;
     const { consumed } = session;
     this.read += consumed;
     this.gzipHeader ??= session.header();

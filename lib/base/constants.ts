@@ -13,6 +13,7 @@ export const MAX_LEVEL = 9;
 export const DEFAULT_STRATEGY = 0;
 export const MAX_STRATEGY = 4;
 export const DEFAULT_MEM_LEVEL = 8;
+export const MAX_MEM_LEVEL = 9;
 export const MAX_WINDOW_BITS = 15;
 export const DEFAULT_CHUNK_SIZE = 16384;
 

@@ -7,6 +7,7 @@ import {
   DEFAULT_STRATEGY,
   Flush,
   MAX_LEVEL,
+  MAX_MEM_LEVEL,
   MAX_STRATEGY,
   MAX_WINDOW_BITS,
 } from '../base/constants';
@@ -142,7 +143,13 @@ export class Settings {
     this.format = format;
     this.windowBits = windowBitsOf(mode, options.windowBits);
     this.level = levelOr(-1, options.level, 'options.level');
-    this.memLevel = numberOr(DEFAULT_MEM_LEVEL, options.memLevel, 'options.memLevel', 1, 9);
+    this.memLevel = numberOr(
+      DEFAULT_MEM_LEVEL,
+      options.memLevel,
+      'options.memLevel',
+      1,
+      MAX_MEM_LEVEL,
+    );
     this.strategy = strategyOr(DEFAULT_STRATEGY, options.strategy, 'options.strategy');
     const { dictionary } = options;
     this.dictionary =

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import workers from 'node:worker_threads';
 import { debug, isDebugging } from '../base/debug';
 import { fflateHooks } from './fflate/hooks';
 import { HOOKS, HOOKS_IN_SOURCE, PACKAGES } from './patches';
@@ -70,8 +71,18 @@ function patchCommonJs(): void {
   };
 }
 
+/** In earlier releases, any hook takes `require.cache` from the CommonJS modules that are imported. */
+function hasHarmlessHooks(): boolean {
+  const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(Number);
+  if (major === 22) return minor >= 23;
+  if (major === 24) return minor > 11 || (minor === 11 && patch >= 1);
+  return major > 25 || (major === 25 && minor >= 1);
+}
+
 function patchEsModules(): void {
-  if (!internals.registerHooks) debug('this Node cannot patch what is loaded as an ES module');
+  // The thread of asynchronous loaders inherits `-r`, and on Node 22 a hook makes it fail.
+  if (Reflect.get(workers, 'isInternalThread') === true) return;
+  if (!hasHarmlessHooks()) return debug('this Node cannot patch what is loaded as an ES module');
   internals.registerHooks?.({
     load(url, context, next) {
       const loaded = next(url, context);

@@ -74,3 +74,12 @@ test.each([0, -1, 1.5, NaN, '9', null])(
     expect(String(inflater.end(core.gzipSync('b')))).toBe('b');
   },
 );
+
+test('Z_FINISH holds until what is pending has been taken', () => {
+  const inflater = new Inflater();
+  const truncated = core.gzipSync(text(50_000)).subarray(0, 5000);
+  inflater.push(truncated, { flush: core.constants.Z_FINISH, maxLength: 1000 });
+  expect(() => {
+    while (inflater.pending) inflater.push('', { maxLength: 1000 });
+  }).toThrow('unexpected end of file');
+});

@@ -178,6 +178,23 @@ describe.each(COPIES)('$name', ({ name, plain, patched }) => {
     }
   });
 
+  test('consume takes a Buffer from the pool', async () => {
+    const { result } = await settled((done) =>
+      patched.gzip(Buffer.from('text'), { consume: true }, done),
+    );
+    expect(String(gunzipSync(result))).toBe('text');
+  });
+
+  test.runIf(name === 'fflate82')('a stream goes on after its ondata has thrown', () => {
+    const [data, chunks] = [text(60_000), []];
+    const stream = new patched.Zlib((chunk) => {
+      if (chunks.push(chunk) === 1) throw new Error('once');
+    });
+    expect(() => stream.push(data.subarray(0, 12_000))).toThrow('once');
+    stream.push(data.subarray(12_000), true);
+    expect(digest(inflateSync(Buffer.concat(chunks)))).toBe(digest(data));
+  });
+
   test('a call that is terminated never calls back', async () => {
     const calls = [];
     patched.gzip(text(9000), () => calls.push('terminated'))();

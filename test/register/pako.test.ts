@@ -1,5 +1,6 @@
 // Each version of pako under register/all against the same version without it.
 import core from 'node:zlib';
+import { counters } from 'quickflate';
 import { describe, expect, test } from 'vitest';
 import { cut, digest, MiB, Random, text } from '../support/data';
 import { damage, drawData, jobsSoFar, loadTwice, outcomeOf } from '../support/packages';
@@ -190,6 +191,57 @@ describe.each(COPIES)('$name', ({ name, plain, patched }) => {
       const outcome = (pako) => outcomeOf(() => call(pako), shown);
       expect(outcome(patched), String(call)).toEqual(outcome(plain));
     }
+  });
+
+  test('a memLevel that is a string goes to the original', () => {
+    expect(patched.deflate('text', { memLevel: '8' })).toEqual(
+      plain.deflate('text', { memLevel: '8' }),
+    );
+  });
+
+  test('a stream that is dropped after one flush is parked', () => {
+    const { parked } = counters();
+    const streams = Array.from({ length: 200 }, () => new patched.Deflate({ raw: true }));
+    for (const stream of streams) stream.push(text(999), constants.Z_SYNC_FLUSH);
+    expect(counters().parked - parked).toBeGreaterThan(100);
+  });
+
+  describe.runIf('zlibDeflateReset' in plain)("zlib's functions on the stream of a class", () => {
+    const { Z_SYNC_FLUSH } = constants;
+    const [first, dictionary] = [text(50_000, 1), text(3000, 2)];
+    const second = Buffer.concat([first.subarray(-999), dictionary]);
+    const history = Buffer.concat([first, dictionary]);
+    const taken = (stream) => Buffer.concat(stream.chunks.splice(0));
+
+    test.each([{ raw: true }, {}, { gzip: true }])('reset a Deflate with %o', (options) => {
+      const stream = new patched.Deflate(options);
+      stream.push(first, Z_SYNC_FLUSH);
+      taken(stream);
+      patched.zlibDeflateReset(stream.strm);
+      stream.push(second, true);
+      expect((options.raw ? inflateRawSync : unzipSync)(stream.result)).toEqual(second);
+    });
+
+    test('give a Deflate a dictionary, but only after a flush', () => {
+      const stream = new patched.Deflate({ raw: true, dictionary: text(500, 3) });
+      stream.push(first.subarray(0, -9));
+      expect(patched.zlibDeflateSetDictionary(stream.strm, dictionary)).toBe(-2);
+      stream.push(first.subarray(-9), Z_SYNC_FLUSH);
+      taken(stream);
+      expect(patched.zlibDeflateSetDictionary(stream.strm, dictionary)).toBe(0);
+      stream.push(Buffer.concat([second, text(500, 3)]), true);
+      expect(inflateRawSync(stream.result, { dictionary: history })).toEqual(
+        Buffer.concat([second, text(500, 3)]),
+      );
+    });
+
+    test('give an Inflate a dictionary after a flush', () => {
+      const stream = new patched.Inflate({ raw: true, chunkSize: 5000 });
+      stream.push(deflateRawSync(first, { finishFlush: Z_SYNC_FLUSH }), Z_SYNC_FLUSH);
+      patched.zlibInflateSetDictionary(stream.strm, dictionary);
+      stream.push(deflateRawSync(second, { dictionary: history }), true);
+      expect(digest(stream.result)).toBe(digest(Buffer.concat([first, second])));
+    });
   });
 
   test('a guard in onData stops a bomb after its first chunk', () => {

@@ -1,12 +1,14 @@
 // Which copies quickflate/register/all reaches, and what NODE_DEBUG says of them.
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
-import Module from 'node:module';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { consumerDirectory, ROOT, runNode } from '../support/child';
 
 const ALL = ['-r', 'quickflate/register/all'];
 const DEBUG = { NODE_DEBUG: 'quickflate' };
+const HAS_HOOKS = !/^(2[013]|22\.(1?\d|2[0-2])|24\.(\d|10)|25\.0)\.|^24\.11\.0/.test(
+  process.versions.node,
+);
 const JOBS = "require('quickflate').counters().compress.jobs";
 
 /** Copies a development dependency to `place` in node_modules, perhaps under another version. */
@@ -66,7 +68,7 @@ test.each(['pako1', 'pako2', 'pako3', 'fflate7', 'fflate8'])(
     const z = imported.default ?? imported;
     const text = Buffer.from((z.gunzipSync ?? z.ungzip)((z.gzipSync ?? z.gzip)(Buffer.from('text'))));
     console.log(String(text), counters().compress.jobs, counters().decompress.jobs);`;
-    const jobs = name === 'pako1' || 'registerHooks' in Module ? 1 : 0;
+    const jobs = name === 'pako1' || HAS_HOOKS ? 1 : 0;
     const { stdout, stderr } = await runNode([...ALL, '--input-type=module', '-e', script]);
     expect({ stdout, stderr }).toEqual({ stdout: `text ${jobs} ${jobs}\n`, stderr: '' });
   },
@@ -80,6 +82,24 @@ test('a CommonJS module that is imported keeps all of require', async () => {
   );
   writeFileSync(path.join(cwd, 'main.mjs'), "import './a.cjs'");
   expect((await runNode([...ALL, 'main.mjs'], { cwd })).stdout).toBe('object object\n');
+});
+
+test('it works beside an asynchronous loader', async () => {
+  const cwd = consumerDirectory();
+  const files = {
+    'loader.mjs': 'export const load = (url, context, next) => next(url, context);',
+    'register.mjs':
+      "import { register } from 'node:module'; register('./loader.mjs', import.meta.url);",
+    'a.cjs': "console.log('ran')",
+    'main.mjs': "import './a.cjs'",
+  };
+  for (const [name, source] of Object.entries(files)) writeFileSync(path.join(cwd, name), source);
+  for (const flags of [
+    ['--import', './register.mjs'],
+    ['--loader', './loader.mjs'],
+  ]) {
+    expect((await runNode([...ALL, ...flags, 'main.mjs'], { cwd })).stdout).toBe('ran\n');
+  }
 });
 
 test.each(['fflate7', 'fflate8'])(

@@ -45,17 +45,24 @@ function isUsual(data: unknown, options: Options | undefined): boolean {
   return isLevel(level ?? 0) && (!dictionary || types.isUint8Array(dictionary));
 }
 
+/** What a message to the worker does: the caller may change its input, or loses it. */
+function asSent(data: Uint8Array, options: Options): [Uint8Array, Options] {
+  try {
+    const transfer = [data.buffer as ArrayBuffer];
+    if (options.consume) return structuredClone([data, options], { transfer });
+  } catch {
+    // The memory of Buffer's pool cannot be transferred.
+  }
+  return [new Uint8Array(data), structuredClone(options)];
+}
+
 export function cbify(original: Cbify, { isOld, oneShots }: Copy): Cbify {
   return (given, givenOptions, parts, main, id, callback) => {
     const oneShot = oneShots[id];
     if (!oneShot || !isUsual(given, givenOptions)) {
       return original(given, givenOptions, parts, main, id, callback);
     }
-    // What a message to the worker does: the caller may change its input, or loses it.
-    const { consume } = givenOptions;
-    const [data, options] = consume
-      ? structuredClone([given, givenOptions] as const, { transfer: [given.buffer as ArrayBuffer] })
-      : [new Uint8Array(given), structuredClone(givenOptions)];
+    const [data, options] = asSent(given, givenOptions);
     const inWorker = (): Terminate => original(data, options, parts, main, id, callback);
     const call = (): Uint8Array => oneShot(data, optionsFor(id, options, isOld));
     const work = workOf(call);

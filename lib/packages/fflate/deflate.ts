@@ -19,7 +19,7 @@ interface State {
   /** Where the new bytes begin and end. */
   w?: number;
   z: number;
-  /** How far it has got. */
+  /** How far it has got. It is past `w` if `ondata` has thrown. */
   i?: number;
   /** The bits after the last whole byte of output, of which we leave none. */
   r?: number;
@@ -87,7 +87,8 @@ export function dopt(original: Dopt, { isOld }: Copy): Dopt {
       if (!session) return original(data, options, before, after, state);
       session.openForLong();
       // fflate's own output holds all the input so far, and so must ours.
-      const input = (data as Uint8Array).subarray(state.w, state.z);
+      const start = Math.max(state.w ?? 0, state.i ?? 0);
+      const input = (data as Uint8Array).subarray(start, state.z);
       Object.assign(state, { i: state.z, r: 0 });
       const result = compress(session, input, state.l ? Flush.Finish : Flush.Sync, before, after);
       if (session.status === Status.End) session.close();

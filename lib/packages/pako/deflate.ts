@@ -1,5 +1,5 @@
 // One call of pako's `deflate`. pako checks the options and writes the header, and we write the rest.
-import { Flush, NO_BYTES, UNLIMITED } from '../../base/constants';
+import { Flush, MAX_MEM_LEVEL, NO_BYTES, UNLIMITED } from '../../base/constants';
 import { Status } from '../../base/status';
 import type { Session } from '../../session/session';
 import { rawEncoder } from '../sessions';
@@ -36,20 +36,37 @@ interface State {
   w_bits: number;
   /** Two to the power of memLevel + 6. */
   lit_bufsize: number;
-  /** Before any input, this much of it is the dictionary. */
+  /** This much of it is a dictionary that we have not taken yet. */
   window: Uint8Array;
   strstart: number;
+  /** How many of its last bytes are still to be hashed. */
+  insert: number;
+  /** Unless it is zero, pako refuses a new dictionary. */
+  lookahead: number;
 }
 type Stream = ZStream<State>;
+
+const totalsOf = (stream: Stream): number => stream.total_in + stream.total_out;
 
 class Body {
   /** What is left to write of it, once the data has ended. */
   private trailer: Uint8Array | undefined;
 
+  /** Of the stream's input and output, after our last call. */
+  private totals: number;
+
   constructor(
-    private readonly session: Session,
+    readonly session: Session,
     private readonly wrap: Wrap,
-  ) {}
+    stream: Stream,
+  ) {
+    this.totals = totalsOf(stream);
+  }
+
+  /** False after a reset or a new dictionary, which pako's own functions have seen to. */
+  isInStepWith(stream: Stream): boolean {
+    return totalsOf(stream) === this.totals;
+  }
 
   get hasOutput(): boolean {
     return this.session.output.length > 0 || (this.trailer?.length ?? 0) > 0;
@@ -64,12 +81,14 @@ class Body {
     const { session, wrap } = this;
     const { next_in: at, avail_in: length } = stream;
     const input = inputOf(stream).subarray(at, at + length);
+    // Only a session that is open for long is parked, and has its memory known to the collector.
+    if (flush !== Flush.Finish) session.openForLong();
     session.run(input, 0, length, flush, UNLIMITED, true);
     if (wrap !== Wrap.Raw) updateChecksum(stream, wrap === Wrap.Gzip, input);
     advance(stream, length, 0);
     if (session.status === Status.End) this.trailer = trailerOf(stream, wrap);
     // An `onData` that throws would leave it open.
-    if (!this.hasEnded || session.output.length > stream.avail_out) session.openForLong();
+    if (session.output.length > stream.avail_out) session.openForLong();
     return session.status <= Status.End;
   }
 
@@ -78,12 +97,14 @@ class Body {
     const size = Math.min(session.output.length, stream.avail_out);
     session.output.takeInto(stream.output, stream.next_out, size);
     advance(stream, 0, size);
-    if (!trailer || session.output.length > 0) return;
-    session.close();
-    const part = trailer.subarray(0, stream.avail_out);
-    stream.output.set(part, stream.next_out);
-    advance(stream, 0, part.length);
-    this.trailer = trailer.subarray(part.length);
+    if (trailer && session.output.length === 0) {
+      session.close();
+      const part = trailer.subarray(0, stream.avail_out);
+      stream.output.set(part, stream.next_out);
+      advance(stream, 0, part.length);
+      this.trailer = trailer.subarray(part.length);
+    }
+    this.totals = totalsOf(stream);
   }
 }
 
@@ -99,13 +120,15 @@ function trailerOf({ adler, total_in: size }: Stream, wrap: Wrap): Uint8Array {
 const bodies = new WeakMap<State, Body | null>();
 
 /** pako lets some values through that are not whole numbers. */
-function bodyFor(state: State): Body | null {
+function bodyFor(stream: Stream, state: State): Body | null {
   const { level, strategy, w_bits: windowBits, window, strstart } = state;
-  if (![level, strategy, windowBits].every(Number.isInteger)) return null;
   const memLevel = Math.log2(state.lit_bufsize) - 6;
+  if (![level, strategy, windowBits, memLevel].every(Number.isInteger)) return null;
+  if (memLevel < 1 || memLevel > MAX_MEM_LEVEL) return null;
   const dictionary = strstart > 0 ? window.subarray(0, strstart) : undefined;
   const session = rawEncoder({ level, strategy, windowBits, memLevel, dictionary });
-  return new Body(session, state.wrap);
+  state.strstart = state.insert = 0;
+  return new Body(session, state.wrap, stream);
 }
 
 /** True once all of it is in the output. */
@@ -135,16 +158,20 @@ export function deflate(original: Original<State>, stream: Stream, flush: Flush)
   const isFlush = Number.isInteger(flush) && flush >= Flush.None && flush <= Flush.Block;
   if (!state || !isFlush || !(stream.avail_out > 0)) return original(stream, flush);
   let body = bodies.get(state);
-  if (body === undefined) {
+  if (body === undefined || (body && !body.isInStepWith(stream))) {
+    body?.session.close();
+    bodies.delete(state);
     const isOurs = worksOnBytes(stream);
     if (isOurs && !writeHeader(original, stream, state)) return Code.Ok;
-    bodies.set(state, (body = isOurs ? bodyFor(state) : null));
+    bodies.set(state, (body = isOurs ? bodyFor(stream, state) : null));
   }
   if (!body || isRefused(stream, state, body, flush)) return original(stream, flush);
 
   const hasWork = !body.hasOutput || stream.avail_in > 0;
   if (!body.hasEnded && hasWork && !body.compress(stream, flush)) return Code.MemoryError;
   body.drain(stream);
+  const isAtByte = (flush === Flush.Sync || flush === Flush.Full) && !body.hasOutput;
+  state.lookahead = isAtByte ? 0 : 1;
   state.last_flush = stream.avail_out === 0 ? OUT_OF_ROOM : flush;
   if (!body.hasEnded) return Code.Ok;
   state.status = Stage.Finished;

@@ -2,6 +2,7 @@
 // blocks between them. A call fills no more than the room that it is given.
 import { Flush, WINDOW_SIZE } from '../../base/constants';
 import { Status } from '../../base/status';
+import { Part } from '../../session/place';
 import type { Session } from '../../session/session';
 import { rawDecoder } from '../sessions';
 import {
@@ -23,8 +24,13 @@ interface State {
   wbits: number;
   /** The farthest distance that it accepts. */
   dmax: number;
+  /** A ring with so many bytes of history, which end at `wnext`. */
   window: Uint8Array | null;
+  wsize: number;
   whave: number;
+  wnext: number;
+  /** Is set with each dictionary. */
+  havedict: number;
   check: number;
   total: number;
   last: number;
@@ -49,9 +55,32 @@ const setMode = (state: State, mode: Mode): number => (state.mode = firstModeOf(
 const sessions = new WeakMap<State, Session | null>();
 
 /** With a smaller window, pako's verdict on a far match is its own. */
-function sessionFor({ wbits, dmax, window, whave }: State): Session | null {
+function sessionFor(state: State): Session | null {
+  const { wbits, dmax, window, whave, wnext } = state;
   if (wbits !== 15 || dmax !== WINDOW_SIZE) return null;
-  return rawDecoder(whave > 0 ? window?.subarray(0, whave) : undefined);
+  if (state.wrap === 0) state.havedict = 0;
+  if (!window || whave === 0) return rawDecoder(undefined);
+  return rawDecoder(Buffer.concat([window.subarray(wnext, whave), window.subarray(0, wnext)]));
+}
+
+/** Raw data may get a dictionary at any flush, which pako adds to the history in its window. */
+function remember(state: State, output: Uint8Array): void {
+  const window = (state.window ??= new Uint8Array(WINDOW_SIZE));
+  state.wsize = WINDOW_SIZE;
+  for (let rest = output.subarray(-WINDOW_SIZE); rest.length > 0;) {
+    const part = rest.subarray(0, WINDOW_SIZE - state.wnext);
+    window.set(part, state.wnext);
+    state.wnext = (state.wnext + part.length) % WINDOW_SIZE;
+    state.whave = Math.min(state.whave + part.length, WINDOW_SIZE);
+    rest = rest.subarray(part.length);
+  }
+}
+
+function fail(stream: Stream, state: State, message: string): Code {
+  sessions.set(state, null);
+  stream.msg = message;
+  setMode(state, Mode.Bad);
+  return Code.DataError;
 }
 
 function decode(
@@ -81,16 +110,16 @@ function decode(
   const { status } = session;
   if (status < Status.End) {
     session.openForLong();
+    if (state.wrap === 0) remember(state, output.subarray(at, at + size));
     return Code.Ok;
   }
   const error = session.errorAfter(Flush.None, 0);
   session.close();
-  sessions.set(state, null);
   if (error) {
-    stream.msg = error.message;
-    setMode(state, Mode.Bad);
-    return status === Status.OutOfMemory ? Code.MemoryError : Code.DataError;
+    const code = fail(stream, state, error.message);
+    return status === Status.OutOfMemory ? Code.MemoryError : code;
   }
+  sessions.set(state, null);
   state.last = 1;
   setMode(state, Mode.Check);
   return original(stream, flush);
@@ -110,6 +139,12 @@ function step(original: Original<State>, stream: Stream, state: State, flush: Fl
     session = isOurs ? sessionFor(state) : null;
     sessions.set(state, session);
     if (session) setMode(state, Mode.InBlocks);
+  } else if (session && state.wrap === 0 && state.havedict) {
+    const { part, heldBits } = session.place();
+    session.close();
+    if (part !== Part.BlockHeader || heldBits > 0)
+      return fail(stream, state, 'dictionary set inside a block');
+    sessions.set(state, (session = sessionFor(state)));
   }
   return session ? decode(original, stream, state, session, flush) : original(stream, flush);
 }
