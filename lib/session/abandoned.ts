@@ -2,6 +2,20 @@
 import { codecs } from '../binding/native';
 
 /** Holds each watched session's handle. */
-export const abandoned = new FinalizationRegistry<number>((handle) => {
+const registry = new FinalizationRegistry<number>((handle) => {
+  abandoned.count--;
   codecs.close(handle);
 });
+
+export const abandoned = {
+  /** Of the sessions that are watched. */
+  count: 0,
+  watch(session: { handle: number }): void {
+    registry.register(session, session.handle, session);
+    this.count++;
+  },
+  unwatch(session: object): void {
+    registry.unregister(session);
+    this.count--;
+  },
+};

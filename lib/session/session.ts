@@ -41,7 +41,7 @@ export class Session<Owner = unknown> {
   openForLong(): void {
     if (this.isWatched) return;
     this.open();
-    abandoned.register(this, this.handle, this);
+    abandoned.watch(this);
     this.isWatched = true;
   }
 
@@ -196,7 +196,7 @@ export class Session<Owner = unknown> {
   /** Not while on the pool. */
   close(): void {
     if (this.handle !== NO_HANDLE) codecs.close(this.handle);
-    if (this.isWatched) abandoned.unregister(this);
+    if (this.isWatched) abandoned.unwatch(this);
     this.handle = NO_HANDLE;
     this.isWatched = false;
     this.output.clear();

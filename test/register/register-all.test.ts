@@ -122,6 +122,20 @@ test.each(['fflate7', 'fflate8'])(
   },
 );
 
+test.each([
+  "require('pako21').inflateRaw(cut)",
+  "new (require('pako2').Deflate)().push(cut, 2)",
+  "new (require('fflate8').Inflate)(() => {}).push(cut)",
+])('a loop that never yields leaves a bounded number open of %s', async (call) => {
+  const script = `
+    const cut = Buffer.of(0, 9, 0, 246, 255, ...Buffer.alloc(9));
+    const jobs = ({ compress, decompress } = require('quickflate').counters()) => compress.jobs + decompress.jobs;
+    for (let i = 0; i < 600; i++) ${call};
+    console.log(jobs());
+    require('quickflate').gzip('', () => setImmediate(() => (${call}, console.log(jobs()))));`;
+  expect((await runNode([...ALL, '-e', script])).stdout).toBe('512\n514\n');
+});
+
 test('it includes register, and does nothing without the binary', async () => {
   const script = `[require('quickflate').versions.registered, require('pako2').gzip('').length].join()`;
   expect((await runNode([...ALL, '-p', script])).stdout).toBe('true,20\n');

@@ -1,6 +1,7 @@
 // Loads packages twice: as they are, and under quickflate/register/all. The second changes the
 // process, and each test file has its own.
 import { createRequire } from 'node:module';
+import { beforeEach } from 'vitest';
 import { KINDS, type Random } from './data';
 
 const load = createRequire(__filename);
@@ -11,6 +12,8 @@ export function loadTwice(names: string[]) {
   const plain = names.map((name) => load(name));
   for (const file of Object.keys(load.cache)) if (!before.has(file)) delete load.cache[file];
   load('quickflate/register/all');
+  // Without a turn of the event loop, the streams that tests drop would leave later ones unpatched.
+  beforeEach(() => load('quickflate/promises').gzip(''));
   return names.map((name, i) => ({ name, plain: plain[i], patched: load(name) }));
 }
 

@@ -99,9 +99,9 @@ const streams = new WeakMap<State, Stream | null>();
 function streamOf(state: State, target: Uint8Array | undefined): Stream | null {
   let stream = streams.get(state);
   if (stream === undefined) {
-    stream = new Stream(rawDecoder(target?.subarray(0, state.b ?? 0)));
-    stream.session.openForLong();
-    streams.set(state, stream);
+    const session = rawDecoder(target?.subarray(0, state.b ?? 0));
+    session?.openForLong();
+    streams.set(state, (stream = session && new Stream(session)));
   }
   return stream;
 }

@@ -127,6 +127,7 @@ function bodyFor(stream: Stream, state: State): Body | null {
   if (memLevel < 1 || memLevel > MAX_MEM_LEVEL) return null;
   const dictionary = strstart > 0 ? window.subarray(0, strstart) : undefined;
   const session = rawEncoder({ level, strategy, windowBits, memLevel, dictionary });
+  if (!session) return null;
   state.strstart = state.insert = 0;
   return new Body(session, state.wrap, stream);
 }
