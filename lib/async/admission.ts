@@ -47,15 +47,13 @@ function run(job: LongJob, isExtra: boolean): void {
   job.proceed();
 }
 
-/** The oldest go first, so that a flow of small jobs cannot starve a large one. */
+/** The oldest go first, so that a flow of small jobs cannot starve a larger one. */
 function admitWaiting(): void {
   for (const job of waiting) {
     if (!fitsBudget(job)) break;
     run(job, false);
   }
-  let smallest: LongJob | undefined;
-  for (const job of waiting) if (!smallest || job.work < smallest.work) smallest = job;
-  if (smallest && isModest(smallest)) run(smallest, true);
+  for (const job of waiting) if (isModest(job)) run(job, true);
 }
 
 /** Calls `proceed` now, and gives true, or later. */

@@ -1,4 +1,5 @@
 // A callback or promise job: one input, one result.
+import { plainSizeBefore } from '../base/bgzf';
 import { Flush, KiB, MiB } from '../base/constants';
 import { aborted } from '../base/errors';
 import { Status } from '../base/status';
@@ -33,7 +34,8 @@ export class OneShot extends Job implements Abortable, LongJob {
   memory = 0;
   work = 0;
   private isLong = false;
-  private knowsRatio = false;
+  /** A decoder is estimated anew once it has given more output than this. */
+  private estimatedUpTo = -1;
   private result: Result | undefined = undefined;
   private copied = 0;
 
@@ -125,7 +127,7 @@ export class OneShot extends Job implements Abortable, LongJob {
     if (!this.isLong) {
       if (this.session.status === Status.WouldWait) this.proceed();
       else this.goLong();
-    } else if (this.settings.compress || this.knowsRatio) {
+    } else if (this.settings.compress || this.session.output.length <= this.estimatedUpTo) {
       this.proceed();
     } else {
       this.estimate();
@@ -136,12 +138,22 @@ export class OneShot extends Job implements Abortable, LongJob {
   }
 
   private estimate(): void {
-    const { end, offset, settings } = this;
-    this.knowsRatio = offset > 0;
-    const ratio = this.knowsRatio ? this.session.output.length / offset : USUAL_RATIO;
-    const output = settings.compress ? end : end * ratio;
+    const { end, settings } = this;
+    const output = settings.compress ? end : this.likelyOutput();
     this.memory = CODEC_MEMORY + output;
     this.work = end / this.guessedSpeed + output / OUTPUT_PER_MICROSECOND;
+  }
+
+  private likelyOutput(): number {
+    const { input, end, offset } = this;
+    if (offset === 0) return end * USUAL_RATIO;
+    const produced = this.session.output.length;
+    const byRatio = (end * produced) / offset;
+    // The start may be far more compressible than the rest, which a gzip trailer shows.
+    const stated = input[0] === 0x1f && input[1] === 0x8b ? plainSizeBefore(input, end) : 0;
+    const isStated = stated >= produced && stated < byRatio;
+    this.estimatedUpTo = isStated ? stated : Infinity;
+    return isStated ? stated : byRatio;
   }
 
   private goLong(): void {

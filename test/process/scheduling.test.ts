@@ -7,7 +7,7 @@ import zlib from 'quickflate';
 import { gunzip, gzip } from 'quickflate/promises';
 import { expect, test, vi } from 'vitest';
 import { inChild } from '../support/child';
-import { digest, KiB, MiB, Random, text } from '../support/data';
+import { digest, KiB, MiB, noise, Random, text } from '../support/data';
 
 const large = Buffer.alloc(48 * MiB, text(MiB));
 const bomb = core.gzipSync(Buffer.alloc(64 * MiB));
@@ -107,6 +107,18 @@ test('huge jobs hold up neither small jobs nor file requests', async () => {
 
 const prose = large.subarray(0, 2 * MiB);
 const packedProse = core.gzipSync(prose);
+const packedImage = core.gzipSync(Buffer.concat([Buffer.alloc(4 * MiB), noise(512 * KiB)]));
+
+async function amongSmaller() {
+  let isDone = false;
+  const flows = [0, 1].map(async () => {
+    while (!isDone) await gzip(prose.subarray(0, 1100 * KiB));
+  });
+  await gzip(prose);
+  isDone = true;
+  await Promise.all(flows);
+}
+
 test.each([
   ['gzip', 'gzip', () => gzip(prose), (signal) => gzip(large, { signal })],
   [
@@ -115,6 +127,13 @@ test.each([
     () => gunzip(packedProse),
     (signal) => gzip(large.subarray(0, 8 * MiB), { signal, optimal: true }),
   ],
+  [
+    'gunzip with a run in front',
+    'gzip',
+    () => gunzip(packedImage),
+    (signal) => gzip(large, { signal }),
+  ],
+  ['gzip among smaller ones', 'gzip', amongSmaller, (signal) => gzip(large, { signal })],
   [
     'gzip',
     'gunzip',
