@@ -12,6 +12,8 @@ import { type Callback, type Chunk, type Methods, young } from './methods';
 /** Leads to Node, past whatever was mounted after us. */
 export interface Outlet {
   write(bytes: Buffer): unknown;
+  /** Calls back once Node has sent what it was given. */
+  afterWrites(callback: Callback): void;
   end(bytes: Buffer | undefined, callback: Callback | undefined): void;
 }
 
@@ -45,11 +47,15 @@ export class BackgroundBody {
   private isForwarding = false;
   /** Set once Node has the end, or the client has left. */
   private isOver = false;
+  /** The response has closed after the application's `end`, which Node may not have had. */
+  private isClosedAfterEnd = false;
   private readonly flushesItself: boolean;
   private isFlushPlanned = false;
   /** Of writes, in order. The first `compressedWrites` wait only for Node to have room. */
   private readonly writeCallbacks: Callback[] = [];
   private compressedWrites = 0;
+  /** Those after them that wait for a flush: a live stream may be closed in a write's callback. */
+  private unflushedWrites = 0;
   private endCallbacks: Callback[] = [];
 
   constructor(
@@ -67,6 +73,7 @@ export class BackgroundBody {
 
   /** What the application is to see, where that is not Node's own state. */
   stateOf(name: keyof typeof ACCESSORS): boolean | undefined {
+    if (this.isClosedAfterEnd && name === 'writableEnded') return true;
     if (this.isForwarding || this.isOver) return undefined;
     if (name === 'writableEnded') return this.holdsEnd || undefined;
     return this.needsDrain && !this.holdsEnd && !this.response.destroyed;
@@ -80,7 +87,7 @@ export class BackgroundBody {
     const done = (error: Error | null | undefined): void => {
       if (error) return;
       if (plansFlush) this.flush();
-      if (callback) this.compressedWrites++;
+      if (callback) this[this.flushesItself ? 'unflushedWrites' : 'compressedWrites']++;
       if (!this.isCongested) this.confirmWrites();
     };
     const hasRoom = this.open().write(chunk, plansFlush || callback ? done : undefined);
@@ -90,7 +97,9 @@ export class BackgroundBody {
 
   flush(): void {
     this.isFlushPlanned = false;
-    if (!this.holdsEnd && !this.isOver) this.stream?.flush(this.coder.flushKind);
+    if (!this.holdsEnd && !this.isOver) {
+      this.stream?.flush(this.coder.flushKind, () => this.confirmOnceSent());
+    }
   }
 
   end(chunk: Chunk, callback: Callback | undefined): void {
@@ -137,8 +146,10 @@ export class BackgroundBody {
     if (!this.holdsEnd) return;
     this.holdsEnd = false;
     this.isOver = true;
+    this.compressedWrites = this.writeCallbacks.length;
+    const confirm: Callback = (error) => this.confirmEnd(error);
     const isAwaited = this.endCallbacks.length > 0;
-    this.forwarding(() => this.outlet.end(rest, isAwaited ? () => this.confirmEnd() : undefined));
+    this.forwarding(() => this.outlet.end(rest, isAwaited ? confirm : undefined));
   }
 
   /** No caller waits on this work, so an exception would end the process. */
@@ -153,6 +164,18 @@ export class BackgroundBody {
     }
   }
 
+  private confirmOnceSent(): void {
+    const count = this.unflushedWrites;
+    if (count === 0 || this.isOver) return;
+    this.unflushedWrites = 0;
+    const confirm: Callback = (error) => {
+      if (error || this.isOver) return;
+      this.compressedWrites += count;
+      this.confirmWrites();
+    };
+    this.forwarding(() => this.outlet.afterWrites(confirm));
+  }
+
   private confirmWrites(): void {
     while (this.compressedWrites > 0) {
       this.compressedWrites--;
@@ -160,9 +183,12 @@ export class BackgroundBody {
     }
   }
 
-  private confirmEnd(): void {
+  private confirmEnd(error?: Error | null): void {
     this.confirmWrites();
-    for (const callback of this.endCallbacks.splice(0)) callback();
+    for (const callback of this.endCallbacks.splice(0)) {
+      if (error) callback(error);
+      else callback();
+    }
   }
 
   private observe(event: unknown, emit: () => unknown): unknown {
@@ -184,10 +210,13 @@ export class BackgroundBody {
   private close(): void {
     this.abort?.abort();
     this.stream?.destroy();
+    const { holdsEnd } = this;
+    const writeCallbacks = this.writeCallbacks.splice(0);
     this.handOver(undefined);
+    this.isClosedAfterEnd = holdsEnd;
     this.isOver = true;
     this.compressedWrites = 0;
-    for (const callback of this.writeCallbacks.splice(0)) callback(streamDestroyed());
-    this.confirmEnd();
+    for (const callback of writeCallbacks) callback(streamDestroyed());
+    this.confirmEnd(holdsEnd ? streamDestroyed() : undefined);
   }
 }

@@ -7,13 +7,14 @@ import type { StreamOptions } from '../base/types';
 import type { Chunk } from './methods';
 
 export type Encoding = 'gzip' | 'br' | 'zstd' | 'deflate';
-export type CoderStream = Transform & { flush(kind?: number): void };
+export type CoderStream = Transform & {
+  flush(kind: number, callback: () => void): void;
+};
 type Done = (error: Error | null, packed: Buffer) => void;
 
 export interface Coder {
   readonly name: Encoding;
-  /** Absent where the stream's own default serves. */
-  readonly flushKind?: number;
+  readonly flushKind: number;
   /** Absent where even a small body would hold up the event loop. */
   readonly immediately?: ((body: Chunk) => Buffer) | undefined;
   whole(body: Chunk, signal: AbortSignal | undefined, done: Done): void;
@@ -33,6 +34,8 @@ interface CoreZstd {
 
 /** Brotli's own default, 11, is far too slow for responses. */
 const BROTLI_QUALITY = 4;
+/** ZSTD_e_flush, which older types lack. */
+const ZSTD_FLUSH = 1;
 
 function ours(name: 'gzip' | 'deflate', options: StreamOptions): Coder {
   const [sync, whole, stream] =
@@ -52,6 +55,7 @@ function brotli(given: core.BrotliOptions): Coder {
   const options = { ...given, params };
   return {
     name: 'br',
+    flushKind: core.constants.BROTLI_OPERATION_FLUSH,
     whole: (body, _signal, done) => core.brotliCompress(body, options, done),
     stream: () => core.createBrotliCompress(options),
   };
@@ -62,6 +66,7 @@ function zstd(options: object): Coder | undefined {
   if (!zstdCompress || !createZstdCompress) return undefined;
   return {
     name: 'zstd',
+    flushKind: ZSTD_FLUSH,
     whole: (body, _signal, done) => zstdCompress(body, options, done),
     stream: () => createZstdCompress(options),
   };

@@ -1,6 +1,6 @@
 // The methods of a response, and their arguments.
 export type Method = (...args: unknown[]) => unknown;
-export type Methods = Record<'writeHead' | 'write' | 'end' | 'emit' | 'flush', Method>;
+export type Methods = Record<'writeHead' | 'write' | 'end' | 'emit', Method> & { flush?: Method };
 export type Callback = (error?: Error | null) => void;
 export type Chunk = string | Uint8Array;
 

@@ -35,6 +35,9 @@ export class CompressedResponse {
   private hadLength = false;
   /** Whether the application has ended a compressed body. */
   private isEnded = false;
+  /** What earlier middleware's `end` was given. It may pass that to the outermost `write`. */
+  private lastBytes: Buffer | undefined = undefined;
+  private isInEarlierEnd = false;
 
   constructor(
     private readonly request: Request,
@@ -43,12 +46,12 @@ export class CompressedResponse {
   ) {
     this.isHttp2 = 'createPushResponse' in response;
     const { methods } = this;
-    const { writeHead, write, end } = methods;
+    const { writeHead, write, end, flush } = methods;
     this.inner = { writeHead, write, end };
     methods.writeHead = young((...args) => this.writeHead(args));
     methods.write = this.ownWrite = young((...args) => this.write(args));
     methods.end = young((...args) => this.end(args));
-    methods.flush = young(() => this.body?.flush());
+    methods.flush = young(() => (this.coder ? this.body?.flush() : flush?.call(response)));
   }
 
   private get methods(): Methods {
@@ -134,7 +137,8 @@ export class CompressedResponse {
 
   private write(args: unknown[]): unknown {
     const [value, encoding] = args;
-    if (!this.isChunk(value)) return this.forward('write', args);
+    const isOwnOutput = this.isInEarlierEnd || value === this.lastBytes;
+    if (isOwnOutput || !this.isChunk(value)) return this.forward('write', args);
     if (this.isEnded || this.response.writableEnded) return this.refuse(callbackIn(args));
     if (this.isUndecided) return this.onceDecided('write', args);
     if (!this.coder || this.isGone) return this.forward('write', args);
@@ -195,7 +199,16 @@ export class CompressedResponse {
     // HTTP/2's `end` would pass the bytes to the outermost `write`.
     if (bytes && this.isHttp2) this.forward('write', [bytes]);
     const last = this.isHttp2 ? undefined : bytes;
-    this.forward('end', callback ? [last, undefined, callback] : [last]);
+    // Node 22's `end` would send what is corked after the last chunk.
+    const corks = this.isHttp2 ? 0 : this.response.writableCorked;
+    for (let i = 0; i < corks; i++) this.response.uncork();
+    this.lastBytes ??= last;
+    this.isInEarlierEnd = last !== undefined;
+    try {
+      this.forward('end', callback ? [last, undefined, callback] : [last]);
+    } finally {
+      this.isInEarlierEnd = false;
+    }
   }
 
   private backgroundBody(coder: Coder): BackgroundBody {
@@ -204,6 +217,7 @@ export class CompressedResponse {
     if (!this.response.headersSent) this.forward('write', [EMPTY]);
     return (this.body = new BackgroundBody(this.response, coder, {
       write: (bytes) => this.forward('write', [bytes]),
+      afterWrites: (callback) => this.forward('write', [EMPTY, undefined, callback]),
       end: (bytes, callback) => this.endWith(bytes, callback),
     }));
   }

@@ -9,6 +9,7 @@ import compression from 'quickflate/compression';
 import { describe, expect, test, vi } from 'vitest';
 import { runNode } from '../support/child';
 import { digest, KiB, MiB, noise, split, text } from '../support/data';
+import { drain } from '../support/gzip-files';
 import { BROWSER, bytesOf, PROTOCOLS } from '../support/http';
 import { openSessions } from '../support/sessions';
 
@@ -257,6 +258,70 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
     }
     events.end();
     await once(received, 'end');
+  });
+
+  test("a live stream that is closed in a write's callback has sent that write", async () => {
+    const send = await PROTOCOLS[protocol]((request, response) =>
+      compression()(request, response, () => {
+        response.setHeader('Content-Type', 'application/x-ndjson');
+        response.write('{}\n', () => response.destroy());
+      }),
+    );
+    const { bytes } = await drain((await send()).body);
+    const finishFlush = core.constants.Z_SYNC_FLUSH;
+    expect(String(core.gunzipSync(bytes, { finishFlush }))).toBe('{}\n');
+  });
+
+  test('flush reaches an earlier instance, if a later one does not compress', async () => {
+    const send = await PROTOCOLS[protocol]((request, response) => {
+      compression()(request, response, () => {});
+      compression({ filter: () => false })(request, response, () => {});
+      response.setHeader('Content-Type', 'text/plain');
+      response.write('tick');
+      response.flush();
+    });
+    const [chunk] = await once(
+      (await send()).body.pipe(core.createGunzip({ finishFlush: core.constants.Z_SYNC_FLUSH })),
+      'data',
+    );
+    expect(String(chunk)).toBe('tick');
+  });
+
+  test.each([5000, 500_000])('an earlier end may write its %i bytes itself', async (size) => {
+    const send = await PROTOCOLS[protocol]((request, response) => {
+      const { end } = response;
+      response.end = (chunk) => (chunk && response.write(Buffer.from(chunk)), end.call(response));
+      compression()(request, response, () => {});
+      response.setHeader('Content-Type', 'text/plain');
+      response.end(text(size));
+    });
+    expect(digest(core.gunzipSync(await bytesOf((await send()).body)))).toBe(digest(text(size)));
+  });
+
+  test('a body that is cut off in the compressor stays ended, and its callback fails', async () => {
+    let send;
+    const outcome = new Promise((resolve) => {
+      send = PROTOCOLS[protocol]((request, response) => {
+        compression()(request, response, () => {});
+        response.setHeader('Content-Type', 'text/plain');
+        response.end(Buffer.alloc(50_000_000, text(99_999)), (error) =>
+          setImmediate(() => resolve([error instanceof Error, response.writableEnded])),
+        );
+        response.destroy();
+      });
+    });
+    void (await send)().then(({ body }) => drain(body), String);
+    expect(await outcome).toEqual([true, true]);
+  });
+
+  test.each([5000, 500_000])('end sends a corked body of %i bytes whole', async (size) => {
+    const { bytes } = await answer((response) => {
+      response.setHeader('Content-Length', size);
+      response.cork();
+      response.write(text(size).subarray(0, 99));
+      response.end(text(size).subarray(99));
+    });
+    expect(digest(core.gunzipSync(bytes))).toBe(digest(text(size)));
   });
 
   test('a source waits for a client that does not read', async () => {

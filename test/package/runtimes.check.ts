@@ -58,6 +58,12 @@ describe.runIf(isGlibcX64).each(WITH_HOOKS)('on %s, beyond what Node 20 has', (s
   });
 });
 
+test.runIf(isGlibcX64).each(RUNTIMES.slice(1, 4))('the middleware passes on %s', async (spec) => {
+  const vitest = path.join(ROOT, 'node_modules/vitest/vitest.mjs');
+  const command = [await programOf(spec), vitest, 'run', 'test/http'];
+  expect((await run(ROOT, command, { NO_COLOR: '1' })).stdout).toMatch(/Tests +\d+ passed/);
+});
+
 test('npx finds the command', async () => {
   const { stdout } = await npm(project, ['exec', '--offline', '--', 'quickflate', '--version']);
   expect(stdout).toMatch(/^quickflate \d/);
