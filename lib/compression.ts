@@ -32,8 +32,13 @@ declare namespace compression {
     /** Whether to consider a response. The default goes by its `Content-Type`. */
     filter?: CompressionFilter | undefined;
     brotli?: BrotliOptions | undefined;
+    /** Has no effect on a response. */
+    info?: boolean | undefined;
   }
-  type Middleware = (request: policy.Request, response: policy.Response, next: () => void) => void;
+  type Middleware = {
+    // As a method, so that a list or a variable of this type also takes other middleware.
+    handle(request: policy.Request, response: policy.Response, next: () => void): void;
+  }['handle'];
 }
 
 declare global {

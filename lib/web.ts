@@ -12,8 +12,11 @@ export type CompressionOptions = StreamOptions & BrotliOptions;
 export type BufferSource = ArrayBufferView | ArrayBuffer;
 
 // With the DOM library the global types differ from Node's, though the classes are the same.
-type Output = web.ReadableStream<Uint8Array<ArrayBuffer>> & ReadableStream<Uint8Array<ArrayBuffer>>;
-type Intake = web.WritableStream<BufferSource> & WritableStream<BufferSource>;
+type Bytes = Uint8Array<ArrayBuffer>;
+// From Node's readers, also those of a `tee`, `pipeThrough` would infer too wide a type of chunk.
+type Output = { tee(): [Output, Output] } & ReadableStream<Bytes> &
+  Omit<web.ReadableStream<Bytes>, 'getReader' | 'tee'>;
+type Intake = WritableStream<BufferSource> & web.WritableStream<BufferSource>;
 
 type Factories = Record<'compress' | 'decompress', (options?: CompressionOptions) => Codec>;
 

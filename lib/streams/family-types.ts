@@ -22,24 +22,37 @@ export interface StreamClass extends Omit<typeof Transform, 'prototype'> {
   readonly prototype: ZlibStream;
 }
 
-export interface SyncFunction {
-  (buffer: Input, options: SyncOptions & { info: true }): InfoResult;
-  (buffer: Input, options?: SyncOptions): Result;
-}
+// Any function of core, such as Brotli's, must be assignable to ours. So these are declared as
+// methods, which may take a wider input, and the result under `info` is generic, which is erased.
+type ResultWith<Info> = Info extends true ? InfoResult : Result;
 
-export interface PromiseFunction {
-  (buffer: Input, options: JobOptions & { info: true }): Promise<InfoResult>;
-  (buffer: Input, options?: JobOptions): Promise<Result>;
-}
+interface OneShots {
+  sync<Info extends true>(buffer: Input, options: SyncOptions & { info: Info }): ResultWith<Info>;
+  sync(buffer: Input, options?: SyncOptions): Result;
 
-export interface CallbackFunction {
-  (buffer: Input, callback: CompressCallback): void;
-  (
+  promise<Info extends true>(
     buffer: Input,
-    options: JobOptions & { info: true },
-    callback: CompressCallback<InfoResult>,
+    options: JobOptions & { info: Info },
+  ): Promise<ResultWith<Info>>;
+  promise(buffer: Input, options?: JobOptions): Promise<Result>;
+
+  callback(buffer: Input, callback: CompressCallback): void;
+  callback<Info extends true>(
+    buffer: Input,
+    options: JobOptions & { info: Info },
+    callback: CompressCallback<ResultWith<Info>>,
   ): void;
-  (buffer: Input, options: JobOptions | undefined, callback: CompressCallback): void;
+  callback(buffer: Input, options: JobOptions | undefined, callback: CompressCallback): void;
+}
+
+type Method<Name extends keyof OneShots> = OneShots[Name];
+
+/* eslint-disable @typescript-eslint/no-empty-object-type -- declarations would inline an alias */
+export interface SyncFunction extends Method<'sync'> {}
+export interface PromiseFunction extends Method<'promise'> {}
+/* eslint-enable @typescript-eslint/no-empty-object-type */
+
+export interface CallbackFunction extends Method<'callback'> {
   /** Only a type, by which `util.promisify` finds the signature. */
   __promisify__: PromiseFunction;
 }

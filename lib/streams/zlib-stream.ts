@@ -18,7 +18,17 @@ declare module 'zlib' {
   interface Unzip extends ZlibReset, ZlibParams {}
   interface Inflate extends ZlibParams {}
   interface InflateRaw extends ZlibParams {}
+  interface BrotliCompress extends LikeZlibStream {}
+  interface BrotliDecompress extends LikeZlibStream {}
+  interface ZstdCompress extends LikeZlibStream {}
+  interface ZstdDecompress extends LikeZlibStream {}
   /* eslint-enable @typescript-eslint/no-empty-object-type */
+}
+
+/** In core's types these are the same as `Gzip`, so programs keep them in one variable. */
+interface LikeZlibStream extends core.ZlibReset {
+  /** @deprecated Only the streams of DEFLATE have this method. */
+  params(level: number, strategy: number, callback: () => void): void;
 }
 
 /** Those that only some versions of core have. */
