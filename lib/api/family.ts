@@ -27,7 +27,11 @@ function named<Value extends object>(name: string, value: Value): Value {
   return Object.defineProperty(value, 'name', { value: name });
 }
 
-/** Under `register`, a one-shot result can be transferred to another thread, as a slab cannot. */
+/** Core's result shares no memory if its chunks are too large for Buffer's pool. */
+const mayBeTransferred = ({ standsInForCore, chunkSize }: Settings): boolean =>
+  standsInForCore || (chunkSize > 0 && 2 * chunkSize >= Buffer.poolSize);
+
+/** A slab cannot be transferred to another thread. */
 function withOwnBuffer(result: Result): Result {
   if (result.length > MAX_SLAB_RESULT || result.length === result.buffer.byteLength) return result;
   const copy = Buffer.allocUnsafeSlow(result.length);
@@ -66,7 +70,7 @@ export function defineFamily(className: string, functionName: string, mode: Mode
   const settingsOf = settingsReader(mode);
 
   function present(result: Result, settings: Settings, consumed: number): Result | InfoResult {
-    const buffer = settings.standsInForCore ? withOwnBuffer(result) : result;
+    const buffer = mayBeTransferred(settings) ? withOwnBuffer(result) : result;
     if (!settings.info) return buffer;
     const engine = new Class({ level: settings.level, strategy: settings.strategy });
     engine.bytesWritten = consumed;

@@ -75,6 +75,14 @@ test("small results have their buffers to themselves where core's always start t
   expect(ownsBuffer).toBe(coreAlwaysStarts);
 });
 
+test("a result can be transferred if its chunkSize is too large for Buffer's pool", () => {
+  for (let i = 0; i < 100; i++) {
+    const { buffer } = zlib.gzipSync('text', { chunkSize: Buffer.poolSize });
+    structuredClone(buffer, { transfer: [buffer] });
+    expect(buffer.byteLength).toBe(0);
+  }
+});
+
 test('a large result owns its memory and can be transferred', () => {
   const data = text(100_000);
   const result = zlib.gunzipSync(core.gzipSync(data));
