@@ -15,6 +15,7 @@ const LARGEST_PIECE = 2 * MiB;
 const SMALLEST_PIECE = 32 * KiB;
 /** How far each thread may be ahead. */
 const PIECES_PER_THREAD = 8;
+const SPARE_SPANS = 4;
 
 interface Piece {
   span: Span;
@@ -92,8 +93,9 @@ export class Cursor {
   private planUpTo(until: number): void {
     const { pieces, spans, threads } = this;
     const mostPieces = threads === 1 ? 1 : threads * PIECES_PER_THREAD;
-    // A span spends about half its time being fetched and handed out, and not on a thread.
-    const mostSpans = threads === 1 ? 1 : 2 * threads;
+    // A span spends about half its time being fetched and handed out, and not on a thread. The
+    // spare ones are ready when this thread comes back from collecting garbage.
+    const mostSpans = threads === 1 ? 1 : 2 * threads + SPARE_SPANS;
     while (this.planned < until && pieces.length < mostPieces) {
       const start = this.planned;
       let span = spans.at(-1);

@@ -26,10 +26,14 @@ export function settingsAt({ bits, window }: Point, dictionary?: Uint8Array): Se
   );
 }
 
-/** A copy of the last 32 KiB of the two. */
-export function lastWindowOf(earlier: Uint8Array, later: Uint8Array): Uint8Array {
-  const kept = earlier.subarray(Math.max(earlier.length + later.length - WINDOW_SIZE, 0));
-  return Buffer.concat([kept, later.subarray(-WINDOW_SIZE)]);
+/** A copy of the last 32 KiB of them all. */
+export function lastWindowOf(...parts: Uint8Array[]): Uint8Array {
+  let excess = parts.reduce((size, { length }) => size + length, -WINDOW_SIZE);
+  const kept = parts.map((part) => {
+    excess -= part.length;
+    return part.subarray(Math.max(excess + part.length, 0));
+  });
+  return Buffer.concat(kept);
 }
 
 /** For data that does not decode as the index says. Either of the two may be at fault. */
@@ -91,11 +95,11 @@ export class Span {
     while (isToEnd ? !this.lastPlace : this.output < stop) {
       await this.step(stop - this.output + (isToEnd ? 1 : 0));
     }
-    this.window = lastWindowOf(this.window, output.take(output.length - (stop - start)));
+    const unwanted = output.take(output.length - (stop - start));
     const chunks = [];
     while (output.length > 0) chunks.push(output.take(Math.min(output.length, CHUNK_SIZE)));
     if (this.last?.window) {
-      for (const chunk of chunks.slice(-2)) this.window = lastWindowOf(this.window, chunk);
+      this.window = lastWindowOf(this.window, unwanted, ...chunks);
       if (isToEnd) this.checkWindow(this.last);
     }
     if (isToEnd) this.close();
