@@ -6,6 +6,7 @@ import { unwatch, watch } from '../async/abort';
 import { UNLIMITED } from '../base/constants';
 import { aborted, invalidState, invalidType, invalidValue } from '../base/errors';
 import { integer } from '../base/validate';
+import { bufferFor } from './spare-buffers';
 
 /** For HTTP ranges and object stores. `read` may give fewer bytes, and is then asked for the rest. */
 export interface RangeSource {
@@ -51,12 +52,7 @@ async function readerOfFile(handle: FileHandle): Promise<Reader> {
   return readerOf({
     size: stats.size,
     async read(position, length) {
-      const { buffer, bytesRead } = await handle.read(
-        Buffer.allocUnsafeSlow(length),
-        0,
-        length,
-        position,
-      );
+      const { buffer, bytesRead } = await handle.read(bufferFor(length), 0, length, position);
       return buffer.subarray(0, bytesRead);
     },
   });

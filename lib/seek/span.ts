@@ -10,6 +10,7 @@ import { NativeFormat, Settings } from '../options/settings';
 import { Part, type Place } from '../session/place';
 import { type Index, indexError, lastPointUpTo, type Point } from './points';
 import type { Reader } from './source';
+import { giveBack } from './spare-buffers';
 
 const READ_SIZE = MiB;
 /** Output that nobody wants is dropped after so much. */
@@ -134,7 +135,9 @@ export class Span {
       isLastByte ? Flush.Block : Flush.None,
       waiting + budget,
     );
-    this.fetched = this.fetched.subarray(consumed);
+    const rest = this.fetched.subarray(consumed);
+    if (rest.length === 0) giveBack(rest);
+    this.fetched = rest.length === 0 ? NO_BYTES : rest;
     this.input += consumed;
     this.output += session.output.length - waiting;
 

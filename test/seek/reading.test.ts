@@ -50,6 +50,25 @@ test.each([1, 2])('spans longer than a piece are read on %i threads', async (thr
   );
 });
 
+test('streams and reads of two files at once get their own bytes', async () => {
+  const folder = folderWith({ 'a.gz': packed, 'b.gz': bgzf });
+  const files = await Promise.all(
+    ['a.gz', 'b.gz'].map((name) => openGzip(path.join(folder, name))),
+  );
+  const random = new Random(1);
+  const checks = Array.from({ length: 60 }, async (_, i) => {
+    const [file, start] = [files[i % 2], random.below(plain.length)];
+    const bytes = await (i % 3 === 0
+      ? file.createReadStream({ start, threads: 2 }).toArray().then(Buffer.concat)
+      : file.read(start, MiB));
+    expect(digest(bytes)).toBe(
+      digest(plain.subarray(start, i % 3 === 0 ? undefined : start + MiB)),
+    );
+  });
+  await Promise.all(checks);
+  await Promise.all(files.map((file) => file.close()));
+});
+
 test('a step that ends with its budget, its input and a member at once is not the end', async () => {
   // Stored, with the header and the trailer, it is just the 256 KiB that a step takes.
   const first = plain.subarray(0, 256 * KiB - 18 - 4 * 5);
