@@ -10,7 +10,7 @@ import { indexOf } from './seek/build';
 import { GzipFile } from './seek/gzip-file';
 import { type IndexSource, readIndexes } from './seek/index-files';
 import { openSource, type Reader, type Source, withSignal } from './seek/source';
-import { firstThatFits } from './seek/verify';
+import { checkedIndex, firstThatFits } from './seek/verify';
 
 export type { GzipFile, ReadStreamOptions } from './seek/gzip-file';
 export type { RangeSource, Source } from './seek/source';
@@ -59,9 +59,10 @@ export async function openGzip(source: Source, options?: OpenOptions): Promise<G
   const reader = await open(source, signal);
   try {
     const opening = withSignal(reader, signal);
-    const files = await readIndexes(index, reader.path);
-    if (files.length === 0) files.push({ bytes: await indexOf(opening) });
-    return new GzipFile(reader, unlessAborted(await firstThatFits(opening, files), signal));
+    const checked =
+      (await firstThatFits(opening, readIndexes(index, reader.path))) ??
+      (await checkedIndex(opening, { bytes: await indexOf(opening) }));
+    return new GzipFile(reader, unlessAborted(checked, signal));
   } catch (error) {
     await reader.close?.();
     throw error;

@@ -91,11 +91,10 @@ export async function readThroughIndex(
   { format, windowBits, threads, range }: Options,
   progress: Progress,
 ): Promise<boolean> {
-  const mayHaveIndex = isSeekable(input) && format === 'gzip' && windowBits === MAX_WINDOW_BITS;
-  const files = mayHaveIndex ? await indexesBeside(input.name, readIndexFile) : [];
-  if (files.length === 0) return false;
+  if (!isSeekable(input) || format !== 'gzip' || windowBits !== MAX_WINDOW_BITS) return false;
   const reader = readerOfInput(input, progress);
-  const index = await firstThatFits(reader, files);
+  const index = await firstThatFits(reader, indexesBeside(input.name, readIndexFile));
+  if (!index) return false;
   // The pass over the whole file says what gzip does of trailing zeros.
   if (!range && index.isPadded) return false;
   const [start, until] = range ?? [0, Infinity];

@@ -22,29 +22,27 @@ const fromPath = async (path: string): Promise<IndexFile> => ({
   name: JSON.stringify(path),
 });
 
-/** `read` is for names that are not text. */
-export async function indexesBeside(path: string, read = fromPath): Promise<IndexFile[]> {
-  const files = [];
+/** Each is read only when it is asked for. `read` is for names that are not text. */
+export async function* indexesBeside(path: string, read = fromPath): AsyncGenerator<IndexFile> {
   for (const candidate of new Set(Object.values(indexPathsOf(path)))) {
     try {
-      files.push(await read(candidate));
+      yield await read(candidate);
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
       if (code !== 'ENOENT' && code !== 'ENAMETOOLONG') throw error;
     }
   }
-  return files;
 }
 
 /** The one that is given, or else those beside `path`. */
-export async function readIndexes(
+export async function* readIndexes(
   given: IndexSource | undefined,
   path: string | undefined,
-): Promise<IndexFile[]> {
-  if (given === undefined) return path === undefined ? [] : indexesBeside(path);
-  // A copy, as it is checked only once.
-  if (types.isUint8Array(given)) return [{ bytes: Buffer.from(given), name: 'in options.index' }];
+): AsyncGenerator<IndexFile> {
   const givenPath = pathOf(given);
-  if (givenPath !== undefined) return [await fromPath(givenPath)];
-  throw invalidType('options.index', 'a path or a Uint8Array', given);
+  // A copy, as it is checked only once.
+  if (types.isUint8Array(given)) yield { bytes: Buffer.from(given), name: 'in options.index' };
+  else if (givenPath !== undefined) yield await fromPath(givenPath);
+  else if (given !== undefined) throw invalidType('options.index', 'a path or a Uint8Array', given);
+  else if (path !== undefined) yield* indexesBeside(path);
 }

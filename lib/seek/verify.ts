@@ -65,7 +65,7 @@ async function checkEnd(reader: Reader, index: Index): Promise<Index> {
   return { ...index, isPadded: span.input < reader.size };
 }
 
-async function checkedIndex(reader: Reader, file: IndexFile): Promise<Index> {
+export async function checkedIndex(reader: Reader, file: IndexFile): Promise<Index> {
   try {
     const index = await parse(reader, file);
     return file.name === undefined ? index : await checkEnd(reader, index);
@@ -74,10 +74,16 @@ async function checkedIndex(reader: Reader, file: IndexFile): Promise<Index> {
   }
 }
 
-/** One tool's index may be left over beside the other's. If none fits, the error is the first's. */
-export async function firstThatFits(reader: Reader, files: readonly IndexFile[]): Promise<Index> {
+/**
+ * One tool's index may be left over beside the other's. If none fits, the error is the first's.
+ * Undefined if there is none.
+ */
+export async function firstThatFits(
+  reader: Reader,
+  files: AsyncIterable<IndexFile>,
+): Promise<Index | undefined> {
   const errors: unknown[] = [];
-  for (const file of files) {
+  for await (const file of files) {
     try {
       return await checkedIndex(reader, file);
     } catch (error) {
@@ -85,5 +91,6 @@ export async function firstThatFits(reader: Reader, files: readonly IndexFile[])
       errors.push(error);
     }
   }
-  throw errors[0];
+  if (errors.length > 0) throw errors[0];
+  return undefined;
 }

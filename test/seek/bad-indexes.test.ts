@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
 import { buildIndex, openGzip } from 'quickflate/seek';
@@ -153,5 +154,14 @@ test("an index that fits is taken in spite of the other tool's stale one", async
   });
   const file = await openGzip(path.join(folder, 'a.gz'));
   expect(await file.read(5, 10)).toEqual(plain.subarray(5, 15));
+  await file.close();
+});
+
+test("the other tool's index is not read if the first fits", async () => {
+  const packed = bgzfOf(plain);
+  const folder = folderWith({ 'a.gz': packed, 'a.gz.gzi': await buildIndex(packed) });
+  fs.mkdirSync(path.join(folder, 'a.gzi'));
+  const file = await openGzip(path.join(folder, 'a.gz'));
+  expect(file.size).toBe(plain.length);
   await file.close();
 });
