@@ -1,5 +1,5 @@
 // A callback or promise job: one input, one result.
-import { plainSizeBefore } from '../base/bgzf';
+import { plainSizeBefore, startsAsGzip } from '../base/bgzf';
 import { Flush, KiB, MiB } from '../base/constants';
 import { aborted } from '../base/errors';
 import { Status } from '../base/status';
@@ -150,7 +150,7 @@ export class OneShot extends Job implements Abortable, LongJob {
     const produced = this.session.output.length;
     const byRatio = (end * produced) / offset;
     // The start may be far more compressible than the rest, which a gzip trailer shows.
-    const stated = input[0] === 0x1f && input[1] === 0x8b ? plainSizeBefore(input, end) : 0;
+    const stated = startsAsGzip(input) ? plainSizeBefore(input, end) : 0;
     const isStated = stated >= produced && stated < byRatio;
     this.estimatedUpTo = isStated ? stated : Infinity;
     return isStated ? stated : byRatio;

@@ -21,6 +21,8 @@ const FIXED_BYTES = [
   [15, 0],
 ] as const;
 
+export const startsAsGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
+
 /** The size that the header at `at` states, or zero if that is no header of BGZF. */
 export function memberSizeAt(bytes: Uint8Array, at: number): number {
   if (!FIXED_BYTES.every(([offset, byte]) => bytes[at + offset] === byte)) return 0;

@@ -3,7 +3,6 @@ import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import workers from 'node:worker_threads';
 import { debug, isDebugging } from '../base/debug';
 import { fflateHooks } from './fflate/hooks';
 import { HOOKS, HOOKS_IN_SOURCE, PACKAGES } from './patches';
@@ -80,10 +79,13 @@ function hasHarmlessHooks(): boolean {
 }
 
 function patchEsModules(): void {
+  if (!internals.registerHooks || !hasHarmlessHooks()) {
+    return debug('this Node cannot patch what is loaded as an ES module');
+  }
   // The thread of asynchronous loaders inherits `-r`, and on Node 22 a hook makes it fail.
+  const workers = process.getBuiltinModule('node:worker_threads');
   if (Reflect.get(workers, 'isInternalThread') === true) return;
-  if (!hasHarmlessHooks()) return debug('this Node cannot patch what is loaded as an ES module');
-  internals.registerHooks?.({
+  internals.registerHooks({
     load(url, context, next) {
       const loaded = next(url, context);
       const { format, source } = loaded;

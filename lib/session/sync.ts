@@ -1,6 +1,6 @@
 // One-shot calls on the caller's thread.
 import { types } from 'node:util';
-import { plainSizeBefore, totalPlainSize } from '../base/bgzf';
+import { plainSizeBefore, startsAsGzip, totalPlainSize } from '../base/bgzf';
 import { Flush, KiB, MAX_RATIO } from '../base/constants';
 import { invalidType, outputTooSmall } from '../base/errors';
 import { Status } from '../base/status';
@@ -69,7 +69,7 @@ function likelySize(
 ): number {
   const { length } = input;
   if (compress || format < NativeFormat.Gzip || length * MAX_RATIO <= MAX_COPIED) return 0;
-  if (input[0] !== 0x1f || input[1] !== 0x8b || finishFlush === Flush.Block) return 0;
+  if (!startsAsGzip(input) || finishFlush === Flush.Block) return 0;
   // A wrong size would end a call where core's goes on.
   if (needsCoreSteps) return 0;
   // BGZF ends with an empty member.
