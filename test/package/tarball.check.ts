@@ -15,7 +15,7 @@ const tool = (name, ...args) => npm(ROOT, ['exec', '--offline', '--', name, ...a
 
 test('holds what users need and no more', () => {
   expect(readdirSync(installed).sort().join(' ')).toBe(
-    'CMakeLists.txt LICENSE README.md SECURITY.md dist docs examples native package.json prebuilds scripts',
+    'CHANGELOG.md CMakeLists.txt LICENSE README.md SECURITY.md dist docs examples native package.json prebuilds scripts',
   );
   const prebuilds = readdirSync(path.join(installed, 'prebuilds'), { recursive: true });
   const count = prebuilds.filter((name) => name.endsWith('.node')).length;
