@@ -3,16 +3,18 @@ import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import core from 'node:zlib';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   contentOf,
-  describeWithGnuTools,
   example,
   folderWith,
+  isPosix,
   namesIn,
   serve,
+  served,
   shell,
   start,
+  startExample,
   temporaryFileIn,
 } from '../support/command';
 import { digest, MiB, noise, text } from '../support/data';
@@ -31,9 +33,9 @@ function addHugeFile(folder: string, name: string): void {
   fs.truncateSync(path.join(folder, name), 50_000 * MiB);
 }
 
-describeWithGnuTools('http-server.mjs', () => {
+describe('http-server.mjs', () => {
   async function poster() {
-    const { url } = await serve(folderWith(), `${example('http-server.mjs')} 0`);
+    const { url } = await served(startExample(folderWith(), 'http-server.mjs', '0'));
     return (headers, body) => ask(url, { method: 'POST', headers }, body);
   }
 
@@ -72,20 +74,20 @@ describeWithGnuTools('http-server.mjs', () => {
   });
 });
 
-describeWithGnuTools('rotate-log.mjs', () => {
+describe('rotate-log.mjs', () => {
   const ROTATE = `${example('rotate-log.mjs')} app.log`;
   const MOVED_ASIDE = [expect.stringMatching(/^app\.log\..*Z$/)];
 
   test('compresses a log with progress', async () => {
     const log = text(1.5 * MiB);
     const folder = folderWith({ 'app.log': log });
-    const { code, stdout, stderr } = await shell(folder, ROTATE);
+    const { code, stdout, stderr } = await startExample(folder, 'rotate-log.mjs', 'app.log').result;
     const name = String(stdout).trim();
     expect([code, stderr, namesIn(folder)]).toEqual([0, '66%\r100%\r', [name]]);
     expect(digest(core.gunzipSync(contentOf(folder, name)))).toBe(digest(log));
   });
 
-  test('keeps the log when the disk is full', async () => {
+  test.runIf(isPosix)('keeps the log when the disk is full', async () => {
     const folder = folderWith({ 'app.log': plain });
     const { code, stderr } = await shell(folder, `ulimit -f 10; ${ROTATE}`);
     expect([code, stderr]).toEqual([1, expect.stringContaining('EFBIG')]);
@@ -93,7 +95,7 @@ describeWithGnuTools('rotate-log.mjs', () => {
     expect(digest(contentOf(folder, namesIn(folder)[0]))).toBe(digest(plain));
   });
 
-  test('keeps the log after Ctrl-C', async () => {
+  test.runIf(isPosix)('keeps the log after Ctrl-C', async () => {
     const folder = folderWith();
     addHugeFile(folder, 'app.log');
     const hasStarted = temporaryFileIn(folder);
@@ -104,9 +106,11 @@ describeWithGnuTools('rotate-log.mjs', () => {
   });
 });
 
-describeWithGnuTools('file-service.mjs', () => {
-  async function service(folder: string, setUp = ':', limit = MiB) {
-    const server = await serve(folder, `${setUp}; ${example('file-service.mjs')} . 0 ${limit}`);
+describe('file-service.mjs', () => {
+  async function service(folder: string, setUp = '', limit = MiB) {
+    const server = await (setUp
+      ? serve(folder, `${setUp}; ${example('file-service.mjs')} . 0 ${limit}`)
+      : served(startExample(folder, 'file-service.mjs', '.', '0', String(limit))));
     const call = async (route: string, options = {}) => {
       const { status, body } = await ask(`${server.url}/zlibapi/${route}`, options);
       return [status, body.length > 0 ? JSON.parse(body) : undefined];
@@ -135,7 +139,7 @@ describeWithGnuTools('file-service.mjs', () => {
     expect((await call('GZIP/sub%2Fempty/e'))[1]).toMatchObject({ infileSize: 0, ratio: '0.00%' });
   });
 
-  test('refuses bad requests, changes nothing and goes on', async () => {
+  test.runIf(isPosix)('refuses bad requests, changes nothing and goes on', async () => {
     const parent = folderWith({
       'files-other/secret': 'secret',
       'files/a': 'data',
@@ -182,10 +186,10 @@ describeWithGnuTools('file-service.mjs', () => {
     expect((await call('GZIP/a/b'))[0]).toBe(200);
   });
 
-  test('leaves no partial file when it is stopped', async () => {
+  test.runIf(isPosix)('leaves no partial file when it is stopped', async () => {
     const folder = folderWith();
     addHugeFile(folder, 'huge');
-    const { call, child, result } = await service(folder, ':', 1000 * MiB);
+    const { call, child, result } = await service(folder, '', 1000 * MiB);
     const hasStarted = temporaryFileIn(folder);
     const answer = call('GZIP/huge/out').catch((error) => error.code);
     await hasStarted;
@@ -195,10 +199,10 @@ describeWithGnuTools('file-service.mjs', () => {
   });
 });
 
-describeWithGnuTools('log-ranges.mjs', () => {
+describe('log-ranges.mjs', () => {
   test('serves ranges of the plain text', async () => {
     const folder = folderWith({ 'log.gz': core.gzipSync(plain) });
-    const { url } = await serve(folder, `${example('log-ranges.mjs')} log.gz 0`);
+    const { url } = await served(startExample(folder, 'log-ranges.mjs', 'log.gz', '0'));
     for (const [range, status, contentRange, body] of [
       ['bytes=100-199', 206, 'bytes 100-199/200000', plain.subarray(100, 200)],
       ['bytes=199990-', 206, 'bytes 199990-199999/200000', plain.subarray(-10)],
