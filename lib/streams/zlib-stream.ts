@@ -13,11 +13,11 @@ import { StreamHandle } from './handle';
 // Core's streams all have these methods. Its types must say so, for one to stand in for ours.
 declare module 'zlib' {
   /* eslint-disable @typescript-eslint/no-empty-object-type -- each merges with core's */
-  interface Gzip extends ZlibReset, ZlibParams {}
-  interface Gunzip extends ZlibReset, ZlibParams {}
-  interface Unzip extends ZlibReset, ZlibParams {}
-  interface Inflate extends ZlibParams {}
-  interface InflateRaw extends ZlibParams {}
+  interface Gzip extends core.ZlibReset, core.ZlibParams {}
+  interface Gunzip extends core.ZlibReset, core.ZlibParams {}
+  interface Unzip extends core.ZlibReset, core.ZlibParams {}
+  interface Inflate extends core.ZlibParams {}
+  interface InflateRaw extends core.ZlibParams {}
   interface BrotliCompress extends LikeZlibStream {}
   interface BrotliDecompress extends LikeZlibStream {}
   interface ZstdCompress extends LikeZlibStream {}

@@ -4,8 +4,8 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
-  rmSync,
   symlinkSync,
+  unlinkSync,
   writeFileSync,
 } from 'node:fs';
 import path from 'node:path';
@@ -19,16 +19,22 @@ const inBothSystems = (name) => ({
 });
 
 /** The package is copied, so that of the other packages it finds only those that are named. */
-async function complaintsAbout(files: Record<string, string>, packages: string[], flags: string[]) {
+async function complaintsAbout(
+  files: Record<string, string>,
+  packages: string[],
+  flags: string[],
+  nodeTypes = '@types/node',
+) {
   const cwd = consumerDirectory();
   const installed = (name) => path.join(cwd, 'node_modules', name);
-  rmSync(installed('quickflate'));
+  unlinkSync(installed('quickflate'));
   for (const name of ['dist', 'package.json']) {
     cpSync(path.join(ROOT, name), installed(`quickflate/${name}`), { recursive: true });
   }
   for (const name of ['@types/node', ...packages]) {
     mkdirSync(path.dirname(installed(name)), { recursive: true });
-    symlinkSync(path.join(ROOT, 'node_modules', name), installed(name), 'junction');
+    const source = name === '@types/node' ? nodeTypes : name;
+    symlinkSync(path.join(ROOT, 'node_modules', source), installed(name), 'junction');
   }
   for (const [name, source] of Object.entries(files)) writeFileSync(path.join(cwd, name), source);
   const compiler = path.join(ROOT, 'node_modules/typescript/bin/tsc');
@@ -41,9 +47,15 @@ async function complaintsAbout(files: Record<string, string>, packages: string[]
 
 const STRICTEST = ['--exactOptionalPropertyTypes', '--noImplicitOverride', '--skipDefaultLibCheck'];
 
-test('a strict consumer compiles, as CommonJS and as a module', async () => {
-  const flags = [...STRICTEST, '--lib', 'es2022'];
-  expect(await complaintsAbout(inBothSystems('consumer'), [], flags)).toBe('');
+test.each([
+  // The first of Node 20's that TypeScript 5.7 and later accept. Its Brotli results may be shared
+  // memory, so they do not pass for ours.
+  ['types-node-oldest', ['consumer']],
+  ['@types/node', ['consumer', 'brotli-consumer']],
+  ['types-node-newest', ['consumer', 'brotli-consumer']],
+])('a strict consumer compiles with %s, as CommonJS and as a module', async (types, names) => {
+  const files = Object.assign({}, ...names.map(inBothSystems));
+  expect(await complaintsAbout(files, [], [...STRICTEST, '--lib', 'es2022'], types)).toBe('');
 });
 
 test('so it does with Express and the DOM library', async () => {
