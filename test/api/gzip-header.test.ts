@@ -5,7 +5,7 @@ import core from 'node:zlib';
 import zlib from 'quickflate';
 import * as promises from 'quickflate/promises';
 import { describe, expect, test } from 'vitest';
-import { consumerDirectory } from '../support/child';
+import { folderWith, hasGnuGzip } from '../support/command';
 import { split } from '../support/data';
 import { ENGINES } from '../support/formats';
 import { errorOf, through, trickle } from '../support/outcome';
@@ -79,8 +79,8 @@ describe.each(ENGINES)('on %s', (engine) => {
     expect(inflater.header.name.length).toBe(65_535);
   });
 
-  test('GNU gzip lists and restores our name and time', () => {
-    const cwd = consumerDirectory();
+  test.runIf(hasGnuGzip)('GNU gzip lists and restores our name and time', () => {
+    const cwd = folderWith();
     writeFileSync(path.join(cwd, 'x.gz'), zlib.gzipSync('body', { engine, header }));
     const env = { ...process.env, TZ: 'UTC' };
     const listing = String(execFileSync('gzip', ['-lNv', 'x.gz'], { cwd, env }));
@@ -91,8 +91,8 @@ describe.each(ENGINES)('on %s', (engine) => {
   });
 });
 
-test('reads the name and time that GNU gzip wrote', () => {
-  const file = path.join(consumerDirectory(), name);
+test.runIf(hasGnuGzip)('reads the name and time that GNU gzip wrote', () => {
+  const file = path.join(folderWith(), name);
   writeFileSync(file, 'body');
   utimesSync(file, mtime, mtime);
   expect(zlib.readGzipHeader(execFileSync('gzip', ['-c', file]))).toMatchObject({ name, mtime });

@@ -43,9 +43,14 @@ describe.each(FORMATS_ON_ENGINES)('$format on $engine', ({ pack, unpack, Pack, e
     expectAsCore(unpack, packed, { engine, maxOutputLength }),
   );
 
-  test.each([0, 8, 9, 14, 15, null])('takes windowBits %s for decoding', (windowBits) =>
-    expectAsCore(unpack, packed, { engine, windowBits }),
-  );
+  // zlib misses a match beyond the window while it stays in the call's output. The buffers of
+  // Node 26's callback functions grow, so only its sync verdict is the same in every version.
+  test.each([0, 8, 9, 14, 15, null])('takes windowBits %s for decoding', async (windowBits) => {
+    const options = { engine, windowBits };
+    const expected = outcome(() => core[`${unpack}Sync`](packed, options));
+    expect(outcome(() => zlib[`${unpack}Sync`](packed, options))).toEqual(expected);
+    expect(await settled(promisify(zlib[unpack])(packed, options))).toEqual(expected);
+  });
 
   test('finishFlush leaves the stream open', () => {
     const options = { engine, finishFlush: Z_SYNC_FLUSH };

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import zlib from 'quickflate';
 import { describe, expect, test } from 'vitest';
 import { inChild, runNode } from '../support/child';
+import { hasGnuGzip } from '../support/command';
 import { digest, MiB, noise, split, text } from '../support/data';
 import { FORMATS } from '../support/formats';
 import { errorOf, through } from '../support/outcome';
@@ -99,7 +100,7 @@ test.each([0, 1, 100, 16_000, 70_000, MiB])('%i bytes of noise grow no more than
   }
 });
 
-test('GNU gzip reads ours, and we read its', () => {
+test.runIf(hasGnuGzip)('GNU gzip reads ours, and we read its', () => {
   const unpacked = execFileSync('gzip', ['-d'], { input: zlib.gzipSync(data) });
   expect(digest(unpacked)).toBe(digest(data));
   expect(digest(zlib.gunzipSync(execFileSync('gzip', { input: data })))).toBe(digest(data));

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import core from 'node:zlib';
 import zlib from 'quickflate';
 import { describe, expect, test } from 'vitest';
-import { folderWith } from '../support/command';
+import { folderWith, hasGnuGzip } from '../support/command';
 import { digest, KiB, KINDS, noise, Random, split, text } from '../support/data';
 import { always, everyWay } from '../support/every-way';
 import { FORMATS, FORMATS_ON_ENGINES } from '../support/formats';
@@ -157,6 +157,7 @@ describe('what other programs write', () => {
   const large = Buffer.concat([text(90_000), noise(20_000), KINDS.skewed(new Random(1), 20_000)]);
 
   test.for(WRITERS)('$program $shown', async ({ unpack, program, args }, { skip }) => {
+    if (program === 'gzip' && !hasGnuGzip) skip('GNU gzip is not installed');
     const files = { empty: Buffer.alloc(0), small: data, large };
     const cwd = folderWith(files);
     for (const [name, plain] of Object.entries(files)) {

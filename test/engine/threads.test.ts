@@ -3,6 +3,7 @@ import core from 'node:zlib';
 import zlib from 'quickflate';
 import * as promises from 'quickflate/promises';
 import { describe, expect, test } from 'vitest';
+import { hasGnuGzip } from '../support/command';
 import { cut, digest, KiB, KINDS, MiB, noise, Random, text } from '../support/data';
 import { FORMATS_ON_ENGINES } from '../support/formats';
 import { flushed, through } from '../support/outcome';
@@ -52,7 +53,7 @@ test('each piece is primed with the window before it', () => {
   expect(many - one).toBeLessThan(10_000);
 });
 
-test.each([{ level: 0 }, { strategy: 2 }, { windowBits: 9, memLevel: 1 }])(
+test.runIf(hasGnuGzip).each([{ level: 0 }, { strategy: 2 }, { windowBits: 9, memLevel: 1 }])(
   'GNU gzip reads the result of %j',
   (options) => {
     const input = zlib.gzipSync(data, { ...options, threads: 2, header: { name: 'data' } });

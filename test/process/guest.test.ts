@@ -27,20 +27,31 @@ function sourceAfterJobs(load) {
 describe.runIf(zlib.versions.zlibSource === 'system' && process.platform === 'linux')(
   "the system's zlib",
   () => {
-    const exportsZlib = !process.config.variables.node_shared_zlib;
-    const whenLoadedBefore = exportsZlib ? 'runtime' : 'system';
+    /**
+     * The loader tells whether it binds the library's inner calls to Node. It does not where Node
+     * has no zlib of its own, or where the library was linked with -Bsymbolic-functions.
+     */
+    async function sourceWhenLoadedBefore() {
+      const env = { LD_PRELOAD: 'libz.so.1', LD_BIND_NOW: '1', LD_DEBUG: 'bindings' };
+      const { stderr } = await runNode(['--version'], { env });
+      const toOtherFile =
+        /file \S*libz\.so\.1 .* to (?!\S*libz\.so).* `(deflate|inflate|crc32|adler32)/;
+      return toOtherFile.test(stderr) ? 'runtime' : 'system';
+    }
     const jobs = `console.log((${sourceAfterJobs})(require))`;
 
     test('is left alone if another addon has bound it to the copy in Node', async () => {
       const source = 'void* napi_register_module_v1(void* env, void* exports) { return exports; }';
       const addon = compile(source, '-shared', '-fPIC', '-Wl,--no-as-needed', '-l:libz.so.1');
       const load = `process.dlopen({ exports: {} }, ${JSON.stringify(addon)});`;
-      expect((await runNode(['-e', load + jobs])).stdout).toBe(`${whenLoadedBefore}\n`);
+      expect((await runNode(['-e', load + jobs])).stdout).toBe(
+        `${await sourceWhenLoadedBefore()}\n`,
+      );
     });
 
     test('is left alone if it was preloaded', async () => {
       const { stdout } = await runNode(['-e', jobs], { env: { LD_PRELOAD: 'libz.so.1' } });
-      expect(stdout).toBe(`${whenLoadedBefore}\n`);
+      expect(stdout).toBe(`${await sourceWhenLoadedBefore()}\n`);
     });
 
     test('serves one worker after another, and then the main thread', async () => {
@@ -77,15 +88,22 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
         zlib.gzip(input, { threads: 2 }, (_, packed) => zlib.gunzip(packed, () => {}));
         zlib.createDeflate().end(input).pipe(zlib.createInflate()).resume();
       }`;
-    const callsOf = async (id) => {
-      const { stderr } = await runNode(['-e', source(id)], { under: ['strace', '-f', '-c'] });
+    const callsOf = async (program) => {
+      const { stderr } = await runNode(['-e', program], { under: ['strace', '-f', '-c'] });
       return stderr.match(/(?<=^[\d. ]+ )[a-z]\w+$/gm);
     };
-    const [theirs, ours] = [await callsOf('node:zlib'), await callsOf('quickflate')];
-    expect(theirs).toContain('mmap');
-    // Whether malloc and the threads come to these depends on timing, with core as well.
-    const sometimes = ['mremap', 'sched_yield', 'exit', 'restart_syscall'];
-    expect(ours.filter((name) => ![...theirs, ...sometimes].includes(name))).toEqual([]);
+    const allowed = [
+      ...(await callsOf(source('node:zlib'))),
+      // Whether malloc and the threads come to these depends on timing, with core as well.
+      ...['mremap', 'sched_yield', 'exit', 'restart_syscall'],
+      // So it does for V8's locks, which make these when a thread has to wait.
+      ...['sched_getparam', 'sched_getscheduler', 'clock_nanosleep', 'nanosleep'],
+    ];
+    const addedBy = async (program) =>
+      (await callsOf(program)).filter((name) => !allowed.includes(name));
+    expect(await addedBy(source('quickflate'))).toEqual([]);
+    // The method does see a single call.
+    expect(await addedBy(`${source('node:zlib')} os.getPriority()`)).toEqual(['getpriority']);
   });
 
   /** For a child: the threads that jobs add, over loads on this thread and in a worker. */

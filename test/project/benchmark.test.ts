@@ -24,14 +24,17 @@ test("the ratio, its interval and p follow Welch's test on logarithms", () => {
 test("a run on a user's files against another build writes the CSV and both charts", () => {
   const corpus = path.join(folder, 'corpus');
   fs.mkdirSync(corpus);
-  fs.copyFileSync('README.md', path.join(corpus, 'a, "b".md'));
+  // Windows allows no double quote in a name.
+  const [name, field] =
+    process.platform === 'win32' ? ['a, b.md', '"./a, b.md"'] : ['a, "b".md', '"./a, ""b"".md"'];
+  fs.copyFileSync('README.md', path.join(corpus, name));
   const settings = [...'--rounds 2 --ms 1 --engines auto --against .'.split(' '), '--out', folder];
   const run = bench('--corpus', corpus, 'sync gzip-6 (mix 256 K|.*whole)', ...settings);
   expect(run.stderr).toBe('');
   expect(run.stdout).toContain('this build against the other');
   const lines = fs.readFileSync(path.join(folder, 'results.csv'), 'utf8').trimEnd().split('\n');
   expect(lines).toHaveLength(1 + 2 * 3);
-  expect(lines.at(-1)).toContain('"./a, ""b"".md"');
+  expect(lines.at(-1)).toContain(field);
   for (const chart of ['levels.svg', 'sizes.svg']) {
     expect(fs.readFileSync(path.join(folder, chart), 'utf8')).toContain('other build');
   }

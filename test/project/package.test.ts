@@ -47,7 +47,10 @@ test('what core keeps constant is constant, and its functions can be replaced', 
 });
 
 test('quickflate/promises has every callback function', async () => {
-  const names = Object.keys(zlib).filter((name) => `${name}Sync` in zlib);
+  // Core's `createZipArchive` has a sync twin too, but gives a stream and takes no callback.
+  const names = Object.keys(zlib).filter(
+    (name) => `${name}Sync` in zlib && !name.startsWith('create'),
+  );
   expect(names.filter((name) => typeof promises[name] !== 'function')).toEqual([]);
   const packed = await promises.brotliCompress('passed through');
   expect(String(await promises.brotliDecompress(packed))).toBe('passed through');

@@ -8,7 +8,7 @@ import { describe, expect, test } from 'vitest';
 import { runNode } from '../support/child';
 import { digest, MiB, noise, split, text } from '../support/data';
 import { FORMATS_ON_ENGINES } from '../support/formats';
-import { errorOf, flushed, through, trickle } from '../support/outcome';
+import { buffered, errorOf, flushed, through, trickle } from '../support/outcome';
 
 const { Z_NO_FLUSH, Z_PARTIAL_FLUSH, Z_SYNC_FLUSH, Z_FULL_FLUSH, Z_FINISH } = core.constants;
 const data = text(400_000);
@@ -52,7 +52,7 @@ describe.each(FORMATS_ON_ENGINES)('$format on $engine', ({ Pack, Unpack, unpack,
       for (const word of ['abc', 'def', 'ghi']) {
         stream.write(word);
         stream.flush(kind, () => {
-          output.push(stream.read());
+          output.push(buffered(stream));
           seen.push(String(unpackSync(Buffer.concat(output), unfinished)));
         });
       }
@@ -64,14 +64,14 @@ describe.each(FORMATS_ON_ENGINES)('$format on $engine', ({ Pack, Unpack, unpack,
   test('the option flush applies to each write', async () => {
     const stream = new zlib[Pack]({ engine, flush: Z_SYNC_FLUSH });
     await new Promise((resolve) => stream.write('at once', resolve));
-    expect(String(unpackSync(stream.read(), unfinished))).toBe('at once');
+    expect(String(unpackSync(buffered(stream), unfinished))).toBe('at once');
   });
 
   test('reading can start again after a full flush', async () => {
     const stream = new zlib[Pack]({ engine });
     stream.write(data.subarray(0, 5000));
     await flushed(stream);
-    stream.read();
+    buffered(stream);
     const rest = await through(stream, [data.subarray(0, 5000)]);
     expect(digest(core.inflateRawSync(rest))).toBe(digest(data.subarray(0, 5000)));
   });
@@ -81,7 +81,7 @@ describe.each(FORMATS_ON_ENGINES)('$format on $engine', ({ Pack, Unpack, unpack,
     stream.write('forgotten');
     // Newer releases refuse to drop an unfinished gzip member.
     await flushed(stream, Pack === 'Gzip' ? core.constants.Z_FINISH : Z_FULL_FLUSH);
-    stream.read();
+    buffered(stream);
     stream.reset();
     expect(String(unpackSync(await through(stream, ['kept'])))).toBe('kept');
   });
@@ -141,9 +141,9 @@ test("level 0 gives core's bytes at each flush", async () => {
     const stream = module.createDeflate({ level: 0 });
     stream.write(noise(16));
     await flushed(stream, Z_NO_FLUSH);
-    const first = stream.read();
+    const first = buffered(stream);
     await flushed(stream);
-    return [first, stream.read()];
+    return [first, buffered(stream)];
   };
   expect(await run(zlib)).toEqual(await run(core));
 });
@@ -153,7 +153,7 @@ test("after params, level 0 on the zlib engine gives core's blocks", async () =>
     const stream = module.createDeflate({ level: 9, engine: 'zlib' });
     stream.write(noise(12_000));
     await new Promise((resolve) => stream.params(0, 0, resolve));
-    stream.read();
+    buffered(stream);
     return digest(await through(stream, [noise(34_000, 2)]));
   };
   expect(await run(zlib)).toBe(await run(core));

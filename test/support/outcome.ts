@@ -48,6 +48,13 @@ export async function trickle(stream, chunks): Promise<Buffer> {
 export const flushed = (stream, kind = Z_FULL_FLUSH) =>
   new Promise((resolve) => stream.flush(kind, resolve));
 
+/** All that waits to be read. Node 26's `read()` gives only the first chunk. */
+export function buffered(stream): Buffer {
+  const chunks = [];
+  for (let chunk; (chunk = stream.read()) !== null;) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}
+
 /** As they were emitted. Reading the stream would join them. */
 export async function chunksOf(stream) {
   const chunks = [];
