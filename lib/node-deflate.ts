@@ -1,11 +1,12 @@
 // The API of the retired npm package `deflate`.
 import { finished, type Readable } from 'node:stream';
-import { DEFAULT_LEVEL, KiB } from './base/constants';
-import { Deflater, Inflater } from './api/contexts';
+import { Queue } from './async/queue';
+import { DEFAULT_LEVEL, Flush, KiB, NO_BYTES, UNLIMITED } from './base/constants';
 import { invalidState, invalidType } from './base/errors';
 import * as formats from './api/formats';
-import { levelOr, MIN_CHUNK_SIZE } from './options/settings';
-import { slab } from './base/slab';
+import { formatOf, levelOr, MIN_CHUNK_SIZE, Settings } from './options/settings';
+import { Session } from './session/session';
+import { Status } from './base/status';
 import type { Input, Result } from './base/types';
 import { inputBytes, numberOr, oneOf } from './base/validate';
 import { versions } from './api/versions';
@@ -92,35 +93,47 @@ export function version(): string {
   return versions.zlib ?? process.versions.zlib;
 }
 
+interface Written {
+  bytes: Uint8Array;
+  next: Written | undefined;
+}
+
 /** Synchronous steps: `write`, then `read` for as long as `deflate` or `inflate` is true. */
 export class Flater {
-  private readonly context: Deflater | Inflater;
-  private readonly isGzip: boolean;
+  private readonly session: Session;
   private readonly bufferSize: number;
-  private readonly input: Buffer[] = [];
-  private output = Buffer.alloc(0);
+  private input = new Queue<Written>();
+  /** Set once it takes no more input. */
   private isFinished = false;
 
   constructor(inflating: boolean, format?: Format | number, level?: number, bufferSize?: number) {
     const choices = choicesOf(format, level, bufferSize);
     const name = choices.format === 'deflate' ? 'raw' : choices.format;
-    const options = { format: name, level: choices.level } as const;
-    this.context = inflating ? new Inflater(options) : new Deflater(options);
-    this.isGzip = name === 'gzip';
+    const mode = { compress: !inflating, format: formatOf(name) };
+    this.session = new Session(new Settings(mode, { level: choices.level }), UNLIMITED);
+    this.session.openForLong();
     this.bufferSize = choices.bufferSize;
+  }
+
+  /** Whether all that was written has been worked off, and makes a whole stream. */
+  get done(): boolean {
+    return this.session.status === Status.End && this.input.first === undefined;
   }
 
   /** Queues a copy of `buffer`. */
   write(buffer: Input): void {
     const bytes = inputBytes(buffer, 'buffer');
-    if (!this.isFinished) this.input.push(Buffer.from(bytes));
-    else if (this.context instanceof Deflater) throw invalidState('the stream has ended');
+    if (this.isFinished) {
+      if (this.session.settings.compress) throw invalidState('the stream has ended');
+    } else if (bytes.length > 0) {
+      this.input.push({ bytes: Buffer.from(bytes), next: undefined });
+    }
   }
 
   /** True while `read` has output to give. */
   deflate(): boolean {
-    const deflater = this.deflater();
-    return this.fill((piece) => deflater.push(piece));
+    if (!this.session.settings.compress) throw invalidState('this Flater inflates');
+    return this.fill();
   }
 
   /** Finishes the stream. True while `read` has output to give. */
@@ -128,52 +141,46 @@ export class Flater {
     if (this.deflate()) return true;
     if (this.isFinished) return false;
     this.isFinished = true;
-    this.output = this.deflater().end();
+    this.session.runWhole(NO_BYTES, Flush.Finish);
     return true;
   }
 
   /** True while `read` has output to give. */
   inflate(): boolean {
-    const inflater = this.context;
-    if (!(inflater instanceof Inflater)) throw invalidState('this Flater deflates');
-    return this.fill((piece) => this.inflatePiece(inflater, piece));
+    if (this.session.settings.compress) throw invalidState('this Flater deflates');
+    return this.fill();
   }
 
   /** Up to `bufferSize` bytes of output. */
   read(): Result {
-    // A copy, so that transferring one chunk cannot empty the next.
-    const chunk = slab.allocate(Math.min(this.output.length, this.bufferSize));
-    this.output = this.output.subarray(this.output.copy(chunk));
-    return chunk;
+    const { output } = this.session;
+    return output.take(Math.min(output.length, Math.floor(this.bufferSize)));
   }
 
-  private deflater(): Deflater {
-    if (this.context instanceof Deflater) return this.context;
-    throw invalidState('this Flater inflates');
-  }
-
-  private fill(convert: (piece: Buffer) => Result): boolean {
-    while (this.output.length === 0) {
-      const next = this.input.shift();
-      if (next === undefined) return false;
-      if (next.length > PIECE_SIZE) this.input.unshift(next.subarray(PIECE_SIZE));
-      if (next.length > 0) this.output = convert(next.subarray(0, PIECE_SIZE));
+  private fill(): boolean {
+    const { session } = this;
+    while (session.output.length === 0) {
+      const written = this.input.first;
+      if (written === undefined) return false;
+      const piece = written.bytes.subarray(0, PIECE_SIZE);
+      this.run(piece);
+      written.bytes = written.bytes.subarray(PIECE_SIZE);
+      if (written.bytes.length === 0) this.input.shift();
     }
     return true;
   }
 
-  /** Treats what follows the end as `inflateSync` does: more gzip members, or bytes to ignore. */
-  private inflatePiece(inflater: Inflater, piece: Buffer): Result {
-    if (inflater.done) {
-      if (!this.isGzip || piece[0] === 0) {
-        this.isFinished = true;
-        this.input.length = 0;
-        return Buffer.alloc(0);
-      }
-      inflater.reset();
+  private run(piece: Uint8Array): void {
+    const { session } = this;
+    try {
+      session.runWhole(piece, Flush.None);
+    } catch (error) {
+      // With no output left and the piece still queued, each later call fails too.
+      session.output.skip(session.output.length);
+      throw error;
     }
-    const output = inflater.push(piece);
-    if (inflater.done) this.input.unshift(inflater.unused);
-    return output;
+    // As in `inflateSync`, bytes after the end that begin no gzip member are ignored.
+    this.isFinished = session.consumed < piece.length;
+    if (this.isFinished) this.input = new Queue();
   }
 }

@@ -83,6 +83,22 @@ test('has the short names and the version of zlib', () => {
   expect(legacy.version()).toBe(zlib.versions.zlib);
 });
 
+test.each([
+  ['gzip', Buffer.concat([core.gzipSync('one'), core.gzipSync('two')]), [23, 46]],
+  ['zlib', core.deflateSync('one'), [11]],
+  ['deflate', core.deflateRawSync('one'), [5]],
+])('a Flater is done only at the end of a %s stream', (format, packed, ends) => {
+  const flater = new Flater(true, format);
+  const doneAfter = [];
+  for (const [i, byte] of packed.entries()) {
+    flater.write(Buffer.of(byte));
+    expect(flater.done).toBe(false);
+    while (flater.inflate()) flater.read();
+    if (flater.done) doneAfter.push(i + 1);
+  }
+  expect(doneAfter).toEqual(ends);
+});
+
 test('a Flater reads every gzip member, from copies of what was written', () => {
   const flater = new Flater(true);
   const input = Buffer.concat(['one', '', 'two'].map((part) => core.gzipSync(part)));
