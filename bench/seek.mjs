@@ -85,7 +85,7 @@ const ROWS = [
   },
   {
     name: 'a random 4 KiB read, against core up to the middle',
-    floor: 100,
+    floor: 1000,
     ours: readOnce,
     other: () => streamed('a.gz', core.createGunzip(), plain.length / 2),
   },

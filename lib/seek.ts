@@ -1,14 +1,16 @@
 // Reads any part of a gzip file through an index.
 import { aborted } from './base/errors';
-import { checkFunction, checkSignal, integer } from './base/validate';
-import { MiB, UNLIMITED } from './base/constants';
+import { checkFunction, checkSignal, flag, integer } from './base/validate';
+import { UNLIMITED } from './base/constants';
 // Connects the scheduler.
 import './api/formats';
 import { needsAddon } from './binding/absent-addon';
 import { loadFailure } from './binding/native';
-import { indexOf } from './seek/build';
+import { buildIndexFile, buildInMemory } from './seek/build';
 import { GzipFile } from './seek/gzip-file';
-import { type IndexSource, readIndexes } from './seek/index-files';
+import { indexesBeside, type IndexSource, readGivenIndex } from './seek/index-files';
+import type { Index } from './seek/points';
+import { DEFAULT_SPACING } from './seek/scan';
 import { openSource, type Reader, type Source, withSignal } from './seek/source';
 import { checkedIndex, firstThatFits } from './seek/verify';
 
@@ -18,6 +20,8 @@ export type { RangeSource, Source } from './seek/source';
 export interface BuildIndexOptions {
   /** About how many bytes of output lie between two points. BGZF has one at each member. */
   spacing?: number | undefined;
+  /** Accepts a file that is still being written, and indexes as much as it has. */
+  partial?: boolean | undefined;
   signal?: AbortSignal | undefined;
   /** Is told how many of the source's bytes have been read, and how many there are. */
   onProgress?: ((done: number, total: number) => void) | undefined;
@@ -26,6 +30,8 @@ export interface BuildIndexOptions {
 export interface OpenOptions {
   /** In gztool's format or bgzip's. By default it is looked for beside a path, or else built. */
   index?: IndexSource | undefined;
+  /** Accepts a file that is still being written, and reads as much as it had on opening. */
+  partial?: boolean | undefined;
   /** Aborts the opening, and has no effect after that. */
   signal?: AbortSignal | undefined;
 }
@@ -43,28 +49,52 @@ async function open(source: Source, signal: AbortSignal | undefined): Promise<Re
 
 /** The index of a gzip file, in gztool's format, or in bgzip's for BGZF. */
 export async function buildIndex(source: Source, options?: BuildIndexOptions): Promise<Buffer> {
-  const { spacing = MiB, signal, onProgress } = options ?? {};
+  const { spacing = DEFAULT_SPACING, signal, onProgress } = options ?? {};
+  const partial = flag(options?.partial, 'options.partial');
   integer(spacing, 'options.spacing', 1, UNLIMITED);
   if (onProgress !== undefined) checkFunction(onProgress, 'options.onProgress');
   const reader = await open(source, signal);
   try {
-    return unlessAborted(await indexOf(withSignal(reader, signal), spacing, onProgress), signal);
+    const index = await buildIndexFile(withSignal(reader, signal), {
+      spacing,
+      partial,
+      onProgress,
+    });
+    return unlessAborted(index, signal);
   } finally {
     await reader.close?.();
   }
 }
 
+async function indexFor(
+  reader: Reader,
+  given: IndexSource | undefined,
+  partial: boolean,
+): Promise<Index> {
+  if (given !== undefined) {
+    return checkedIndex(reader, await readGivenIndex(given), { partial, mayGoOn: partial });
+  }
+  const { path } = reader;
+  const terms = { partial, mayGoOn: true };
+  const found =
+    path === undefined ? undefined : await firstThatFits(reader, indexesBeside(path), terms);
+  return found ?? buildInMemory(reader, partial);
+}
+
 export async function openGzip(source: Source, options?: OpenOptions): Promise<GzipFile> {
-  const { index, signal } = options ?? {};
-  const reader = await open(source, signal);
+  const { index: given, signal } = options ?? {};
+  const partial = flag(options?.partial, 'options.partial');
+  const file = await open(source, signal);
   try {
-    const opening = withSignal(reader, signal);
-    const checked =
-      (await firstThatFits(opening, readIndexes(index, reader.path))) ??
-      (await checkedIndex(opening, { bytes: await indexOf(opening) }));
-    return new GzipFile(reader, unlessAborted(checked, signal));
+    // The index keeps its reader, on which the signal has no effect once it is open.
+    let current = withSignal(file, signal);
+    const reader: Reader = { ...file, read: (position, length) => current.read(position, length) };
+    const index = unlessAborted(await indexFor(reader, given, partial), signal);
+    current = file;
+    const rebuild = given === undefined ? () => buildInMemory(file, partial) : undefined;
+    return new GzipFile(index, { close: file.close, rebuild });
   } catch (error) {
-    await reader.close?.();
+    await file.close?.();
     throw error;
   }
 }

@@ -1,6 +1,5 @@
 // Feeds an input to a session in steps that are short enough to share the threads fairly.
 import { AsyncResource } from 'node:async_hooks';
-import { memberSizeAt } from '../base/bgzf';
 import { Flush, KiB, NO_BYTES, UNLIMITED } from '../base/constants';
 import { inputLost } from '../base/errors';
 import { Status } from '../base/status';
@@ -99,7 +98,7 @@ export abstract class Job extends AsyncResource implements Task {
     if (this.hasSeenInput || input.length === 0) return;
     this.hasSeenInput = true;
     const { compress, threads } = this.settings;
-    if (threads > 1 && !compress && memberSizeAt(input, 0) > 0) {
+    if (threads > 1 && !compress && addon.measureBgzf(input, 0)) {
       this.sharers = Math.min(threads, codecs.threads);
     }
   }

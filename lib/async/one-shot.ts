@@ -1,7 +1,7 @@
 // A callback or promise job: one input, one result.
-import { plainSizeBefore, startsAsGzip } from '../base/bgzf';
 import { Flush, KiB, MiB } from '../base/constants';
 import { aborted } from '../base/errors';
+import { plainSizeBefore, startsAsGzip } from '../base/members';
 import { Status } from '../base/status';
 import type { Settings } from '../options/settings';
 import type { Result } from '../base/types';

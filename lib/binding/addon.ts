@@ -9,7 +9,7 @@ import { ASSET, isSingleExecutable, withExtractedAsset } from './single-executab
 const LOCAL_BUILDS = ['Release', 'Debug'];
 const BUILD_IT = 'Build it from source, as docs/platforms.md in the package describes';
 /** As in native/binding/addon.cc. Both rise when lib/binding/native.ts changes. */
-const INTERFACE = 2;
+const INTERFACE = 3;
 
 /** A failure is its cause and its remedy, in words. */
 export type Loaded =

@@ -31,6 +31,12 @@ export interface RawGzipHeader {
   comment?: Buffer;
 }
 
+export interface BgzfMembers {
+  length: number;
+  /** What their trailers say together. */
+  plainSize: number;
+}
+
 type Job = [maxOutput: number, word: number, dictionary?: Uint8Array, gzipHeader?: Uint8Array];
 type Input = [input: Uint8Array, offset: number, length: number];
 type Step = [...Input, flush: number, outputBudget: number, mayWait: boolean];
@@ -85,6 +91,11 @@ interface Addon {
   adler32Combine(first: number, second: number, secondLength: number): number;
   /** The header, the reason why it is invalid, or nothing if it is cut short. */
   parseGzipHeader(data: Uint8Array): RawGzipHeader | Message;
+  /**
+   * The whole members of BGZF at the start of `data`, up to the one with which their plain size
+   * reaches `enough`. Undefined if `data` does not begin with the header of one.
+   */
+  measureBgzf(data: Uint8Array, enough: number): BgzfMembers | undefined;
   /** Emits 'uncaughtException' at once, and so in the current asynchronous context. */
   raiseUncaught(error: unknown): void;
   /** How the native side reads a settings word, for the test that both sides agree. */

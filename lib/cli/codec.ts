@@ -1,11 +1,13 @@
 // Takes a source through a session into a sink. The public streams would drop the output just
 // before an error, and an Inflater would give a bomb's output all at once.
-import { LARGEST_MEMBER, memberSizeAt, plainSizeBefore } from '../base/bgzf';
+import { BGZF_HEADER_SIZE } from '../base/bgzf';
 import { Flush, KiB, MiB, UNLIMITED } from '../base/constants';
 import { unexpectedEnd } from '../base/errors';
+import { GZIP_MAGIC, plainSizeBefore, startsAsGzip, type Tail, tailOf } from '../base/members';
 import { Status } from '../base/status';
+import { addon, type BgzfMembers } from '../binding/native';
 import { Session } from '../session/session';
-import { formatOf, Settings } from '../options/settings';
+import { formatOf, NativeFormat, Settings } from '../options/settings';
 import type { Options } from './options';
 import type { Sink } from './sink';
 import type { Source } from './source';
@@ -13,7 +15,6 @@ import type { Source } from './source';
 const STEP_OUTPUT = 256 * KiB;
 /** Of a step that threads share. */
 const SHARED_OUTPUT = 4 * MiB;
-const GZIP_MAGIC = [0x1f, 0x8b];
 const NAME_OFFSET = 10;
 
 /** What the gzip header says of the file. */
@@ -22,8 +23,14 @@ export interface Origin {
   mtime?: Date;
 }
 
-/** What followed the compressed data. */
-export type Tail = 'nothing' | 'zeros' | 'garbage';
+/** How the compressed data ended. */
+export interface Ending {
+  tail: Tail;
+  /** BGZF ends with an empty member. Without it, the file may have been cut between two others. */
+  lacksEndMarker: boolean;
+}
+
+export const USUAL_ENDING: Ending = { tail: 'nothing', lacksEndMarker: false };
 
 function compressionSettings(options: Options, { name, mtime }: Origin): Settings {
   const { level, strategy, windowBits, threads, optimal, rsyncable, bgzf, dictionary } = options;
@@ -67,28 +74,20 @@ export function explained(error: NodeJS.ErrnoException, status?: Status): Error 
     : error;
 }
 
-/**
- * Decodes the whole members of BGZF that have been read. Gives how many bytes that took, or -1, with
- * nothing done, if they are not as they state.
- */
-async function decodeOnThreads(session: Session, source: Source, sink: Sink): Promise<number> {
-  const { bytes } = source;
-  let [length, plainSize] = [0, 0];
-  for (let size; plainSize < SHARED_OUTPUT && (size = memberSizeAt(bytes, length)) > 0;) {
-    if (length + size > bytes.length) break;
-    length += size;
-    plainSize += Math.min(plainSizeBefore(bytes, length), LARGEST_MEMBER);
-  }
-  if (length === 0) return 0;
+/** Decodes `length` bytes of BGZF. False, with nothing done, if they are not as they state. */
+function decodeOnThreads(
+  session: Session,
+  bytes: Uint8Array,
+  { length, plainSize }: BgzfMembers,
+): boolean {
   session.reset();
   session.run(bytes, 0, length, Flush.None, plainSize + 1, true);
-  if (session.status !== Status.End || session.consumed < length) return -1;
-  source.consume(length);
-  await sink.takeFrom(session);
-  return length;
+  return session.status === Status.End && session.consumed === length;
 }
 
-async function decodeStream(session: Session, source: Source, sink: Sink): Promise<void> {
+/** Decodes one stream or gzip member, and gives its plain size. */
+async function decodeStream(session: Session, source: Source, sink: Sink): Promise<number> {
+  let size = 0;
   while (session.status !== Status.End) {
     if (session.status === Status.NeedInput && source.bytes.length === 0) {
       // A pipe may keep us waiting, and its reader should not wait too.
@@ -97,68 +96,89 @@ async function decodeStream(session: Session, source: Source, sink: Sink): Promi
     }
     session.run(source.bytes, 0, source.bytes.length, Flush.None, STEP_OUTPUT, true);
     source.consume(session.consumed);
+    size += session.output.length;
     await sink.takeFrom(session);
     const error = session.errorAfter(Flush.None, 0);
     if (error) throw explained(error, session.status);
   }
+  return size;
 }
 
 async function isAtMember(source: Source): Promise<boolean> {
   await source.has(GZIP_MAGIC.length);
-  return GZIP_MAGIC.every((byte, i) => source.bytes[i] === byte);
+  if (!startsAsGzip(source.bytes)) return false;
+  // No whole member is shorter.
+  await source.has(BGZF_HEADER_SIZE);
+  return true;
 }
 
 async function copyRest(source: Source, sink: Sink): Promise<void> {
-  while (await source.has(1)) {
-    await sink.copy(source.bytes);
-    source.consume(source.bytes.length);
+  for await (const piece of source.rest()) {
+    await sink.copy(piece);
     await sink.send();
   }
 }
 
-async function readTail(source: Source): Promise<Tail> {
-  let tail: Tail = 'nothing';
-  while (await source.has(1)) {
-    if (source.bytes.some((byte) => byte !== 0)) return 'garbage';
-    source.consume(source.bytes.length);
-    tail = 'zeros';
+/** Decodes every gzip member. True if they begin and end as BGZF, and the last is not empty. */
+async function decodeMembers(
+  session: Session,
+  source: Source,
+  sink: Sink,
+  { windowBits, threads }: Options,
+): Promise<boolean> {
+  const mode = { compress: false, format: NativeFormat.Gzip };
+  const shared = new Session(new Settings(mode, { windowBits, threads }), UNLIMITED);
+  let usesThreads = threads > 1;
+  let beganAsBgzf: boolean | undefined;
+  let lacksEndMarker = false;
+  try {
+    while (await isAtMember(source)) {
+      const { bytes } = source;
+      const members = addon.measureBgzf(bytes, usesThreads ? SHARED_OUTPUT : 0);
+      let lastSize;
+      if (members?.length && (usesThreads &&= decodeOnThreads(shared, bytes, members))) {
+        lastSize = plainSizeBefore(bytes, members.length);
+        source.consume(members.length);
+        await sink.takeFrom(shared);
+      } else {
+        lastSize = await decodeStream(session, source, sink);
+        session.reset();
+      }
+      beganAsBgzf ??= members !== undefined;
+      lacksEndMarker = beganAsBgzf && members !== undefined && lastSize > 0;
+      sink.stopIfSatisfied();
+      if (source.bytes.length < BGZF_HEADER_SIZE) await sink.send();
+    }
+    return lacksEndMarker;
+  } finally {
+    shared.close();
   }
-  return tail;
 }
 
 /** With `copiesPlain`, whatever is not gzip data goes to the sink as it is. */
 export async function decompress(
   source: Source,
   sink: Sink,
-  { format, windowBits, dictionary, threads }: Options,
+  options: Options,
   copiesPlain: boolean,
-): Promise<Tail> {
+): Promise<Ending> {
+  const { format, windowBits, dictionary } = options;
   const mode = { compress: false, format: formatOf(format), firstMemberOnly: true };
   const session = new Session(new Settings(mode, { windowBits, dictionary }), UNLIMITED);
-  const allMembers = { ...mode, firstMemberOnly: false };
-  const shared = new Session(new Settings(allMembers, { windowBits, threads }), UNLIMITED);
-  let usesThreads = threads > 1;
   try {
     session.open();
     if (format !== 'gzip') {
       await decodeStream(session, source, sink);
-      return await readTail(source);
+      return { tail: await tailOf(source.rest()), lacksEndMarker: false };
     }
-    while (await isAtMember(source)) {
-      const taken: number = usesThreads ? await decodeOnThreads(shared, source, sink) : 0;
-      usesThreads &&= taken >= 0;
-      if (taken <= 0) await decodeStream(session, source, sink);
-      session.reset();
-      if (source.bytes.length === 0) await sink.send();
-    }
+    const lacksEndMarker = await decodeMembers(session, source, sink, options);
     const { bytes, consumed } = source;
     if (copiesPlain) await copyRest(source, sink);
     else if (bytes.length === 1 && bytes[0] === GZIP_MAGIC[0]) throw unexpectedEnd();
     else if (consumed === 0 && bytes.length === 0) throw unexpectedEnd();
     else if (consumed === 0) throw new Error('not in gzip format');
-    return await readTail(source);
+    return { tail: await tailOf(source.rest()), lacksEndMarker };
   } finally {
     session.close();
-    shared.close();
   }
 }

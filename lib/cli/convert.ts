@@ -3,13 +3,13 @@ import { unlinkSync } from 'node:fs';
 import path from 'node:path';
 import { crc32 } from '../api/checksums';
 import type { RawGzipHeader } from '../binding/native';
-import { compress, decompress, type Origin, type Tail } from './codec';
+import { compress, decompress, type Ending, type Origin, USUAL_ENDING } from './codec';
 import { readThroughIndex } from './indexed';
 import { hasChanged, type Input } from './inputs';
 import { bytesOf, type Name, nameOf } from './names';
 import { type Options, worksInPlace } from './options';
 import { chosenOutput, fileOutput, type Output, standardOutput } from './outputs';
-import { Problem, problemWith, reasonOf, warning } from './problems';
+import { type Problem, problemWith, reasonOf, warning } from './problems';
 import { showProgress } from './progress';
 import { Enough, Sink } from './sink';
 import { Source } from './source';
@@ -52,9 +52,9 @@ export class Conversion {
     const output = this.openOutput();
     try {
       const sink = new Sink((bytes) => output.write(bytes));
-      const tail = await this.transfer(sink, output);
+      const ending = await this.transfer(sink, output);
       await this.place(output);
-      const isReplaced = this.settleInput(tail);
+      const isReplaced = this.settleInput(ending);
       return {
         input: input.name,
         output: options.action === 'list' ? this.derivedName() : output.name,
@@ -114,43 +114,38 @@ export class Conversion {
     return origin;
   }
 
-  private async transfer(sink: Sink, output: Output): Promise<Tail> {
+  private async transfer(sink: Sink, output: Output): Promise<Ending> {
     const { input, options, source } = this;
     const hasProgress = output.allowsProgress && !options.quiet;
-    const endProgress = hasProgress ? showProgress(input, source) : undefined;
+    // Apart from the source, as reads through an index can end after it has been given up.
+    const byIndex = { consumed: 0 };
+    const consumed = (): number => source.consumed || byIndex.consumed;
+    const endProgress = hasProgress ? showProgress(input, consumed) : undefined;
     try {
       if (options.action === 'compress') {
         await compress(source, sink, options, this.origin());
-        return 'nothing';
+        return USUAL_ENDING;
       }
-      if (await this.readByIndex(sink)) return 'nothing';
-      const [start, end] = options.range ?? [sink.length, Infinity];
-      [sink.unwanted, sink.wanted] = [start, end - start];
-      const isFilter = options.action === 'decompress' && output.name === undefined;
-      return await decompress(source, sink, options, isFilter && options.force);
+      const { range, threads, action, force } = options;
+      const gainsByIndex = range !== undefined || (threads > 1 && action === 'decompress');
+      const outcome = gainsByIndex
+        ? await readThroughIndex(input, sink, options, byIndex)
+        : 'no index';
+      if (outcome === 'done') return USUAL_ENDING;
+      const [start, end] = range ?? [0, Infinity];
+      sink.unwanted = start + sink.length;
+      sink.wanted = end - sink.unwanted;
+      // The index may have failed because the file is damaged.
+      sink.awaitsChecksum = outcome === 'failed';
+      const isFilter = action === 'decompress' && output.name === undefined;
+      return await decompress(source, sink, options, isFilter && force);
     } catch (error) {
-      if (error instanceof Enough) return 'nothing';
+      if (error instanceof Enough) return USUAL_ENDING;
       throw error;
     } finally {
       // Also after damage, so that a pipe gets all that could be saved.
       await sink.finish().finally(endProgress);
     }
-  }
-
-  /** False if the file has to be read from its start, for what the sink does not have yet. */
-  private async readByIndex(sink: Sink): Promise<boolean> {
-    const { input, options, source } = this;
-    const { range, threads, action } = options;
-    if (!range && (threads === 1 || action !== 'decompress')) return false;
-    const { consumed } = source;
-    try {
-      if (await readThroughIndex(input, sink, options, source)) return true;
-    } catch (error) {
-      // For the whole file an index only lets threads help, so its faults must not show.
-      if (range || error instanceof Problem) throw error;
-    }
-    source.consumed = consumed;
-    return false;
   }
 
   private async place({ staged, name = '' }: Output): Promise<void> {
@@ -165,7 +160,7 @@ export class Conversion {
   }
 
   /** Removes the input if that is wanted and the output holds all of it. True if it is gone. */
-  private settleInput(tail: Tail): boolean {
+  private settleInput({ tail, lacksEndMarker }: Ending): boolean {
     const { input, options } = this;
     const removes = worksInPlace(options) && !options.keep && !input.isStdin;
     const warn = (reason: string): false => {
@@ -175,7 +170,10 @@ export class Conversion {
     const kept = removes ? ' -- kept' : '';
     if (tail === 'garbage') return warn(`decompression OK, trailing garbage ignored${kept}`);
     if (tail === 'zeros' && options.verbose) warn('decompression OK, trailing zero bytes ignored');
+    if (lacksEndMarker) return warn(`BGZF has no end marker, and may be cut short${kept}`);
     if (hasChanged(input)) return warn(`changed while it was read${kept}`);
+    // Raw data has no checksum, so nothing has shown that the output is right.
+    if (options.action === 'decompress' && options.format === 'raw') return false;
     try {
       if (removes) unlinkSync(bytesOf(input.name));
       return removes;

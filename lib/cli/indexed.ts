@@ -1,16 +1,18 @@
 // The command's use of indexes: writing one, and reading through one.
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { MAX_WINDOW_BITS, MiB } from '../base/constants';
-import { indexOf, startsAsBgzf } from '../seek/build';
+import { MAX_WINDOW_BITS } from '../base/constants';
+import { buildIndexFile } from '../seek/build';
 import { Cursor } from '../seek/cursor';
 import { isGztoolIndex } from '../seek/gztool-format';
 import { indexesBeside, type IndexFile, indexPathsOf } from '../seek/index-files';
+import { isBadIndex } from '../seek/points';
+import { startsAsBgzf } from '../seek/scan';
 import { type Reader, readerOf } from '../seek/source';
 import { firstThatFits } from '../seek/verify';
 import { explained } from './codec';
 import { hasChanged, type Input } from './inputs';
-import { bytesOf, shown } from './names';
+import { bytesOf } from './names';
 import type { Options } from './options';
 import { chosenOutput, fileOutput, type Output, standardOutput } from './outputs';
 import { failure, problemWith } from './problems';
@@ -23,7 +25,7 @@ const isSeekable = ({ isStdin, stats }: Input): boolean => !isStdin && stats.isF
 
 /** It leaves the descriptor's own position alone. */
 function readerOfInput({ fd, stats }: Input, progress: Progress): Reader {
-  return readerOf({
+  const reader = readerOf({
     size: Number(stats.size),
     async read(position, length) {
       const { buffer, bytesRead } = await read(
@@ -37,6 +39,7 @@ function readerOfInput({ fd, stats }: Input, progress: Progress): Reader {
       return buffer.subarray(0, bytesRead);
     },
   });
+  return { ...reader, mtimeMs: Number(stats.mtimeNs) / 1e6 };
 }
 
 function outputFor(input: Input, isBgzf: boolean, options: Options): Output {
@@ -54,9 +57,11 @@ export async function writeIndex(input: Input, options: Options): Promise<string
   const seemsBgzf = await startsAsBgzf(reader);
   let output = outputFor(input, seemsBgzf, options);
   const endProgress =
-    output.allowsProgress && !options.quiet ? showProgress(input, progress) : undefined;
+    output.allowsProgress && !options.quiet
+      ? showProgress(input, () => progress.consumed)
+      : undefined;
   try {
-    const index = await indexOf(reader, MiB).catch((error: Error) =>
+    const index = await buildIndexFile(reader, {}).catch((error: Error) =>
       Promise.reject(explained(error)),
     );
     if (hasChanged(input)) throw failure(input.name, 'changed while it was read');
@@ -79,31 +84,39 @@ export async function writeIndex(input: Input, options: Options): Promise<string
   }
 }
 
-const readIndexFile = async (name: string): Promise<IndexFile> => ({
-  bytes: await fs.promises.readFile(bytesOf(name)),
-  name: shown(name),
-});
-
-/** Sends the plain data, or the range of it, to the sink. False if there is no index to do it by. */
+/**
+ * Sends the plain data, or the range of it, to the sink through an index beside the file. If that
+ * has failed, the sink may have a start of the data, which is right.
+ */
 export async function readThroughIndex(
   input: Input,
   sink: Sink,
   { format, windowBits, threads, range }: Options,
   progress: Progress,
-): Promise<boolean> {
-  if (!isSeekable(input) || format !== 'gzip' || windowBits !== MAX_WINDOW_BITS) return false;
+): Promise<'done' | 'failed' | 'no index'> {
+  if (!isSeekable(input) || format !== 'gzip' || windowBits !== MAX_WINDOW_BITS) return 'no index';
   const reader = readerOfInput(input, progress);
-  const index = await firstThatFits(reader, indexesBeside(input.name, readIndexFile));
-  if (!index) return false;
-  // The pass over the whole file says what gzip does of trailing zeros.
-  if (!range && index.isPadded) return false;
+  // All of BGZF is decoded on threads without one.
+  if (!range && (await startsAsBgzf(reader))) return 'no index';
+  const found: IndexFile[] = [];
+  for await (const file of indexesBeside(input.name, bytesOf)) found.push(file);
+  if (found.length === 0) return 'no index';
+
+  const isPart = range !== undefined;
+  const index = await firstThatFits(reader, found, { partial: isPart, mayGoOn: isPart });
   const [start, until] = range ?? [0, Infinity];
-  const end = Math.min(until, index.size);
-  const cursor = new Cursor(reader, index, start, threads);
+  // The pass from the start tells of trailing zeros, and of a file that is cut short.
+  if (!index || (isPart ? index.isCut && until > index.size : index.dataEnd < reader.size)) {
+    return 'failed';
+  }
+  const cursor = new Cursor(index, start, threads);
   try {
-    while (cursor.position < end) await sink.copy(await cursor.next(end));
+    for (let chunk; (chunk = await cursor.next(until));) await sink.copy(chunk);
+    return 'done';
+  } catch (error) {
+    if (isBadIndex(error)) return 'failed';
+    throw error;
   } finally {
     cursor.close();
   }
-  return true;
 }

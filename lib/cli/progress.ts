@@ -26,7 +26,7 @@ function draw(text: string): void {
 }
 
 /** Gives the function that ends the display. */
-export function showProgress({ name, stats }: Input, source: Progress): () => void {
+export function showProgress({ name, stats }: Input, consumed: () => number): () => void {
   if (!isatty(STDERR) || process.env.TERM === 'dumb') return () => undefined;
   const letters = [...shown(name)];
   const label = (letters.length > MAX_LABEL ? '...' : '') + letters.slice(-MAX_LABEL).join('');
@@ -35,9 +35,9 @@ export function showProgress({ name, stats }: Input, source: Progress): () => vo
   let ticks = 0;
   const timer = setInterval(() => {
     if (++ticks <= SILENT_TICKS) return;
-    const megabytes = source.consumed / 1e6;
+    const megabytes = consumed() / 1e6;
     const speed = megabytes / ((Date.now() - start) / 1000);
-    const percent = Math.min(Math.floor((source.consumed / total) * 100), 100);
+    const percent = Math.min(Math.floor((consumed() / total) * 100), 100);
     const share = total > 0 ? `${percent}%, ` : '';
     draw(`${label}: ${share}${megabytes.toFixed(1)} MB, ${speed.toFixed(0)} MB/s`);
   }, INTERVAL_MS);

@@ -16,6 +16,8 @@ export class Sink {
   /** How many of the next bytes it drops, and how many it takes after those. */
   unwanted = 0;
   wanted = Infinity;
+  /** Whether the work goes on to the member's end, even if the sink has all that it wants. */
+  awaitsChecksum = false;
   private filled = 0;
   private writing: Promise<void> | undefined;
 
@@ -26,7 +28,7 @@ export class Sink {
     output.skip(dropped);
     await this.reserve(size);
     this.filled = output.takeInto(filling, this.filled, size);
-    if (this.wanted === 0) throw new Enough();
+    if (!this.awaitsChecksum) this.stopIfSatisfied();
   }
 
   async copy(bytes: Uint8Array): Promise<void> {
@@ -34,6 +36,10 @@ export class Sink {
     await this.reserve(size);
     filling.set(bytes.subarray(dropped, dropped + size), this.filled);
     this.filled += size;
+    if (!this.awaitsChecksum) this.stopIfSatisfied();
+  }
+
+  stopIfSatisfied(): void {
     if (this.wanted === 0) throw new Enough();
   }
 

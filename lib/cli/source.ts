@@ -36,6 +36,14 @@ export class Source {
     return true;
   }
 
+  /** All that is left. Each piece is valid until the next is asked for. */
+  async *rest(): AsyncGenerator<Uint8Array> {
+    while (await this.has(1)) {
+      yield this.bytes;
+      this.consume(this.bytes.length);
+    }
+  }
+
   /** The gzip header that comes next, if it is sound. What is wrong is for the decoder to say. */
   async peekHeader(): Promise<RawGzipHeader | undefined> {
     for (;;) {

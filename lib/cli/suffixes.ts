@@ -4,7 +4,7 @@ import type { Name } from './names';
 import type { Options } from './options';
 
 const TAR_SUFFIXES = ['.tgz', '.taz'];
-const GZIP_SUFFIXES = ['.gz', '.z', '-gz', '-z', '_z', ...TAR_SUFFIXES];
+const GZIP_SUFFIXES = ['.gz', '.z', '-gz', '-z', '_z', '.bgz', ...TAR_SUFFIXES];
 
 const lowered = (name: Name): Name => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 

@@ -24,10 +24,14 @@ export function parseBgzipIndex(bytes: Buffer): Points {
   };
 }
 
-/** `offsets` has the two numbers of each point in turn. */
-export function encodeBgzipIndex(offsets: readonly number[]): Buffer {
-  const bytes = Buffer.alloc(8 + 8 * offsets.length);
-  bytes.writeBigUInt64LE(BigInt(offsets.length / 2));
-  offsets.forEach((offset, i) => bytes.writeBigUInt64LE(BigInt(offset), 8 + 8 * i));
+/** The first point is the file's start, which goes without saying. */
+export function encodeBgzipIndex(points: Points): Buffer {
+  const bytes = Buffer.alloc(POINT_SIZE * points.count - 8);
+  let at = bytes.writeBigUInt64LE(BigInt(points.count - 1));
+  for (let i = 1; i < points.count; i++) {
+    const { input, output } = points.at(i);
+    at = bytes.writeBigUInt64LE(BigInt(input), at);
+    at = bytes.writeBigUInt64LE(BigInt(output), at);
+  }
   return bytes;
 }

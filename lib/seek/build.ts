@@ -1,164 +1,58 @@
 // Makes the index of a file in one pass.
-import { deflateSync } from '../api/formats';
-import { nextTurn } from '../async/next-turn';
-import { Stepper } from '../async/stepper';
-import { BGZF_HEADER_SIZE, LARGEST_MEMBER, memberSizeAt, plainSizeBefore } from '../base/bgzf';
-import { Flush, MAX_RATIO, MiB, NO_BYTES, WINDOW_SIZE } from '../base/constants';
-import { unexpectedEnd } from '../base/errors';
-import { Status } from '../base/status';
-import { Part } from '../session/place';
+import { NO_BYTES } from '../base/constants';
 import { encodeBgzipIndex } from './bgzip-format';
 import { encodeGztoolIndex } from './gztool-format';
-import { FILE_START, type Point } from './points';
+import { checkingReader, type PageSums } from './pages';
+import { type Index, type Point, pointsOf } from './points';
+import { DEFAULT_SPACING, type FoundPoint, packedWindow, Scan, type ScanOptions } from './scan';
+import { withSeal } from './seal';
 import type { Reader } from './source';
-import { dataError, lastWindowOf, settingsAt } from './span';
 
-type Progress = (done: number, total: number) => void;
+type BlockPoint = Point & { window: Uint8Array };
 
-const READ_SIZE = MiB;
-const STEP_OUTPUT = MiB;
-
-/** The file from `start` on. Each piece is read while the one before it is worked on. */
-async function* piecesOf(
-  reader: Reader,
-  start: number,
-  onProgress?: Progress,
-): AsyncGenerator<Uint8Array> {
-  const readAt = (at: number): Promise<Uint8Array> =>
-    reader.read(at, Math.min(READ_SIZE, reader.size - at));
-  let ahead: Promise<Uint8Array> | undefined;
-  for (let at = start; at < reader.size;) {
-    const piece = await (ahead ?? readAt(at));
-    at += piece.length;
-    ahead = at < reader.size ? readAt(at) : undefined;
-    ahead?.catch(() => undefined);
-    yield piece;
-    onProgress?.(at, reader.size);
-    // A source in memory answers at once.
-    if (ahead) await nextTurn();
-  }
-}
-
-/**
- * Shows `visit` the offset and the plain size that each member from `start` on states. False as soon
- * as the rest of the file is found not to be BGZF, or `visit` gives false.
- */
-export async function walkMembers(
-  reader: Reader,
-  start: number,
-  visit: (offset: number, plainSize: number) => boolean,
-  onProgress?: Progress,
-): Promise<boolean> {
-  let offset = start;
-  let rest = NO_BYTES;
-  for await (const piece of piecesOf(reader, start, onProgress)) {
-    rest = rest.length === 0 ? piece : Buffer.concat([rest, piece]);
-    while (rest.length >= BGZF_HEADER_SIZE) {
-      const size = memberSizeAt(rest, 0);
-      if (size > rest.length) break;
-      const plainSize = plainSizeBefore(rest, size);
-      const isPlausible = size > 0 && plainSize <= Math.min(LARGEST_MEMBER, size * MAX_RATIO);
-      if (!isPlausible || !visit(offset, plainSize)) return false;
-      offset += size;
-      rest = rest.subarray(size);
+/** gztool has no points at headers, and BGZF at the start of a file has more than it needs. */
+function blockPointsOf(points: readonly FoundPoint[], spacing: number): BlockPoint[] {
+  const blocks: BlockPoint[] = [];
+  const emptyWindow = packedWindow(NO_BYTES);
+  for (const point of points) {
+    const { output, window, firstBlock } = point;
+    const isDue = output >= (blocks.at(-1)?.output ?? -Infinity) + spacing;
+    if (window) {
+      blocks.push({ ...point, window });
+    } else if (firstBlock !== undefined && isDue) {
+      blocks.push({ ...point, input: firstBlock, window: output === 0 ? NO_BYTES : emptyWindow });
     }
   }
-  return offset > start && offset === reader.size;
+  return blocks;
 }
 
-export async function isPaddingFrom(reader: Reader, start: number): Promise<boolean> {
-  const zeros = Buffer.alloc(Math.min(READ_SIZE, reader.size - start));
-  for await (const piece of piecesOf(reader, start)) {
-    if (!zeros.subarray(0, piece.length).equals(piece)) return false;
-  }
-  return true;
+/** bgzip's has no seal: some of its readers refuse added bytes, and each member has a checksum. */
+export async function buildIndexFile(reader: Reader, options: ScanOptions): Promise<Buffer> {
+  const scan = new Scan(reader, options);
+  const pages = await scan.run();
+  if (scan.isBgzf) return encodeBgzipIndex(pointsOf(scan.points));
+  const points = blockPointsOf(scan.points, options.spacing ?? DEFAULT_SPACING);
+  return withSeal(encodeGztoolIndex(points, scan.isCut ? undefined : scan.output), {
+    pages,
+    sumAtLastPoint: scan.sumAtLastPoint,
+    memberEnds: points.map(({ memberEnd = 0 }) => memberEnd),
+  });
 }
 
-export async function startsAsBgzf(reader: Reader): Promise<boolean> {
-  return (
-    reader.size >= BGZF_HEADER_SIZE && memberSizeAt(await reader.read(0, BGZF_HEADER_SIZE), 0) > 0
-  );
-}
-
-/** Undefined unless all of the file is BGZF. As in bgzip's, empty members have no point. */
-async function bgzipIndexOf(reader: Reader, onProgress?: Progress): Promise<Buffer | undefined> {
-  const offsets: number[] = [];
-  let output = 0;
-  const visit = (offset: number, plainSize: number): boolean => {
-    if (output > 0 && plainSize > 0) offsets.push(offset, output);
-    output += plainSize;
-    return true;
+/** What a finished scan knows, as an index that reads from `reader`. */
+export function indexOfScan(scan: Scan, pages: PageSums, reader: Reader, name?: string): Index {
+  return {
+    ...pointsOf(scan.points),
+    reader: checkingReader(reader, pages, name),
+    size: scan.output,
+    dataEnd: scan.input,
+    isCut: scan.isCut,
+    unsealedSize: 0,
+    name,
   };
-  const isBgzf = (await startsAsBgzf(reader)) && (await walkMembers(reader, 0, visit, onProgress));
-  return isBgzf ? encodeBgzipIndex(offsets) : undefined;
 }
 
-/** Decodes a file, and notes the first boundary of blocks after each `spacing` bytes of output. */
-class PointFinder {
-  readonly points: (Point & { window: Uint8Array })[] = [];
-  readonly stepper = new Stepper(settingsAt(FILE_START));
-  output = 0;
-  input = 0;
-  private window = NO_BYTES;
-
-  constructor(private readonly spacing: number) {}
-
-  /** False if a zero after a member has ended the data. */
-  async take(piece: Uint8Array): Promise<boolean> {
-    const { stepper } = this;
-    const { session } = stepper;
-    let rest = piece;
-    do {
-      const toGo = (this.points.at(-1)?.output ?? -Infinity) + this.spacing - this.output;
-      const consumed = await (toGo > 0
-        ? stepper.run(rest, Flush.None, Math.min(toGo, STEP_OUTPUT))
-        : stepper.run(rest, Flush.Block, STEP_OUTPUT));
-      const error = session.errorAfter(Flush.None, 0);
-      if (error) throw error;
-      rest = rest.subarray(consumed);
-      this.input += consumed;
-      this.output += session.output.length;
-      session.output.skip(Math.max(session.output.length - WINDOW_SIZE, 0));
-      this.window = lastWindowOf(this.window, session.output.take());
-      if (session.status === Status.BlockEnd) this.notePoint();
-    } while (stepper.isPaused || session.status === Status.BlockEnd);
-    return rest.length === 0;
-  }
-
-  private notePoint(): void {
-    const { part, heldBits: bits } = this.stepper.session.place();
-    if (part !== Part.BlockHeader) return;
-    const { input, output } = this;
-    // gztool takes every window but the first to be a whole one.
-    const whole = Buffer.concat([Buffer.alloc(WINDOW_SIZE - this.window.length), this.window]);
-    this.points.push({ output, input, bits, window: output === 0 ? NO_BYTES : deflateSync(whole) });
-  }
-}
-
-async function gztoolIndexOf(
-  reader: Reader,
-  spacing: number,
-  onProgress?: Progress,
-): Promise<Buffer> {
-  const finder = new PointFinder(spacing);
-  try {
-    for await (const piece of piecesOf(reader, 0, onProgress)) {
-      if (await finder.take(piece)) continue;
-      if (!(await isPaddingFrom(reader, finder.input))) throw dataError('trailing garbage');
-      onProgress?.(reader.size, reader.size);
-      break;
-    }
-    if (finder.stepper.session.status !== Status.End) throw unexpectedEnd();
-    return encodeGztoolIndex(finder.points, finder.output);
-  } finally {
-    finder.stepper.close();
-  }
-}
-
-export async function indexOf(
-  reader: Reader,
-  spacing = MiB,
-  onProgress?: Progress,
-): Promise<Buffer> {
-  return (await bgzipIndexOf(reader, onProgress)) ?? gztoolIndexOf(reader, spacing, onProgress);
+export async function buildInMemory(reader: Reader, partial: boolean): Promise<Index> {
+  const scan = new Scan(reader, { partial });
+  return indexOfScan(scan, await scan.run(), reader);
 }

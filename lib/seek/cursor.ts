@@ -7,14 +7,15 @@ import { codecs } from '../binding/native';
 import type { Place } from '../session/place';
 import { MemberCheck } from './member-check';
 import type { Index } from './points';
-import type { Reader } from './source';
 import { Span } from './span';
+import { vouchFor } from './trust';
 
-/** A span of the usual size is one piece, and so is checked before any of it is handed out. */
 const LARGEST_PIECE = 2 * MiB;
+/** A longer span without a seal is decoded twice, first to check it. gztool's have 10 MiB. */
+const LARGEST_UNSEALED_PIECE = 12 * MiB;
 const SMALLEST_PIECE = 32 * KiB;
 /** How far each thread may be ahead. */
-const PIECES_PER_THREAD = 8;
+const AHEAD_PER_THREAD = 16 * MiB;
 const SPARE_SPANS = 4;
 
 interface Piece {
@@ -35,14 +36,13 @@ export class Cursor {
   private readonly members: MemberCheck;
 
   constructor(
-    private readonly reader: Reader,
-    private readonly index: Index,
+    readonly index: Index,
     public position: number,
     threads = 1,
   ) {
     this.threads = Math.min(threads, codecs.threads);
     this.planned = position;
-    this.members = new MemberCheck(reader, index);
+    this.members = new MemberCheck(index);
   }
 
   /** Whether it is nearer to `position` than any point is. */
@@ -60,8 +60,10 @@ export class Cursor {
     this.planned = Math.max(this.planned, position);
   }
 
-  /** The next bytes, as far as `until` at the most. After an error it is of no more use. */
-  async next(until: number): Promise<Result> {
+  /** The next bytes before `limit`, or undefined at the end. After an error it is of no more use. */
+  async next(limit: number): Promise<Result | undefined> {
+    const until = Math.min(limit, this.index.size);
+    if (this.position >= until) return undefined;
     while (this.chunks.length === 0) {
       this.planUpTo(until);
       const { span, isLast, decoded } = this.pieces.shift() as Piece;
@@ -92,23 +94,25 @@ export class Cursor {
 
   private planUpTo(until: number): void {
     const { pieces, spans, threads } = this;
-    const mostPieces = threads === 1 ? 1 : threads * PIECES_PER_THREAD;
+    const mostAhead = threads === 1 ? 0 : threads * AHEAD_PER_THREAD;
     // A span spends about half its time being fetched and handed out, and not on a thread. The
     // spare ones are ready when this thread comes back from collecting garbage.
     const mostSpans = threads === 1 ? 1 : 2 * threads + SPARE_SPANS;
-    while (this.planned < until && pieces.length < mostPieces) {
+    while (
+      this.planned < until &&
+      (pieces.length === 0 || this.planned - this.position < mostAhead)
+    ) {
       const start = this.planned;
       let span = spans.at(-1);
       if (!span || start === span.end) {
         if (spans.length >= mostSpans) return;
         const steps = threads > 1 ? StepKind.Pool : StepKind.Anywhere;
-        spans.push((span = new Span(this.reader, this.index, start, until, steps)));
+        spans.push((span = new Span(this.index, start, until, steps)));
       }
+      const largest = start < this.index.unsealedSize ? LARGEST_UNSEALED_PIECE : LARGEST_PIECE;
       // One byte more takes the decoder through the trailer of a member that ends with the read.
       const stop =
-        until - start > LARGEST_PIECE
-          ? start + LARGEST_PIECE
-          : Math.max(until + 1, start + SMALLEST_PIECE);
+        until - start > largest ? start + largest : Math.max(until + 1, start + SMALLEST_PIECE);
       // A little more work lets the end be checked, and that of a member of BGZF always.
       this.planned = span.end - stop <= LARGEST_MEMBER ? span.end : stop;
       pieces.push(this.pieceOf(span, start, this.planned));
@@ -117,11 +121,17 @@ export class Cursor {
 
   private pieceOf(span: Span, start: number, stop: number): Piece {
     const before = this.pieces.at(-1);
-    const decode = (): Piece['decoded'] =>
-      span.decode(start, stop).then((chunks) => ({ chunks, place: span.place() }));
+    const isLast = stop === span.end;
+    const decode = async (): Piece['decoded'] => {
+      const [chunks] = await Promise.all([
+        span.decode(start, stop),
+        vouchFor(this.index, span, isLast),
+      ]);
+      return { chunks, place: span.place() };
+    };
     const decoded = before?.span === span ? before.decoded.then(decode) : decode();
     // The error shows when the piece's turn comes, if ever.
     decoded.catch(() => undefined);
-    return { span, isLast: stop === span.end, decoded };
+    return { span, isLast, decoded };
   }
 }

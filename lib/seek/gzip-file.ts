@@ -1,12 +1,12 @@
 // An open gzip file with its index.
 import { Readable } from 'node:stream';
+import { Queue } from '../async/queue';
 import { UNLIMITED } from '../base/constants';
 import { bufferTooLarge, invalidState } from '../base/errors';
 import { integer } from '../base/validate';
 import { MAX_BUFFER_LENGTH } from '../options/settings';
 import { Cursor } from './cursor';
-import type { Index } from './points';
-import type { Reader } from './source';
+import { type Index, isBadData, isBadIndex } from './points';
 
 export interface ReadStreamOptions {
   start?: number | undefined;
@@ -21,23 +21,38 @@ const IDLE_CURSORS = 4;
 /** Each holds a decoder and a piece of the file, so further ones wait. */
 const READS_AT_ONCE = 32;
 
+interface Waiter {
+  go: () => void;
+  next: Waiter | undefined;
+}
+
+/** @internal */
+export interface FileAccess {
+  close: (() => Promise<void>) | undefined;
+  /** Makes an index from the file itself, in place of one that was merely found beside it. */
+  rebuild: (() => Promise<Index>) | undefined;
+}
+
 export class GzipFile {
-  /** Of the plain data. */
-  readonly size: number;
-  readonly #reader: Reader;
-  readonly #index: Index;
+  readonly #access: FileAccess;
+  #index: Index;
+  #rebuilding: Promise<Index> | undefined;
   /** The last used is at the end. */
   readonly #idle: Cursor[] = [];
   readonly #reads = new Set<Promise<unknown>>();
-  readonly #waiting: (() => void)[] = [];
+  readonly #waiting = new Queue<Waiter>();
   #running = 0;
   #closing: Promise<void> | undefined;
 
   /** @internal */
-  constructor(reader: Reader, index: Index) {
-    this.size = index.size;
-    this.#reader = reader;
+  constructor(index: Index, access: FileAccess) {
     this.#index = index;
+    this.#access = access;
+  }
+
+  /** Of the plain data. */
+  get size(): number {
+    return this.#index.size;
   }
 
   /** Gives fewer bytes only at the end. */
@@ -58,16 +73,22 @@ export class GzipFile {
     if (end !== Infinity) integer(end, 'options.end', start, UNLIMITED);
     integer(threads, 'options.threads', 1, 1024);
     this.#checkOpen();
-    const until = Math.min(end + 1, this.size);
-    const cursor = new Cursor(this.#reader, this.#index, start, threads);
-    const next = async (): Promise<Buffer | null> => {
-      if (cursor.position >= until) return null;
+    let cursor = new Cursor(this.#index, start, threads);
+    const next = async (stream: Readable): Promise<Buffer | null> => {
+      if (cursor.position >= Math.min(end + 1, cursor.index.size) || stream.destroyed) return null;
       this.#checkOpen();
-      return cursor.next(until);
+      try {
+        return (await cursor.next(end + 1)) ?? null;
+      } catch (error) {
+        cursor.close();
+        if (stream.destroyed) throw error;
+        cursor = new Cursor(await this.#indexAfter(error, cursor), cursor.position, threads);
+        return next(stream);
+      }
     };
     return new Readable({
       read() {
-        next().then(
+        next(this).then(
           (chunk) => this.push(chunk),
           (error: Error) => this.destroy(error),
         );
@@ -83,7 +104,7 @@ export class GzipFile {
   close(): Promise<void> {
     return (this.#closing ??= Promise.allSettled(this.#reads).then(() => {
       for (const cursor of this.#idle.splice(0)) cursor.close();
-      return this.#reader.close?.();
+      return this.#access.close?.();
     }));
   }
 
@@ -96,20 +117,38 @@ export class GzipFile {
   }
 
   async #inTurn(work: () => Promise<Buffer>): Promise<Buffer> {
-    if (++this.#running > READS_AT_ONCE) await new Promise<void>((go) => this.#waiting.push(go));
+    if (++this.#running > READS_AT_ONCE) {
+      await new Promise<void>((go) => this.#waiting.push({ go, next: undefined }));
+    }
     try {
       return await work();
     } finally {
       this.#running--;
-      this.#waiting.shift()?.();
+      this.#waiting.shift()?.go();
     }
   }
 
   #cursorAt(position: number): Cursor {
-    const near = this.#idle.findLastIndex((cursor) => cursor.isNear(position));
+    const near = this.#idle.findLastIndex(
+      (cursor) => cursor.index === this.#index && cursor.isNear(position),
+    );
     const [cursor] = near < 0 ? [] : this.#idle.splice(near, 1);
     cursor?.skipTo(position);
-    return cursor ?? new Cursor(this.#reader, this.#index, position);
+    return cursor ?? new Cursor(this.#index, position);
+  }
+
+  /** The index with which to try again. Throws if there is none. */
+  async #indexAfter(error: unknown, { index }: Cursor): Promise<Index> {
+    const { rebuild } = this.#access;
+    if (!rebuild || !isBadIndex(error) || index.name === undefined) throw error;
+    try {
+      return (this.#index = await (this.#rebuilding ??= rebuild()));
+    } catch (failure) {
+      // A damaged file keeps its index, through which the sound parts can still be read.
+      if (isBadData(failure)) throw error;
+      this.#rebuilding = undefined;
+      throw failure;
+    }
   }
 
   async #readRange(position: number, until: number): Promise<Buffer> {
@@ -117,14 +156,15 @@ export class GzipFile {
     // Not one buffer of the whole length, which would take the index's word for it.
     const chunks = [];
     try {
-      while (cursor.position < until) chunks.push(await cursor.next(until));
+      for (let chunk; (chunk = await cursor.next(until));) chunks.push(chunk);
     } catch (error) {
       cursor.close();
-      throw error;
+      await this.#indexAfter(error, cursor);
+      return this.#readRange(position, until);
     }
     if (this.#idle.push(cursor) > IDLE_CURSORS) this.#idle.shift()?.close();
     if (chunks.length === 1) return chunks[0] as Buffer;
-    const result = Buffer.allocUnsafeSlow(until - position);
+    const result = Buffer.allocUnsafeSlow(cursor.position - position);
     chunks.reduce((at, chunk) => at + chunk.copy(result, at), 0);
     return result;
   }

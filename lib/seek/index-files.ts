@@ -1,15 +1,20 @@
 // Finds the bytes of an index.
-import { readFile } from 'node:fs/promises';
+import { constants, type PathLike } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { types } from 'node:util';
-import { invalidType } from '../base/errors';
+import { invalidType, invalidValue } from '../base/errors';
 import { pathOf } from './source';
 
 export type IndexSource = string | URL | Uint8Array;
 
 export interface IndexFile {
   bytes: Buffer;
-  /** For errors. Absent for an index that was just built from the file. */
-  name?: string;
+  /** For errors. */
+  name: string;
+  /** When it was last written to, if it is a regular file. */
+  mtimeMs?: number | undefined;
+  /** Whether it merely lay beside the file. */
+  wasFound: boolean;
 }
 
 /** Where bgzip and gztool leave the index of a file. */
@@ -17,32 +22,36 @@ export function indexPathsOf(path: string): { bgzip: string; gztool: string } {
   return { bgzip: `${path}.gzi`, gztool: path.endsWith('.gz') ? `${path}i` : `${path}.gzi` };
 }
 
-const fromPath = async (path: string): Promise<IndexFile> => ({
-  bytes: await readFile(path),
-  name: JSON.stringify(path),
-});
-
-/** Each is read only when it is asked for. `read` is for names that are not text. */
-export async function* indexesBeside(path: string, read = fromPath): AsyncGenerator<IndexFile> {
-  for (const candidate of new Set(Object.values(indexPathsOf(path)))) {
-    try {
-      yield await read(candidate);
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code !== 'ENOENT' && code !== 'ENAMETOOLONG') throw error;
-    }
+async function fromPath(path: PathLike, name: string, wasFound: boolean): Promise<IndexFile> {
+  // Opening a FIFO would wait for its writer.
+  const handle = await open(path, constants.O_RDONLY | (wasFound ? constants.O_NONBLOCK : 0));
+  try {
+    const stats = await handle.stat();
+    if (wasFound && !stats.isFile()) throw invalidValue('index', 'must be a regular file', path);
+    const mtimeMs = stats.isFile() ? stats.mtimeMs : undefined;
+    return { bytes: await handle.readFile(), name, mtimeMs, wasFound };
+  } finally {
+    await handle.close();
   }
 }
 
-/** The one that is given, or else those beside `path`. */
-export async function* readIndexes(
-  given: IndexSource | undefined,
-  path: string | undefined,
+/** Those that can be read, each only when it is asked for. `encode` is for names that are not text. */
+export async function* indexesBeside(
+  path: string,
+  encode = (name: string): PathLike => name,
 ): AsyncGenerator<IndexFile> {
-  const givenPath = pathOf(given);
-  // A copy, as it is checked only once.
-  if (types.isUint8Array(given)) yield { bytes: Buffer.from(given), name: 'in options.index' };
-  else if (givenPath !== undefined) yield await fromPath(givenPath);
-  else if (given !== undefined) throw invalidType('options.index', 'a path or a Uint8Array', given);
-  else if (path !== undefined) yield* indexesBeside(path);
+  for (const name of new Set(Object.values(indexPathsOf(path)))) {
+    const file = await fromPath(encode(name), JSON.stringify(name), true).catch(() => undefined);
+    if (file) yield file;
+  }
+}
+
+export async function readGivenIndex(given: IndexSource): Promise<IndexFile> {
+  if (types.isUint8Array(given)) {
+    // A copy, as it is checked only once.
+    return { bytes: Buffer.from(given), name: 'in options.index', wasFound: false };
+  }
+  const path = pathOf(given);
+  if (path === undefined) throw invalidType('options.index', 'a path or a Uint8Array', given);
+  return fromPath(path, JSON.stringify(path), false);
 }

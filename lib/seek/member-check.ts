@@ -2,9 +2,8 @@
 // whose header and trailer lie in one span.
 import { crc32Combine } from '../api/checksums';
 import type { Place, Sum } from '../session/place';
-import type { Index, Point } from './points';
-import type { Reader } from './source';
-import { dataError, mismatch, Span } from './span';
+import { dataError, type Index, mismatch, type Point } from './points';
+import { Span } from './span';
 
 /** A trailer has the size modulo this. */
 const SIZE_RANGE = 2 ** 32;
@@ -15,6 +14,15 @@ const joined = (first: Sum, second: Sum): Sum => ({
   size: first.size + second.size,
 });
 
+/** Whether a member that had `before` where a decoder resumed it agrees with its trailer. */
+export function fitsTrailer(
+  before: Sum,
+  { decoded, stated }: NonNullable<Place['resumed']>,
+): boolean {
+  const { crc, size } = joined(before, decoded);
+  return crc === stated.crc && size % SIZE_RANGE === stated.size;
+}
+
 export class MemberCheck {
   /** Of the current member, up to the last span's end. */
   private sum = NOTHING;
@@ -22,10 +30,7 @@ export class MemberCheck {
   private since: Point | undefined;
   private hasBegun = false;
 
-  constructor(
-    private readonly reader: Reader,
-    private readonly index: Index,
-  ) {}
+  constructor(private readonly index: Index) {}
 
   /** Call it for each piece of each span in turn, with the span's first point. */
   async follow(first: Point, { member, resumed }: Place, endsSpan: boolean): Promise<void> {
@@ -44,13 +49,13 @@ export class MemberCheck {
     if (hasSize && crc === stated.crc) return;
     if (since && !(hasSize && (await this.beginsMember(since)))) return;
     const what = crc === stated.crc ? 'length' : 'data';
-    throw mismatch(index, dataError(`incorrect ${what} check`));
+    throw mismatch(index.name, dataError(`incorrect ${what} check`));
   }
 
   /** For a point that has a multiple of 4 GiB of its member before it, which is nearly always none. */
   private async beginsMember({ output }: Point): Promise<boolean> {
     if (output < SIZE_RANGE) return true;
-    const before = new Span(this.reader, this.index, output - 1, output);
+    const before = new Span(this.index, output - 1, output);
     try {
       await before.decode(output, output);
       return before.place().member.size === 0;

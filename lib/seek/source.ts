@@ -3,7 +3,8 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import { unwatch, watch } from '../async/abort';
-import { UNLIMITED } from '../base/constants';
+import { nextTurn } from '../async/next-turn';
+import { MiB, UNLIMITED } from '../base/constants';
 import { aborted, invalidState, invalidType, invalidValue } from '../base/errors';
 import { integer } from '../base/validate';
 import { bufferFor } from './spare-buffers';
@@ -21,6 +22,30 @@ export interface Reader extends RangeSource {
   /** Both only for a file that was opened here. */
   path?: string;
   close?: () => Promise<void>;
+  /** When it was last written to, in milliseconds, if it is a file. */
+  mtimeMs?: number;
+}
+
+const PIECE_SIZE = MiB;
+
+/** The file from `start` to `end`. Each piece is read while the one before it is worked on. */
+export async function* piecesOf(
+  reader: Reader,
+  start: number,
+  end = reader.size,
+): AsyncGenerator<Uint8Array> {
+  const readAt = (at: number): Promise<Uint8Array> =>
+    reader.read(at, Math.min(PIECE_SIZE, end - at));
+  let ahead: Promise<Uint8Array> | undefined;
+  for (let at = start; at < end;) {
+    const piece = await (ahead ?? readAt(at));
+    at += piece.length;
+    ahead = at < end ? readAt(at) : undefined;
+    ahead?.catch(() => undefined);
+    yield piece;
+    // A source in memory answers at once.
+    if (ahead) await nextTurn();
+  }
 }
 
 export function readerOf(source: RangeSource): Reader {
@@ -49,13 +74,14 @@ export function readerOf(source: RangeSource): Reader {
 async function readerOfFile(handle: FileHandle): Promise<Reader> {
   const stats = await handle.stat();
   if (!stats.isFile()) throw invalidValue('source', 'must be a regular file', handle);
-  return readerOf({
+  const reader = readerOf({
     size: stats.size,
     async read(position, length) {
       const { buffer, bytesRead } = await handle.read(bufferFor(length), 0, length, position);
       return buffer.subarray(0, bytesRead);
     },
   });
+  return { ...reader, mtimeMs: stats.mtimeMs };
 }
 
 export function pathOf(value: unknown): string | undefined {
@@ -104,5 +130,5 @@ export function withSignal(reader: Reader, signal: AbortSignal | undefined): Rea
         .then(resolve, reject)
         .finally(() => unwatch(signal, job));
     });
-  return { size: reader.size, read };
+  return { ...reader, read };
 }

@@ -3,13 +3,11 @@ import { inflateSync } from '../api/formats';
 import { StepKind } from '../async/scheduler';
 import { Stepper } from '../async/stepper';
 import { Flush, KiB, MiB, NO_BYTES, WINDOW_SIZE } from '../base/constants';
-import { zlibError } from '../base/errors';
 import { Status } from '../base/status';
 import type { Result } from '../base/types';
 import { NativeFormat, Settings } from '../options/settings';
 import { Part, type Place } from '../session/place';
-import { type Index, indexError, lastPointUpTo, type Point } from './points';
-import type { Reader } from './source';
+import { dataError, type Index, indexError, lastPointUpTo, mismatch, type Point } from './points';
 import { giveBack } from './spare-buffers';
 
 const READ_SIZE = MiB;
@@ -37,24 +35,24 @@ export function lastWindowOf(...parts: Uint8Array[]): Uint8Array {
   return Buffer.concat(kept);
 }
 
-/** For data that does not decode as the index says. Either of the two may be at fault. */
-export function mismatch({ name }: Index, cause: Error): Error {
-  if (name === undefined) return cause;
-  return indexError(
-    name,
-    `does not fit the file, or one of them is damaged: ${cause.message}`,
-    cause,
-  );
+export function windowAt({ window }: Point, indexName: string | undefined): Uint8Array | undefined {
+  if (!window?.length) return undefined;
+  try {
+    return inflateSync(window, { maxOutputLength: WINDOW_SIZE });
+  } catch (error) {
+    throw indexError(indexName, 'is damaged: a window cannot be read', error);
+  }
 }
 
-export const dataError = (message: string): Error => zlibError(message, -3, 'Z_DATA_ERROR');
+/** Where in the file a decoder that starts at the point takes its first byte. */
+export const firstByteOf = ({ input, bits }: Point): number => input - (bits > 0 ? 1 : 0);
 
 export class Span {
   readonly first: Point;
   /** In the plain data. */
   readonly end: number;
   /** How far the decoder has got in the file. */
-  input: number;
+  private input: number;
   /** Set once the end has been reached, and found right. */
   private lastPlace: Place | undefined;
   /** Undefined at the end of the file. */
@@ -66,21 +64,22 @@ export class Span {
 
   /** The span that holds `position`, for a reader that wants to go on to `until`. */
   constructor(
-    private readonly reader: Reader,
     private readonly index: Index,
     position: number,
     until: number,
     steps = StepKind.Anywhere,
   ) {
-    this.first = index.at(index.size === 0 ? 0 : lastPointUpTo(index, position));
-    const covered = index.isBgzf ? Math.min(until, position + JOINED_MEMBERS) - 1 : position;
+    const at = index.size === 0 ? 0 : lastPointUpTo(index, position);
+    this.first = index.at(at);
+    const isBgzf = at + 1 < index.count && index.at(at + 1).window === undefined;
+    const covered = isBgzf ? Math.min(until, position + JOINED_MEMBERS) - 1 : position;
     const next = lastPointUpTo(index, covered) + 1;
     this.end = next < index.count ? index.at(next).output : index.size;
     // Spans without output belong to the one before them, so that the last reads the trailer.
     this.last = this.end < index.size ? index.at(lastPointUpTo(index, this.end)) : undefined;
-    this.input = this.first.input - (this.first.bits > 0 ? 1 : 0);
+    this.input = firstByteOf(this.first);
     this.output = this.first.output;
-    this.stepper = new Stepper(settingsAt(this.first, this.windowAt(this.first)), steps);
+    this.stepper = new Stepper(settingsAt(this.first, windowAt(this.first, index.name)), steps);
   }
 
   /** The plain data from `start` to `stop`. Calls must come in order, and one at a time. */
@@ -118,12 +117,12 @@ export class Span {
 
   /** Gives up to `budget` more bytes of output. */
   private async step(budget: number): Promise<void> {
-    const { stepper, last, reader } = this;
+    const { stepper, last, index } = this;
     const { session } = stepper;
-    const inputEnd = last?.input ?? reader.size;
+    const inputEnd = last?.input ?? index.dataEnd;
     const left = inputEnd - this.input;
     if (this.fetched.length === 0 && left > 0) {
-      this.fetched = await reader.read(this.input, Math.min(left, READ_SIZE));
+      this.fetched = await index.reader.read(this.input, Math.min(left, READ_SIZE));
     }
     // The block before a point ends in the last byte, and no other block does.
     const isLastByte = last?.window !== undefined && left <= 1;
@@ -142,8 +141,11 @@ export class Span {
     this.output += session.output.length - waiting;
 
     const isAtEnd = this.input === inputEnd;
-    const error = session.errorAfter(isAtEnd && !last ? Flush.Finish : Flush.None, 0);
-    if (error) throw mismatch(this.index, error);
+    const error = session.errorAfter(
+      isAtEnd && !last && !index.isCut ? Flush.Finish : Flush.None,
+      0,
+    );
+    if (error) throw mismatch(index.name, error);
     const hasStopped = !stepper.isPaused && (isAtEnd || consumed < input.length);
     if (hasStopped || this.output > this.end) this.checkEnd(isAtEnd);
   }
@@ -156,11 +158,10 @@ export class Span {
       ? session.status === Status.BlockEnd &&
         place.part === Part.BlockHeader &&
         place.heldBits === last.bits
-      : session.status === Status.End;
-    // Padding may follow the last member.
-    if (!isAtBoundary || (last && !isAtEnd) || this.output !== this.end) {
+      : session.status === Status.End || (!last && this.index.isCut);
+    if (!isAtBoundary || !isAtEnd || this.output !== this.end) {
       throw mismatch(
-        this.index,
+        this.index.name,
         dataError(`the data does not reach byte ${this.end} where it should`),
       );
     }
@@ -170,21 +171,22 @@ export class Span {
   /** What lies before the member's start is of no use to it, and gztool leaves anything there. */
   private checkWindow(last: Point): void {
     const { window } = this;
-    const stated = this.windowAt(last) ?? NO_BYTES;
+    const stated = windowAt(last, this.index.name) ?? NO_BYTES;
     const size = Math.min(window.length, stated.length, this.lastPlace?.member.size ?? 0);
     if (size === 0 || Buffer.compare(window.subarray(-size), stated.subarray(-size)) === 0) return;
     throw mismatch(
-      this.index,
+      this.index.name,
       dataError(`the data before byte ${this.end} is not as it should be`),
     );
   }
+}
 
-  private windowAt({ window }: Point): Uint8Array | undefined {
-    if (!window?.length) return undefined;
-    try {
-      return inflateSync(window, { maxOutputLength: WINDOW_SIZE });
-    } catch (error) {
-      throw indexError(this.index.name, 'is damaged: a window cannot be read', error);
-    }
+/** Fails unless the span that holds `position` leads from its point to the next. */
+export async function checkSpan(index: Index, position: number): Promise<void> {
+  const span = new Span(index, position, position + 1);
+  try {
+    await span.decode(span.end, span.end);
+  } finally {
+    span.close();
   }
 }

@@ -2,7 +2,8 @@
 // collections, which take processors from a stream's threads.
 import { KiB, MiB } from '../base/constants';
 
-const SIZE = MiB;
+/** A span's largest piece, rounded out to pages. */
+const SIZE = MiB + 16 * KiB;
 const SMALLEST_PIECE = 64 * KiB;
 const MOST_SPARES = 8;
 

@@ -25,9 +25,14 @@ export interface Place {
   member: Sum;
   /** Once the member in whose midst it started has ended: its part of that, and the trailer. */
   resumed: { decoded: Sum; stated: Sum } | undefined;
+  /**
+   * How much input it had taken when the member ended in which it started, or last stopped at a
+   * block. Until then it is the end of an earlier member, or zero.
+   */
+  memberEnd: number;
 }
 
-const fields = new Float64Array(9);
+const fields = new Float64Array(10);
 const field = (index: number): number => fields[index] ?? 0;
 const sumAt = (index: number): Sum => ({ crc: field(index), size: field(index + 1) });
 
@@ -38,5 +43,6 @@ export function placeOf(handle: number): Place {
     heldBits: field(1),
     member: sumAt(2),
     resumed: field(4) === 0 ? undefined : { decoded: sumAt(5), stated: sumAt(7) },
+    memberEnd: field(9),
   };
 }

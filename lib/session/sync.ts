@@ -1,9 +1,10 @@
 // One-shot calls on the caller's thread.
 import { types } from 'node:util';
-import { plainSizeBefore, startsAsGzip, totalPlainSize } from '../base/bgzf';
-import { Flush, KiB, MAX_RATIO } from '../base/constants';
+import { Flush, KiB, MAX_RATIO, UNLIMITED } from '../base/constants';
 import { invalidType, outputTooSmall } from '../base/errors';
+import { plainSizeBefore, startsAsGzip } from '../base/members';
 import { Status } from '../base/status';
+import { addon } from '../binding/native';
 import type { Session } from './session';
 import { NativeFormat, type Settings } from '../options/settings';
 import type { Result } from '../base/types';
@@ -73,7 +74,8 @@ function likelySize(
   // A wrong size would end a call where core's goes on.
   if (needsCoreSteps) return 0;
   // BGZF ends with an empty member.
-  const size = plainSizeBefore(input, length) || (totalPlainSize(input) ?? 0);
+  const size =
+    plainSizeBefore(input, length) || (addon.measureBgzf(input, UNLIMITED)?.plainSize ?? 0);
   const most = Math.max(length * MAX_LIKELY_RATIO, Math.min(length * MAX_RATIO, MAX_UNLIKELY_SIZE));
   // A size far below the input's is that of the last of many members.
   const isLikely = size > length / 2 && size <= most;

@@ -97,13 +97,14 @@ napi_value createCodecs(Call& call) {
 
 Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
   // As in lib/binding/addon.ts, which refuses a binary of another version by it.
-  exports.Set("interface", 2);
+  exports.Set("interface", 3);
   define<createCodecs>(exports, "createCodecs");
   define<crc32>(exports, "crc32");
   define<adler32>(exports, "adler32");
   define<crc32Combine>(exports, "crc32Combine");
   define<adler32Combine>(exports, "adler32Combine");
   define<parseGzipHeader>(exports, "parseGzipHeader");
+  define<measureBgzf>(exports, "measureBgzf");
   define<unpackSettings>(exports, "unpackSettings");
   define<raiseUncaught>(exports, "raiseUncaught");
   define<describe>(exports, "describe");

@@ -188,15 +188,16 @@ napi_value Environment::place(Call& call) {
   const Decompressor& decompressor = sessions_.find(call).session.decompressor();
   const Place now = decompressor.place();
   const Place end = decompressor.resumedEnd().value_or(Place());
-  const std::array<uint64_t, 9> fields = {static_cast<uint64_t>(now.part),
-                                          now.heldBits,
-                                          now.sum,
-                                          now.size,
-                                          decompressor.resumedEnd() ? 1U : 0U,
-                                          end.sum,
-                                          end.size,
-                                          end.statedSum,
-                                          end.statedSize};
+  const std::array<uint64_t, 10> fields = {static_cast<uint64_t>(now.part),
+                                           now.heldBits,
+                                           now.sum,
+                                           now.size,
+                                           decompressor.resumedEnd() ? 1U : 0U,
+                                           end.sum,
+                                           end.size,
+                                           end.statedSum,
+                                           end.statedSize,
+                                           decompressor.memberEnd()};
   std::copy(fields.begin(), fields.end(), call.numbers(fields.size()));
   return nullptr;
 }

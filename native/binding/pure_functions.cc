@@ -4,6 +4,7 @@
 
 #include "binding/settings_word.h"
 #include "fast/checksums/checksums.h"
+#include "session/bgzf.h"
 #include "simd/tier.h"
 #include "zlib/library.h"
 
@@ -41,6 +42,22 @@ napi_value parseGzipHeader(Call& call) {
   if (result.status == Status::End) return headerToObject(call.env(), header);
   if (result.status == Status::NeedInput) return nullptr;
   return Napi::String::New(call.env(), result.message);
+}
+
+napi_value measureBgzf(Call& call) {
+  const Bytes input = call.bytes();
+  const uint64_t enough = call.integer(kMaxSafeInteger);
+  if (!bgzf::startsWithHeader(input)) return nullptr;
+  Bytes rest = input;
+  uint64_t plainSize = 0;
+  while (const std::optional<bgzf::Member> member = bgzf::takeMember(rest)) {
+    plainSize += member->plainSize;
+    if (plainSize >= enough) break;
+  }
+  Napi::Object members = Napi::Object::New(call.env());
+  members.Set("length", static_cast<double>(input.size() - rest.size()));
+  members.Set("plainSize", static_cast<double>(plainSize));
+  return members;
 }
 
 napi_value unpackSettings(Call& call) {

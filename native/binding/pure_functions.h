@@ -11,6 +11,7 @@ napi_value adler32(Call& call);
 napi_value crc32Combine(Call& call);
 napi_value adler32Combine(Call& call);
 napi_value parseGzipHeader(Call& call);
+napi_value measureBgzf(Call& call);
 // Lets a test see that both sides read the settings word alike.
 napi_value unpackSettings(Call& call);
 napi_value raiseUncaught(Call& call);

@@ -54,18 +54,22 @@ Result write(Engines& engines, const Settings& settings, Io& io, bool isLast) {
   return {Status::End};
 }
 
-std::optional<Member> memberAt(Bytes input) {
+bool startsWithHeader(Bytes input) {
   // The time, the effort and the system between these may be anything.
   const auto isAsUsual = [input](size_t begin, size_t end) {
     return std::equal(&kEmptyMember[begin], &kEmptyMember[end], &input[begin]);
   };
-  if (input.size() < kEmptyMember.size() || !isAsUsual(0, 4) || !isAsUsual(10, kSizeOffset))
-    return std::nullopt;
+  return input.size() >= kHeaderSize && isAsUsual(0, 4) && isAsUsual(10, kSizeOffset);
+}
+
+std::optional<Member> takeMember(Bytes& input) {
+  if (!startsWithHeader(input)) return std::nullopt;
   const size_t size = load<uint16_t>(&input[kSizeOffset]) + size_t{1};
   if (size < kEmptyMember.size() || size > input.size()) return std::nullopt;
-  const size_t plainSize = load<uint32_t>(&input[size - 4]);
-  if (plainSize > kLargestMember) return std::nullopt;
-  return Member{input.first(size), plainSize};
+  const Member member = {input.first(size), load<uint32_t>(&input[size - 4])};
+  if (member.plainSize > kLargestMember) return std::nullopt;
+  input = input.subspan(size);
+  return member;
 }
 
 }  // namespace quickflate::bgzf

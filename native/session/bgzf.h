@@ -22,7 +22,11 @@ struct Member {
   size_t plainSize;
 };
 
-// The member at the start of `input`, if that is one of BGZF by its own account, and is all there.
-std::optional<Member> memberAt(Bytes input);
+// Whether `input` begins with the header of a member.
+bool startsWithHeader(Bytes input);
+
+// Takes the member at the start of `input`, if that is one of BGZF by its own account, and is all
+// there.
+std::optional<Member> takeMember(Bytes& input);
 
 }  // namespace quickflate::bgzf

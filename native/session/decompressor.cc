@@ -28,7 +28,8 @@ void Decompressor::start(const Settings& settings) {
   memberHasEnded_ = beganWithGzip_ = false;
   detectsFormat_ = settings.format > Format::Gzip;
   heldByte_.reset();
-  produced_ = 0;
+  consumed_ = produced_ = memberEnd_ = 0;
+  awaitsMemberEnd_ = true;
   if (settings.keepHeader) headerParser_.start(&header_);
 }
 
@@ -43,6 +44,14 @@ void Decompressor::stop() noexcept {
 }
 
 Result Decompressor::run(Io& io, Flush flush) {
+  const uint64_t inputEnd = consumed_ + io.input.size();
+  const Result result = runMembers(io, flush, inputEnd);
+  consumed_ = inputEnd - io.input.size();
+  if (result.status == Status::BlockEnd) awaitsMemberEnd_ = true;
+  return result;
+}
+
+Result Decompressor::runMembers(Io& io, Flush flush, uint64_t inputEnd) {
   for (;;) {
     if (memberHasEnded_) {
       // As in core, a zero after a member is padding and anything else must be another member.
@@ -70,6 +79,7 @@ Result Decompressor::run(Io& io, Flush flush) {
     const Result result = runMember(io, flush);
     if (result.status != Status::End) return result;
     if (std::exchange(settings_.resumes, false)) resumedEnd_ = member_->place();
+    if (std::exchange(awaitsMemberEnd_, false)) memberEnd_ = inputEnd - io.input.size();
     memberHasBegun_ = false;
     memberHasEnded_ = true;
     if (settings_.format == Format::Gzip) beganWithGzip_ = true;

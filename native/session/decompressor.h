@@ -25,8 +25,12 @@ class Decompressor final : public Codec {
   }
   // The end of the member in whose midst it started, once it has read that.
   [[nodiscard]] const std::optional<Place>& resumedEnd() const { return resumedEnd_; }
+  // How much input it had taken when the member ended in which it started, or last stopped at a
+  // block. Until then it is the end of an earlier member, or zero.
+  [[nodiscard]] uint64_t memberEnd() const { return memberEnd_; }
 
  private:
+  Result runMembers(Io& io, Flush flush, uint64_t inputEnd);
   bool resolveFormat(Bytes& input);
   bool runOnThreads(Io& io, Flush flush);
   Result runMember(Io& io, Flush flush);
@@ -44,7 +48,10 @@ class Decompressor final : public Codec {
   bool detectsFormat_ = false;
   // A member's first byte, if it came alone and the format depends on the second.
   std::optional<uint8_t> heldByte_;
+  uint64_t consumed_ = 0;
   uint64_t produced_ = 0;
+  uint64_t memberEnd_ = 0;
+  bool awaitsMemberEnd_ = true;
   std::optional<Place> resumedEnd_;
   bool headerIsWhole_ = false;
   fast::GzipHeaderParser headerParser_;

@@ -19,10 +19,9 @@ struct ParallelDecoder::Batch {
     // Only a flood of empty members comes near it.
     constexpr size_t kMostMembers = 4096;
     while (items.size() < kMostMembers) {
-      const std::optional<bgzf::Member> member = bgzf::memberAt(io.input);
+      const std::optional<bgzf::Member> member = bgzf::takeMember(io.input);
       if (!member || member->plainSize > io.output.size()) break;
       items.push_back({member->bytes, io.output.first(member->plainSize)});
-      io.input = io.input.subspan(member->bytes.size());
       io.output = io.output.subspan(member->plainSize);
     }
   }
@@ -67,7 +66,7 @@ struct ParallelDecoder::Worker final : Crew::Share {
 };
 
 bool ParallelDecoder::run(const Settings& settings, Io& io) {
-  if (wasMisled_ || !bgzf::memberAt(io.input)) return false;
+  if (wasMisled_ || !bgzf::startsWithHeader(io.input)) return false;
   const auto batch = std::make_shared<Batch>(settings, io);
   // Waking a thread costs as much as decoding a member or two.
   constexpr size_t kMembersPerThread = 2;

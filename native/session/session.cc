@@ -48,7 +48,7 @@ Result Session::runInto(Bytes& input, MutableBytes& target) noexcept {
 Result Session::pumpInto(Bytes& input, MutableBytes& target) {
   // A slice is still in cache when its checksum is taken. Threads need more to share, and each maps
   // the memory of its own members.
-  const bool isShared = settings_.threads > 1 && bgzf::memberAt(input);
+  const bool isShared = settings_.threads > 1 && bgzf::startsWithHeader(input);
   const size_t slice = isShared ? target.size() : 512 * kKiB;
   const MutableBytes whole = target.first(std::min<uint64_t>(target.size(), maxOutput_));
   preferHugePages(whole);

@@ -4,24 +4,24 @@ import path from 'node:path';
 import core from 'node:zlib';
 import zlib from 'quickflate';
 import { buildIndex } from 'quickflate/seek';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   contentOf,
-  describeWithGnuTools,
   folderWith,
+  isPosix,
   namesIn,
   shell,
   start,
   temporaryFileIn,
 } from '../support/command';
-import { digest, MiB, text } from '../support/data';
-import { bgzfOf, memberOffsets } from '../support/gzip-files';
+import { digest, MiB, noise, text } from '../support/data';
+import { bgzfOf, memberOffsets, withoutSeal } from '../support/gzip-files';
 
 const plain = text(3 * MiB);
 const packed = core.gzipSync(plain, { level: 1 });
 const bgzf = bgzfOf(plain);
 
-describeWithGnuTools('the command', () => {
+describe.runIf(isPosix)('the command', () => {
   test('--bgzf writes what the option does, and with --index an index too', async () => {
     const folder = folderWith({ a: plain });
     expect(await shell(folder, 'z --bgzf --index a && gzip -t a.gz')).toMatchObject({
@@ -100,23 +100,88 @@ describeWithGnuTools('the command', () => {
     }
   });
 
-  test('a bad index fails a part, and is passed over for the whole', async () => {
-    const index = await buildIndex(packed);
+  test('a bad index is passed over, for a part and for the whole', async () => {
+    const index = withoutSeal(await buildIndex(packed));
     const window = 32 + 24 + 24 + index.readUInt32BE(32 + 24 + 20) + 24;
     // The last window is found on opening, and the one before it only on the way there.
     for (const damaged of [
       index.subarray(0, -1),
       Buffer.from(index).fill(7, window + 99, window + 199),
       Buffer.from(index).fill(7, 199, 299),
+      await buildIndex(core.gzipSync(text(3 * MiB, 2), { level: 1 })),
     ]) {
       const folder = folderWith({ 'a.gz': packed, 'a.gzi': damaged });
-      expect(await shell(folder, 'z -d --offset 9 a.gz')).toMatchObject({
-        code: 1,
-        stderr: expect.stringContaining('The index a.gzi'),
-      });
+      const { code, stdout, stderr } = await shell(folder, 'z -d --offset 9 a.gz');
+      expect([code, digest(stdout), stderr]).toEqual([0, digest(plain.subarray(9)), '']);
       expect(await shell(folder, 'z -d -p 2 a.gz')).toMatchObject({ code: 0, stderr: '' });
       expect(digest(contentOf(folder, 'a'))).toBe(digest(plain));
     }
+  });
+
+  test('a FIFO in the place of the index is passed over', async () => {
+    const folder = folderWith({ 'a.gz': packed });
+    const { code, stdout } = await shell(folder, 'mkfifo a.gzi && z -d --length 5 a.gz');
+    expect([code, stdout]).toEqual([0, plain.subarray(0, 5)]);
+  });
+
+  test('a damaged part of an indexed file is an error', async () => {
+    const stored = core.gzipSync(noise(3 * MiB), { level: 0 });
+    const index = await buildIndex(stored);
+    stored[1_500_000] ^= 1;
+    const folder = folderWith({ 'a.gz': stored, 'a.gzi': index });
+    expect(await shell(folder, 'z -d --offset 1490000 --length 20000 -o part a.gz')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('incorrect data check'),
+    });
+    expect(namesIn(folder)).toEqual(['a.gz', 'a.gzi']);
+  });
+
+  test('a part of a file that is still being written is read, up to its end', async () => {
+    const cut = packed.subarray(0, packed.length >> 1);
+    const folder = folderWith({ 'a.gz': cut, 'a.gzi': await buildIndex(cut, { partial: true }) });
+    const { code, stdout } = await shell(folder, 'z -d --offset 1200000 --length 9 a.gz');
+    expect([code, stdout]).toEqual([0, plain.subarray(1_200_000, 1_200_009)]);
+    expect((await shell(folder, 'z -d --offset 1200000 a.gz')).code).toBe(1);
+  });
+
+  test('-df keeps the old output if the first byte of an indexed file is damaged', async () => {
+    const damaged = Buffer.from(packed).fill(0, 0, 1);
+    for (const index of [await buildIndex(packed), withoutSeal(await buildIndex(packed))]) {
+      const folder = folderWith({ 'a.gz': damaged, 'a.gzi': index, a: 'old' });
+      expect((await shell(folder, 'z -df -p 2 a.gz')).code).toBe(1);
+      expect([namesIn(folder), String(contentOf(folder, 'a'))]).toEqual([
+        ['a', 'a.gz', 'a.gzi'],
+        'old',
+      ]);
+    }
+  });
+
+  test.each([1, 2])('BGZF without its end marker is kept, on %i threads', async (threads) => {
+    const cut = bgzf.subarray(0, -28);
+    const folder = folderWith({
+      'a.bgz': cut,
+      'b.gz': Buffer.concat([cut, Buffer.alloc(99)]),
+      'b.gz.gzi': await buildIndex(cut),
+      'c.bgz': Buffer.concat([bgzf, Buffer.alloc(99)]),
+    });
+    const kept = (name) =>
+      `quickflate: ${name}: BGZF has no end marker, and may be cut short -- kept\n`;
+    expect(await shell(folder, `z -d -p ${threads} a.bgz b.gz c.bgz`)).toMatchObject({
+      code: 2,
+      stderr: kept('a.bgz') + kept('b.gz'),
+    });
+    expect(namesIn(folder)).toEqual(['a', 'a.bgz', 'b', 'b.gz', 'b.gz.gzi', 'c']);
+    for (const name of 'abc') expect(digest(contentOf(folder, name))).toBe(digest(plain));
+  });
+
+  test('raw input is kept, as nothing has checked its output', async () => {
+    const folder = folderWith({
+      'a.deflate': core.deflateRawSync('a'),
+      'b.zz': core.deflateSync('b'),
+    });
+    const script = 'z -d --format raw a.deflate && z -d --format zlib b.zz';
+    expect(await shell(folder, script)).toMatchObject({ code: 0, stderr: '' });
+    expect(namesIn(folder)).toEqual(['a', 'a.deflate', 'b']);
   });
 
   test('-d does the same on threads as on one', async () => {

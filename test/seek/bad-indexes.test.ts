@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import core from 'node:zlib';
+import { crc32 } from 'quickflate';
 import { buildIndex, openGzip } from 'quickflate/seek';
 import { describe, expect, test } from 'vitest';
 import { folderWith } from '../support/command';
 import { digest, noise, Random, split, text } from '../support/data';
-import { bgzfOf, drain, memberOffsets } from '../support/gzip-files';
+import { bgzfOf, drain, memberOffsets, withoutSeal } from '../support/gzip-files';
 
 const BAD = { code: 'ERR_QUICKFLATE_BAD_INDEX' };
 const SPACING = { spacing: 40_000 };
@@ -13,15 +14,18 @@ const plain = text(400_000);
 const gzip = (data) => core.gzipSync(data, { memLevel: 5 });
 
 describe.each([
-  ['gzip', gzip, 'a.gzi'],
-  ['BGZF', bgzfOf, 'a.gz.gzi'],
-])('the index of %s', async (_, pack, indexName) => {
+  ['gzip', gzip, 'a.gzi', (index) => index],
+  ['gzip, without a seal,', gzip, 'a.gzi', withoutSeal],
+  ['BGZF', bgzfOf, 'a.gz.gzi', (index) => index],
+])('the index of %s', async (_, pack, indexName, stored) => {
   const packed = pack(plain);
-  const index = await buildIndex(packed, SPACING);
+  const index = stored(await buildIndex(packed, SPACING));
 
-  test('is found beside the file, and named when it does not fit', async () => {
-    const open = (file) =>
-      openGzip(path.join(folderWith({ 'a.gz': file, [indexName]: index }), 'a.gz'));
+  test('is refused by name if it was given and does not fit', async () => {
+    const open = (file) => {
+      const folder = folderWith({ 'a.gz': file, [indexName]: index });
+      return openGzip(path.join(folder, 'a.gz'), { index: path.join(folder, indexName) });
+    };
     await (await open(packed)).close();
     const others = [
       pack(text(400_000, 2)),
@@ -55,11 +59,8 @@ describe.each([
   function numberOffsets() {
     if (pack === bgzfOf) return [...index.keys()];
     const offsets = [...Array(32).keys()];
-    for (
-      let at = 32;
-      at < index.length;
-      at += 24 + (at + 24 < index.length ? index.readUInt32BE(at + 20) : 0)
-    ) {
+    const end = withoutSeal(index).length;
+    for (let at = 32; at < end; at += 24 + (at + 24 < end ? index.readUInt32BE(at + 20) : 0)) {
       offsets.push(...Array.from({ length: 24 }, (_, i) => at + i));
     }
     return offsets.filter((at) => at < index.length);
@@ -86,11 +87,9 @@ describe.each([
       if (error) expect(error, `seed ${seed}`).toMatchObject(BAD);
       if (error) refused++;
       if (file.error) continue;
-      // From the middle of a member, only BGZF is always checked.
       const at = random.below(plain.length);
       const part = await file.read(at, 99).catch((error) => expect(error).toMatchObject(BAD));
-      if (pack === bgzfOf && Buffer.isBuffer(part))
-        expect(part, `seed ${seed}`).toEqual(plain.subarray(at, at + 99));
+      if (Buffer.isBuffer(part)) expect(part, `seed ${seed}`).toEqual(plain.subarray(at, at + 99));
     }
     expect(refused).toBeGreaterThan(rounds / 2);
   });
@@ -99,7 +98,7 @@ describe.each([
 test('a change between two points shows in the checksum, on any number of threads', async () => {
   const data = noise(900_000);
   const packed = core.gzipSync(data, { level: 0 });
-  const index = await buildIndex(packed, { spacing: 200_000 });
+  const index = withoutSeal(await buildIndex(packed, { spacing: 200_000 }));
   packed[packed.indexOf(data.subarray(300_000, 300_016))] ^= 1;
   const file = await openGzip(packed, { index });
   const outcomes = [];
@@ -112,8 +111,8 @@ test('a change between two points shows in the checksum, on any number of thread
 
 test("a window that is another's is found at its point", async () => {
   const [packed, other] = [1, 2].map((seed) => core.gzipSync(noise(400_000, seed), { level: 0 }));
-  const file = await openGzip(packed, { index: await buildIndex(other, SPACING) });
-  await expect(file.read(0, 200_000)).rejects.toThrow(/options.index.*not as it should be/);
+  const index = withoutSeal(await buildIndex(other, SPACING));
+  await expect(openGzip(packed, { index })).rejects.toThrow(/options.index.*not as it should be/);
 });
 
 test.each([1, 30_000, 70_000, 500_000])(
@@ -122,7 +121,9 @@ test.each([1, 30_000, 70_000, 500_000])(
     const SIZE = 100_000;
     const data = noise(8 * SIZE);
     const members = split(data, SIZE).map((part) => core.gzipSync(part, { level: 0 }));
-    const index = await buildIndex(Buffer.concat([...members, gzip(plain)]), { spacing });
+    const index = withoutSeal(
+      await buildIndex(Buffer.concat([...members, gzip(plain)]), { spacing }),
+    );
     for (const [i] of members.entries()) {
       const packed = Buffer.concat([...members, gzip(plain)]);
       packed[packed.indexOf(data.subarray(i * SIZE + 99, i * SIZE + 115))] ^= 1;
@@ -143,6 +144,22 @@ test('a member of BGZF that states an impossible size is an error in the data', 
   const packed = bgzfOf(Buffer.alloc(30), 10);
   packed.writeUInt32LE(60_000, memberOffsets(packed)[1] - 4);
   await expect(openGzip(packed)).rejects.toMatchObject({ code: 'Z_DATA_ERROR' });
+});
+
+test('a false size in BGZF is an error, and shifts nothing', async () => {
+  const packed = bgzfOf(plain);
+  packed[memberOffsets(packed)[2] - 4] ^= 1;
+  await expect(openGzip(packed)).rejects.toThrow('incorrect length check');
+  await expect(buildIndex(packed)).rejects.toThrow('incorrect length check');
+});
+
+test('a seal of a later version is passed over, and the index is used', async () => {
+  const packed = gzip(plain);
+  const index = await buildIndex(packed, SPACING);
+  index[withoutSeal(index).length + 15] = 2;
+  index.writeUInt32BE(crc32(index.subarray(0, -4)), index.length - 4);
+  const file = await openGzip(packed, { index });
+  expect(await file.read(300_000, 9)).toEqual(plain.subarray(300_000, 300_009));
 });
 
 test("an index that fits is taken in spite of the other tool's stale one", async () => {

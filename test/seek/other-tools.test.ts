@@ -1,7 +1,7 @@
 // Our files and indexes in gztool, bgzip and tabix, and theirs in ours.
 import path from 'node:path';
 import core from 'node:zlib';
-import { gunzipSync, gzipSync } from 'quickflate';
+import { counters, gunzipSync, gzipSync } from 'quickflate';
 import { buildIndex, openGzip } from 'quickflate/seek';
 import { describe, expect, test } from 'vitest';
 import { contentOf, folderWith, shell } from '../support/command';
@@ -32,6 +32,8 @@ describe.runIf(hasTool('gztool'))('gztool', () => {
     'one member': () => core.gzipSync(plain, { level: 1 }),
     'stored blocks': () => core.gzipSync(plain, { level: 0 }),
     'fixed blocks': () => core.gzipSync(plain, { level: 1, strategy: 4 }),
+    'BGZF and more': () =>
+      Buffer.concat([bgzfOf(plain.subarray(0, 3 * MiB)), core.gzipSync(plain.subarray(3 * MiB))]),
     members: () =>
       Buffer.concat(split(plain, 700_001).map((part) => core.gzipSync(part, { level: 1 }))),
   };
@@ -55,6 +57,26 @@ describe.runIf(hasTool('gztool'))('gztool', () => {
       await expectReadable(folder, 'lines');
     },
   );
+
+  test('we go on from an index that it has not finished', async () => {
+    const folder = folderWith({ 'a.gz': FILES['one member']() });
+    await stdoutOf(folder, 'gztool -v0 -s 1 -b 3500000 -r 100 a.gz');
+    await expect(expectReadable(folder, 'a.gzi')).rejects.toThrow('is incomplete');
+    const before = counters().decompress.bytesOut;
+    const file = await openGzip(path.join(folder, 'a.gz'));
+    expect(counters().decompress.bytesOut - before).toBeLessThan(plain.length);
+    expect(digest((await drain(file.createReadStream())).bytes)).toBe(digest(plain));
+    await file.close();
+  });
+
+  test('it goes on from our index of a part', async () => {
+    const packed = FILES['one member']();
+    const index = await buildIndex(packed.subarray(0, packed.length >> 1), { partial: true });
+    const folder = folderWith({ 'a.gz': packed, 'a.gzi': index });
+    const part = await stdoutOf(folder, 'gztool -v0 -W -b 4500000 a.gz');
+    expect(digest(part.subarray(1 - part.length))).toBe(digest(plain.subarray(1 - part.length)));
+    expect(plain.length - part.length).toBeLessThanOrEqual(4_500_000);
+  });
 
   test('we read what it compresses', async () => {
     const folder = folderWith({ a: plain });

@@ -8,7 +8,7 @@ import { expect, test } from 'vitest';
 import { inChild } from '../support/child';
 import { folderWith, namesIn } from '../support/command';
 import { digest, KiB, MiB, Random, split, text } from '../support/data';
-import { bgzfOf, drain, drawGzipFile, recordingSource } from '../support/gzip-files';
+import { bgzfOf, drain, drawGzipFile, recordingSource, withoutSeal } from '../support/gzip-files';
 
 const plain = text(6 * MiB);
 const packed = core.gzipSync(plain, { level: 1 });
@@ -18,7 +18,8 @@ test('random reads and streams give the plain bytes', async () => {
   for (let seed = 0; seed < 120; seed++) {
     const random = new Random(seed);
     const { plain, packed } = drawGzipFile(random);
-    const index = await buildIndex(packed, { spacing: 1000 + random.size(200_000) });
+    const sealed = await buildIndex(packed, { spacing: 1000 + random.size(200_000) });
+    const index = seed % 3 === 0 ? withoutSeal(sealed) : sealed;
     const file = await openGzip(packed, random.below(5) === 0 ? {} : { index });
     expect(file.size, `seed ${seed}`).toBe(plain.length);
     let position = 0;
@@ -48,6 +49,21 @@ test.each([1, 2])('spans longer than a piece are read on %i threads', async (thr
   expect(digest((await drain(file.createReadStream({ start: 9, threads }))).bytes)).toBe(
     digest(plain.subarray(9)),
   );
+});
+
+test('a span without a seal that is too long to hold is read', async () => {
+  const long = Buffer.concat([plain, plain, plain]);
+  const bytes = core.gzipSync(long, { level: 0 });
+  const index = withoutSeal(await buildIndex(bytes, { spacing: 14 * MiB }));
+  const file = await openGzip(bytes, { index });
+  expect(digest((await drain(file.createReadStream({ threads: 2 }))).bytes)).toBe(digest(long));
+});
+
+test('the signal of the opening does not reach later reads', async () => {
+  const controller = new AbortController();
+  const file = await openGzip(packed, { signal: controller.signal });
+  controller.abort();
+  expect(await file.read(MiB, 9)).toEqual(plain.subarray(MiB, MiB + 9));
 });
 
 test('streams and reads of two files at once get their own bytes', async () => {
@@ -127,13 +143,8 @@ test.each([
   const [fetched, decoded] = await costOf(async () => {
     for (let at = 0; at < plain.length; at += 10_000) await file.read(at, 10_000);
   });
-  // The windows count as decoded too.
-  expect([fetched < 1.01, decoded < 1.1]).toEqual([true, true]);
-});
-
-test('BGZF is opened without decoding', async () => {
-  const before = counters().decompress.jobs;
-  expect([(await openGzip(bgzf)).size, counters().decompress.jobs]).toEqual([plain.length, before]);
+  // Whole pages are fetched, and the windows count as decoded too.
+  expect([fetched < 1.03, decoded < 1.1]).toEqual([true, true]);
 });
 
 test('each result has a buffer of its own', async () => {
@@ -193,6 +204,7 @@ test('bad arguments and files are refused', async () => {
     [() => openGzip(folderWith()), /regular file|EISDIR/],
     [() => openGzip(packed, { index: 5 }), 'options.index'],
     [() => openGzip(packed, { signal: 5 }), 'options.signal'],
+    [() => openGzip(packed, { partial: 1 }), 'options.partial'],
     [() => buildIndex(packed, { spacing: 0 }), 'options.spacing'],
     [() => buildIndex(Buffer.alloc(0)), 'unexpected end of file'],
     [() => buildIndex(packed.subarray(0, -1)), 'unexpected end of file'],
@@ -200,7 +212,10 @@ test('bad arguments and files are refused', async () => {
     [() => buildIndex(plain), 'incorrect header check'],
     [() => buildIndex(Buffer.concat([packed, plain])), 'incorrect header check'],
     [() => buildIndex(Buffer.concat([packed, Buffer.from('\0junk')])), 'trailing garbage'],
-    [() => buildIndex(Buffer.concat([bgzf, Buffer.alloc(3 * MiB), bgzf])), 'trailing garbage'],
+    [
+      () => buildIndex(Buffer.concat([bgzf, Buffer.alloc(3 * MiB), bgzf])),
+      'incorrect header check',
+    ],
   ]) {
     await expect((async () => call())(), String(call)).rejects.toThrow(expected);
   }

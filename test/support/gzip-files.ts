@@ -1,7 +1,7 @@
 // Gzip files of every make, and a source that records what is read from it.
 import { spawnSync } from 'node:child_process';
 import core from 'node:zlib';
-import { cut, KINDS, type Random, split } from './data';
+import { cut, KINDS, Random, split } from './data';
 
 export const hasTool = (name: string): boolean => spawnSync(name, ['-h']).error === undefined;
 
@@ -77,4 +77,17 @@ export async function drain(stream) {
       .on('end', resolve),
   );
   return { bytes: Buffer.concat(chunks), error };
+}
+
+/** The index as gztool writes it, and as version 0.1 did. */
+export function withoutSeal(index: Buffer): Buffer {
+  const seal = index.lastIndexOf('\0\0\0\0\0\0\0\0qflseal');
+  return seal < 0 ? index : index.subarray(0, seal);
+}
+
+/** A log whose lines differ from another day's only in the date. */
+export function logOf(day: number): Buffer {
+  const random = new Random(1);
+  const line = () => `2024-05-${day} GET /items/${random.below(99_999)} ${random.below(999)}\n`;
+  return Buffer.from(Array.from({ length: 40_000 }, line).join(''));
 }
