@@ -1,7 +1,9 @@
 // Rewrites the files of pako and fflate as Node loads them. Nothing on disk changes.
+import { Buffer } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
+import process from 'node:process';
 import { fileURLToPath } from 'node:url';
 import { debug, isDebugging } from '../base/debug';
 import { fflateHooks } from './fflate/hooks';
@@ -47,22 +49,39 @@ function copyThatHas(file: string): Copy | undefined {
     const version = String(manifest.version);
     return {
       label: `${name} ${version} in ${file}`,
-      patch: versions.test(version) ? (source) => patch(source, version) : undefined,
+      patch: versions.includes(version) ? (source) => patch(source, version) : undefined,
     };
   }
   return undefined;
 }
 
-function patched(source: string, { label, patch }: Copy): string {
-  // An ES module that is required comes through both ways in.
+/** The labels of the copies that NODE_DEBUG has named. */
+const named = new Set<string>();
+
+function report({ label }: Copy, whyPassedOver?: string): void {
+  if (!isDebugging || named.has(label)) return;
+  named.add(label);
+  debug(whyPassedOver ? `passed over ${label}: ${whyPassedOver}` : `patched ${label}`);
+}
+
+/** Names the CommonJS copies that have not come through our hands. */
+function reportMissed(why: string): void {
+  for (const file of Object.keys(internals._cache)) {
+    const copy = copyThatHas(file);
+    if (copy) report(copy, why);
+  }
+}
+
+function patched(source: string, copy: Copy): string {
+  // A file may come through both ways in.
   if (source.includes(HOOKS_IN_SOURCE)) return source;
-  const result = patch?.(source);
-  const reason = patch ? 'its code is minified or was changed' : 'this version is not known';
-  debug(result === undefined ? `passed over ${label}: ${reason}` : `patched ${label}`);
+  const result = copy.patch?.(source);
+  const reason = copy.patch ? 'its code is minified or was changed' : 'this version is not known';
+  report(copy, result === undefined ? reason : undefined);
   return result ?? source;
 }
 
-function patchCommonJs(): void {
+function patchRequired(): void {
   const compile = internals.prototype._compile;
   internals.prototype._compile = function (source, file, ...rest) {
     const copy = typeof file === 'string' ? copyThatHas(file) : undefined;
@@ -70,29 +89,29 @@ function patchCommonJs(): void {
   };
 }
 
-/** In earlier releases, any hook takes `require.cache` from the CommonJS modules that are imported. */
+/**
+ * From these releases on, the main thread always waits for asynchronous loaders. Before them a hook
+ * is what makes it wait, and that hangs any loader which in turn awaits the main thread.
+ */
 function hasHarmlessHooks(): boolean {
-  const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(Number);
-  if (major === 22) return minor >= 23;
-  if (major === 24) return minor > 11 || (minor === 11 && patch >= 1);
-  return major > 25 || (major === 25 && minor >= 1);
+  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+  return major > 25 || (major === 25 && minor >= 2) || (major === 24 && minor >= 12);
 }
 
-function patchEsModules(): void {
+/** ES modules, and CommonJS whose source a loader supplies, which Node compiles without `_compile`. */
+function patchImported(): void {
   if (!internals.registerHooks || !hasHarmlessHooks()) {
-    return debug('this Node cannot patch what is loaded as an ES module');
+    return debug('this Node cannot patch ES modules, or CommonJS whose source a loader supplies');
   }
-  // The thread of asynchronous loaders inherits `-r`, and on Node 22 a hook makes it fail.
-  const workers = process.getBuiltinModule('node:worker_threads');
-  if (Reflect.get(workers, 'isInternalThread') === true) return;
   internals.registerHooks({
     load(url, context, next) {
       const loaded = next(url, context);
       const { format, source } = loaded;
-      if (format !== 'module' || !source || !url.startsWith('file:')) return loaded;
+      const isScript = format === 'module' || format === 'commonjs';
+      if (!isScript || !source || !url.startsWith('file:')) return loaded;
       const copy = copyThatHas(fileURLToPath(url));
       if (!copy) return loaded;
-      const text = typeof source === 'string' ? source : new TextDecoder().decode(source);
+      const text = typeof source === 'string' ? source : Buffer.from(source).toString();
       return { ...loaded, source: patched(text, copy) };
     },
   });
@@ -100,12 +119,14 @@ function patchEsModules(): void {
 
 /** Only the first copy of this package in a thread acts. */
 export function patchPackages(): void {
-  if (HOOKS in process) return;
-  Object.defineProperty(process, HOOKS, { value: { pako: pakoHooks, fflate: fflateHooks } });
-  patchCommonJs();
-  patchEsModules();
-  for (const file of isDebugging ? Object.keys(internals._cache) : []) {
-    const copy = copyThatHas(file);
-    if (copy) debug(`passed over ${copy.label}: it was loaded earlier`);
+  if (HOOKS in globalThis) return;
+  const value = { pako: pakoHooks, fflate: fflateHooks };
+  if (!Reflect.defineProperty(globalThis, HOOKS, { value })) {
+    return debug('passed over pako and fflate: the global object cannot be changed');
   }
+  patchRequired();
+  patchImported();
+  if (!isDebugging) return;
+  reportMissed('it was loaded earlier');
+  process.once('exit', () => reportMissed('a loader supplied its source'));
 }

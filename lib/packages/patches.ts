@@ -1,17 +1,18 @@
 // What is changed in the source of each package. Its own code keeps the streams' state, the formats
 // and the errors, and hands only the DEFLATE data to us. No line moves, so stack traces stay true.
 
-const HOOKS_KEY = 'quickflate.packages';
-/** The property of `process` through which patched code reaches us. */
+/** The number changes whenever patched code calls the hooks in another way. */
+const HOOKS_KEY = 'quickflate.packages.1';
+/** The global through which patched code reaches us. It reads this once, as it loads. */
 export const HOOKS = Symbol.for(HOOKS_KEY);
-export const HOOKS_IN_SOURCE = `process[Symbol.for("${HOOKS_KEY}")]`;
+export const HOOKS_IN_SOURCE = `globalThis[Symbol.for("${HOOKS_KEY}")]`;
 
 interface Package {
   name: string;
   /** Matches the end of a path, from the package's root on. */
   files: RegExp;
-  /** Those that were tested. Both packages have changed their insides between patch releases. */
-  versions: RegExp;
+  /** Each is tested before a release, as both packages have changed their insides in patch releases. */
+  versions: readonly string[];
   /** Undefined if the source is not as expected. */
   patch: (source: string, version: string) => string | undefined;
 }
@@ -20,8 +21,9 @@ interface Package {
 function patchPako(source: string): string | undefined {
   const calls =
     /(?<![\w$.])((?:[\w$]+\.)?(inflate|deflate)(?:\$\d)?)\((strm, (?:_flush_mode|_mode|c\.Z_NO_FLUSH))\)/g;
-  const result = source.replace(calls, `${HOOKS_IN_SOURCE}.pako.$2($1, $3)`);
-  return result === source ? undefined : result;
+  const result = source.replace(calls, 'quickflateHooks.$2($1, $3)');
+  if (result === source) return undefined;
+  return `${result}\n;var quickflateHooks = ${HOOKS_IN_SOURCE}.pako;\n`;
 }
 
 const FFLATE_REPLACED = ['crc', 'adler', 'dopt', 'inflt', 'cbify'];
@@ -41,17 +43,26 @@ function patchFflate(source: string, version: string): string | undefined {
   return `${source}\n;${wraps.join(' ')}\n`;
 }
 
+const releases = (minor: string, first: number, last: number): string[] =>
+  Array.from({ length: last - first + 1 }, (_, i) => `${minor}.${first + i}`);
+
 export const PACKAGES: readonly Package[] = [
   {
     name: 'pako',
     files: /\/(lib\/(in|de)flate\.js|dist\/(browser\/)?pako[\w.]*\.m?js)$/,
-    versions: /^(1\.0\.(\d|1[01])|2\.0\.[0-4]|2\.[12]\.0|3\.0\.[0-3])$/,
+    versions: [
+      ...releases('1.0', 0, 11),
+      ...releases('2.0', 0, 4),
+      '2.1.0',
+      '2.2.0',
+      ...releases('3.0', 0, 3),
+    ],
     patch: patchPako,
   },
   {
     name: 'fflate',
     files: /\/(lib\/(node|index|browser)\.cjs|esm\/(index\.mjs|browser\.js)|umd\/index\.js)$/,
-    versions: /^0\.(7\.[1-5]|8\.[0-4])$/,
+    versions: [...releases('0.7', 1, 5), ...releases('0.8', 0, 4)],
     patch: patchFflate,
   },
 ];

@@ -2,12 +2,20 @@
 import core from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { cut, digest, Random, text } from '../support/data';
-import { damage, drawData, jobsSoFar, loadTwice, outcomeOf } from '../support/packages';
+import {
+  damage,
+  deepCopy,
+  drawData,
+  jobsSoFar,
+  loadTwice,
+  outcomeOf,
+  ROUNDS,
+  withoutGlobals,
+} from '../support/packages';
 
 // Taken before register replaces them.
 const { gzipSync, gunzipSync, deflateSync, inflateSync, deflateRawSync, inflateRawSync } = core;
-const COPIES = loadTwice(['fflate7', 'fflate82', 'fflate8']);
-const ROUNDS = 250;
+const COPIES = loadTwice('fflate', ['fflate7', 'fflate82', 'fflate8']);
 const FORMATS = [
   { to: 'deflate', from: 'inflate', pack: deflateRawSync, unpack: inflateRawSync },
   { to: 'zlib', from: 'unzlib', pack: deflateSync, unpack: inflateSync },
@@ -46,8 +54,8 @@ const settled = (start) =>
     isAsync = true;
   });
 
-describe.each(COPIES)('$name', ({ name, plain, patched }) => {
-  const isOld = name.startsWith('fflate7');
+describe.each(COPIES)('$name', ({ version, plain, patched }) => {
+  const isOld = version.startsWith('0.7.');
 
   test('every API runs on our engine', async () => {
     const data = new Uint8Array(text(700_000));
@@ -56,8 +64,9 @@ describe.each(COPIES)('$name', ({ name, plain, patched }) => {
     const calls = [
       (fflate) => fflate.gzipSync(data),
       (fflate) => fflate.gunzipSync(packed),
-      (fflate) => new fflate.Zlib(() => {}).push(data, true),
-      (fflate) => new fflate.Decompress(() => {}).push(packed, true),
+      (fflate) => new fflate.Zlib(() => {}).push(data.subarray(0, 9000), true),
+      // Not gzip, on whose last push fflate 0.8.0 and 0.8.1 themselves throw.
+      (fflate) => new fflate.Decompress(() => {}).push(plain.zlibSync(data), true),
       (fflate) => fflate.zipSync({ data }),
       (fflate) => fflate.unzipSync(archive),
       (fflate) => settled((done) => fflate.gzip(data, done)),
@@ -157,6 +166,60 @@ describe.each(COPIES)('$name', ({ name, plain, patched }) => {
     }
   });
 
+  test('the bytes do not depend on other streams', () => {
+    const data = text(60_000);
+    const bytesWith = (between) => {
+      const chunks = [];
+      const stream = new patched.Deflate((chunk) => chunks.push(chunk));
+      for (let at = 0; at < data.length; at += 20_000) {
+        between();
+        stream.push(data.subarray(at, at + 20_000), at === 40_000);
+      }
+      return [Buffer.concat(chunks), patched.deflateSync(data)].map(digest);
+    };
+    const crowd = () => {
+      for (let i = 0; i < 200; i++) new patched.Deflate(() => {}).push(data.subarray(0, 9000));
+    };
+    const alone = bytesWith(() => {});
+    expect(bytesWith(crowd)).toEqual(alone);
+  });
+
+  test('a deep copy of a stream goes on, and so does the stream', () => {
+    /** The whole output of each, when the copy is made between two pushes. */
+    const outputs = (Class, random, input) => {
+      const [start, at] = [[], random.between(1, input.length - 1)];
+      const stream = new Class((chunk) => start.push(chunk));
+      stream.push(input.subarray(0, at));
+      return [stream, deepCopy(stream)].map((each) => {
+        const chunks = [...start];
+        each.ondata = (chunk) => chunks.push(chunk);
+        each.push(input.subarray(at), true);
+        return Buffer.concat(chunks);
+      });
+    };
+    for (let seed = 0; seed < ROUNDS / 5; seed++) {
+      const random = new Random(seed);
+      const data = text(random.between(100, 200_000), seed);
+      const [packed, fromCopy] = outputs(patched.Deflate, random, data);
+      expect(digest(fromCopy), `seed ${seed}`).toBe(digest(packed));
+      expect(digest(inflateRawSync(packed)), `seed ${seed}`).toBe(digest(data));
+      const blocks = deflateRawSync(data, { memLevel: random.pick([1, 8]) });
+      for (const output of outputs(patched.Inflate, random, blocks)) {
+        expect(digest(output), `seed ${seed}`).toBe(digest(data));
+      }
+    }
+  });
+
+  test("it runs on our engine while Node's globals are gone", async () => {
+    const data = new Uint8Array(text(5000));
+    const before = jobsSoFar();
+    const { result } = await withoutGlobals(() => {
+      const back = patched.unzlibSync(patched.zlibSync(data));
+      return settled((done) => patched.gzip(back, done));
+    });
+    expect([digest(gunzipSync(result)), jobsSoFar() - before]).toEqual([digest(data), 3]);
+  });
+
   test('callbacks get the same, also for damaged input', async () => {
     for (let seed = 0; seed < 12; seed++) {
       const random = new Random(seed + 2e6);
@@ -185,7 +248,7 @@ describe.each(COPIES)('$name', ({ name, plain, patched }) => {
     expect(String(gunzipSync(result))).toBe('text');
   });
 
-  test.runIf(name === 'fflate82')('a stream goes on after its ondata has thrown', () => {
+  test.runIf(version === '0.8.2')('a stream goes on after its ondata has thrown', () => {
     const [data, chunks] = [text(60_000), []];
     const stream = new patched.Zlib((chunk) => {
       if (chunks.push(chunk) === 1) throw new Error('once');

@@ -1,14 +1,22 @@
 // Each version of pako under register/all against the same version without it.
 import core from 'node:zlib';
-import { counters } from 'quickflate';
 import { describe, expect, test } from 'vitest';
-import { cut, digest, MiB, Random, text } from '../support/data';
-import { damage, drawData, jobsSoFar, loadTwice, outcomeOf } from '../support/packages';
+import { cut, digest, MiB, noise, Random, text } from '../support/data';
+import {
+  damage,
+  deepCopy,
+  drawData,
+  jobsSoFar,
+  loadTwice,
+  outcomeOf,
+  ROUNDS,
+  withoutGlobals,
+} from '../support/packages';
+import { openSessions } from '../support/sessions';
 
 // Taken before register replaces them.
 const { gzipSync, deflateSync, deflateRawSync, inflateRawSync, unzipSync, constants } = core;
-const COPIES = loadTwice(['pako1', 'pako21', 'pako2', 'pako2/dist/pako.es5.js', 'pako3']);
-const ROUNDS = 250;
+const COPIES = loadTwice('pako', ['pako1', 'pako21', 'pako2', 'pako2/dist/pako.es5.js', 'pako3']);
 
 function shown(value) {
   if (typeof value === 'string') return `string ${digest(Buffer.from(value, 'utf16le'))}`;
@@ -106,7 +114,7 @@ function traceDeflate(pako, options, pushes) {
   });
 }
 
-describe.each(COPIES)('$name', ({ name, plain, patched }) => {
+describe.each(COPIES)('$name', ({ version, plain, patched }) => {
   test('runs on our engine, and without the patch does not', () => {
     const jobsOf = (pako) => {
       const before = jobsSoFar();
@@ -131,7 +139,7 @@ describe.each(COPIES)('$name', ({ name, plain, patched }) => {
       // Before 2.2, pako loses its window between the pushes of a second stream. We decode that.
       const isTwice =
         digest(input.subarray(0, input.length / 2)) === digest(input.subarray(input.length / 2));
-      if (isTwice && /^pako2[01]/.test(name)) continue;
+      if (isTwice && /^2\.[01]\./.test(version)) continue;
       const pushes = cut(random, input).map((chunk) => [
         chunk,
         random.pick([false, 0, undefined, 2]),
@@ -199,11 +207,90 @@ describe.each(COPIES)('$name', ({ name, plain, patched }) => {
     );
   });
 
-  test('a stream that is dropped after one flush is parked', () => {
-    const { parked } = counters();
-    const streams = Array.from({ length: 200 }, () => new patched.Deflate({ raw: true }));
-    for (const stream of streams) stream.push(text(999), constants.Z_SYNC_FLUSH);
-    expect(counters().parked - parked).toBeGreaterThan(100);
+  test('the bytes do not depend on other streams, and a dropped Deflate holds no session', () => {
+    const data = text(30_000);
+    const bytesWith = (between) => {
+      const [stream, chunks] = [new patched.Deflate(), []];
+      stream.onData = (chunk) => chunks.push(chunk);
+      for (let at = 0; at < data.length; at += 10_000) {
+        stream.push(data.subarray(at, at + 10_000), constants.Z_SYNC_FLUSH);
+        between();
+      }
+      stream.push('', true);
+      return [Buffer.concat(chunks), patched.deflate(data)].map(digest);
+    };
+    const open = openSessions();
+    const alone = bytesWith(() => {});
+    const crowded = bytesWith(() => {
+      for (let i = 0; i < 200; i++) new patched.Deflate().push('text', constants.Z_SYNC_FLUSH);
+    });
+    expect([crowded, openSessions()]).toEqual([alone, open]);
+  });
+
+  test('the bytes of a long input do not depend on how it is pushed', () => {
+    for (const [seed, size] of [MiB / 4, MiB / 4 + 1, MiB / 2, 900_000].entries()) {
+      const data = text(size);
+      const whole = patched.gzip(data);
+      expect(digest(unzipSync(whole))).toBe(digest(data));
+      const stream = new patched.Deflate({ gzip: true, chunkSize: 1000 });
+      for (const chunk of cut(new Random(seed), data)) if (chunk.length > 0) stream.push(chunk);
+      stream.push('', true);
+      expect(digest(stream.result)).toBe(digest(whole));
+    }
+  });
+
+  test('a Deflate refers to what came before a sync flush, and not before a full one', () => {
+    const message = noise(20_000);
+    const again = (flush) => {
+      const stream = new patched.Deflate({ raw: true });
+      for (let i = 0; i < 5; i++) stream.push(message, flush);
+      const flushedAt = stream.strm.total_out;
+      stream.push(message, true);
+      return stream.result.subarray(flushedAt - stream.strm.total_out);
+    };
+    expect(again(constants.Z_SYNC_FLUSH).length).toBeLessThan(1000);
+    expect(digest(inflateRawSync(again(constants.Z_FULL_FLUSH)))).toBe(digest(message));
+  });
+
+  test.each([false, constants.Z_SYNC_FLUSH])(
+    'a deep copy of a Deflate goes on after %s',
+    (flush) => {
+      const start = text(300_000);
+      const stream = new patched.Deflate({ gzip: true });
+      stream.push(start, flush);
+      // pako 1 makes a result at each sync flush.
+      const early = stream.result ?? new Uint8Array(0);
+      const cloned = Object.setPrototypeOf(structuredClone(stream), patched.Deflate.prototype);
+      const streams = [stream, deepCopy(stream), cloned];
+      streams.forEach((each, i) => each.push(text(5000, i)));
+      streams.forEach((each, i) => {
+        each.push('', true);
+        expect(digest(unzipSync(Buffer.concat([early, each.result])))).toBe(
+          digest(Buffer.concat([start, text(5000, i)])),
+        );
+      });
+    },
+  );
+
+  test('a deep copy of an Inflate goes on, or throws if we were decoding it', () => {
+    const data = text(50_000);
+    const finishCopy = (windowBits, at) => {
+      const packed = deflateSync(data, { windowBits });
+      const stream = new patched.Inflate({ windowBits });
+      stream.push(packed.subarray(0, at));
+      const copy = deepCopy(stream);
+      for (const each of [stream, copy]) each.push(packed.subarray(at), true);
+      return digest(copy.result);
+    };
+    expect([finishCopy(15, 1), finishCopy(10, 5000)]).toEqual([digest(data), digest(data)]);
+    expect(() => finishCopy(15, 5000)).toThrow(/copy of a pako Inflate/);
+  });
+
+  test("it runs on our engine while Node's globals are gone", () => {
+    const data = new Uint8Array(text(50_000));
+    const before = jobsSoFar();
+    const back = withoutGlobals(() => patched.inflateRaw(patched.deflateRaw(data)));
+    expect([digest(back), jobsSoFar() - before]).toEqual([digest(data), 2]);
   });
 
   describe.runIf('zlibDeflateReset' in plain)("zlib's functions on the stream of a class", () => {

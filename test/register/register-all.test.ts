@@ -6,9 +6,7 @@ import { consumerDirectory, ROOT, runNode } from '../support/child';
 
 const ALL = ['-r', 'quickflate/register/all'];
 const DEBUG = { NODE_DEBUG: 'quickflate' };
-const HAS_HOOKS = !/^(2[013]|22\.(1?\d|2[0-2])|24\.(\d|10)|25\.0)\.|^24\.11\.0/.test(
-  process.versions.node,
-);
+const HAS_HOOKS = !/^(2[0-3]|24\.(\d|1[01])|25\.[01])\./.test(process.versions.node);
 const JOBS = "require('quickflate').counters().compress.jobs";
 
 /** Copies a development dependency to `place` in node_modules, perhaps under another version. */
@@ -102,6 +100,60 @@ test('it works beside an asynchronous loader', async () => {
   }
 });
 
+/** Starts a loader from its source. It gets one end of a channel whose other end is `port1`. */
+const withLoader = (source: string) => `
+  const { port1, port2 } = new MessageChannel();
+  const url = ${JSON.stringify(`data:text/javascript,${encodeURIComponent(source)}`)};
+  require('node:module').register(url, { data: port2, transferList: [port2] });`;
+
+// Where we use hooks, Node itself lets no loader await the main thread.
+test.skipIf(HAS_HOOKS)('a loader may await the main thread', async () => {
+  const loader = `
+    import { once } from 'node:events';
+    let port;
+    export function initialize(data) { port = data; }
+    export async function load(url) {
+      port.postMessage(url);
+      return { format: 'module', source: (await once(port, 'message'))[0], shortCircuit: true };
+    }`;
+  const script = `${withLoader(loader)}
+    port1.once('message', () => port1.postMessage('console.log("answered")'));
+    import('data:text/javascript,').then(() => port1.close());`;
+  expect((await runNode([...ALL, '-e', script], { timeout: 20_000 })).stdout).toBe('answered\n');
+});
+
+test.each(['pako1/index.js', 'pako21/dist/pako.js', 'fflate8/lib/node.cjs'])(
+  '%s is patched, or else named, when a loader supplies its source',
+  async (file) => {
+    const loader = `
+      import { readFileSync } from 'node:fs';
+      export async function load(url, context, next) {
+        const loaded = await next(url, context);
+        return loaded.format === 'commonjs' ? { ...loaded, source: readFileSync(new URL(url)) } : loaded;
+      }`;
+    const script = `${withLoader(loader)}
+      import('./node_modules/${file}').then(({ default: z }) => {
+        (z.gzipSync ?? z.gzip)(Buffer.alloc(99));
+        console.log(String(${JOBS}));
+      });`;
+    const { stdout, stderr } = await runNode([...ALL, '-e', script], { env: DEBUG });
+    expect(stdout).toBe(HAS_HOOKS ? '1\n' : '0\n');
+    expect(stderr).toMatch(
+      HAS_HOOKS ? /patched (pako|fflate) \d/ : /passed over (pako|fflate) \d.*a loader supplied/,
+    );
+  },
+);
+
+test.each(['pako1', 'fflate8'])('%s may load while process is replaced', async (name) => {
+  const script = `
+    const real = process;
+    globalThis.process = { browser: true };
+    const z = require('${name}');
+    globalThis.process = real;
+    (z.gzipSync ?? z.gzip)(Buffer.alloc(99)); ${JOBS}`;
+  expect((await runNode([...ALL, '-p', script])).stdout).toBe('1\n');
+});
+
 test.each(['fflate7', 'fflate8'])(
   'the asynchronous streams of %s use us in their workers',
   async (name) => {
@@ -124,7 +176,6 @@ test.each(['fflate7', 'fflate8'])(
 
 test.each([
   "require('pako21').inflateRaw(cut)",
-  "new (require('pako2').Deflate)().push(cut, 2)",
   "new (require('fflate8').Inflate)(() => {}).push(cut)",
 ])('a loop that never yields leaves a bounded number open of %s', async (call) => {
   const script = `

@@ -1,20 +1,64 @@
 // Loads packages twice: as they are, and under quickflate/register/all. The second changes the
 // process, and each test file has its own.
 import { createRequire } from 'node:module';
+import path from 'node:path';
 import { beforeEach } from 'vitest';
+import { ROOT } from './child';
 import { KINDS, type Random } from './data';
 
 const load = createRequire(__filename);
 
-/** For each name, the plain package and the patched one. */
-export function loadTwice(names: string[]) {
+/** Set by the check of all versions: the folders of the copies to test, as JSON. */
+const { QUICKFLATE_TEST_COPIES: GIVEN } = process.env;
+export const ROUNDS = GIVEN ? 40 : 250;
+
+const manifestOf = (folder: string) => load(path.join(folder, 'package.json'));
+
+/** For each copy of the package, the plain one and the patched one. */
+export function loadTwice(packageName: string, installed: string[]) {
+  const entries = GIVEN
+    ? JSON.parse(GIVEN).filter((folder) => manifestOf(folder).name === packageName)
+    : installed;
   const before = new Set(Object.keys(load.cache));
-  const plain = names.map((name) => load(name));
+  const plain = entries.map((entry) => loadCopy(entry).exports);
   for (const file of Object.keys(load.cache)) if (!before.has(file)) delete load.cache[file];
   load('quickflate/register/all');
   // Without a turn of the event loop, the streams that tests drop would leave later ones unpatched.
   beforeEach(() => load('quickflate/promises').gzip(''));
-  return names.map((name, i) => ({ name, plain: plain[i], patched: load(name) }));
+  return entries.map((entry, i) => {
+    const { name, version, exports } = loadCopy(entry);
+    return { name, version, plain: plain[i], patched: exports };
+  });
+}
+
+/** By its name, as only that goes through the package's `exports`. */
+function loadCopy(entry: string) {
+  const name = GIVEN ? path.basename(entry) : entry;
+  const folder = GIVEN ? entry : path.join(ROOT, 'node_modules', name.split('/')[0]);
+  return { name, version: manifestOf(folder).version, exports: createRequire(folder)(name) };
+}
+
+/** As lodash's cloneDeep makes it: with prototypes and cycles, and with the same functions. */
+export function deepCopy(value, copies = new Map()) {
+  if (typeof value !== 'object' || value === null) return value;
+  if (copies.has(value)) return copies.get(value);
+  if (ArrayBuffer.isView(value)) return copies.set(value, structuredClone(value)).get(value);
+  const copy = Array.isArray(value) ? [] : Object.create(Object.getPrototypeOf(value));
+  copies.set(value, copy);
+  for (const [key, member] of Object.entries(value)) copy[key] = deepCopy(member, copies);
+  return copy;
+}
+
+/** Gives what `call` gives while the globals are gone that tests replace to imitate a browser. */
+export function withoutGlobals(call) {
+  const names = ['process', 'Buffer', 'structuredClone', 'setImmediate', 'queueMicrotask'];
+  const saved = names.map((name) => Object.getOwnPropertyDescriptor(globalThis, name));
+  for (const name of names) delete globalThis[name];
+  try {
+    return call();
+  } finally {
+    names.forEach((name, i) => Object.defineProperty(globalThis, name, saved[i]));
+  }
 }
 
 export const jobsSoFar = () => {

@@ -1,6 +1,7 @@
 // fflate's `cbify`, which starts a worker for each call of a callback function. We use our pool.
 import { types } from 'node:util';
 import { OneShot } from '../../async/one-shot';
+import { structuredClone, Uint8Array } from '../globals';
 import type { Copy } from './copy';
 import { isLevel } from './deflate';
 import { finishWith, workOf } from './detour';

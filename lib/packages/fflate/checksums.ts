@@ -1,6 +1,7 @@
 // fflate's running checksums: `p` takes bytes, and `d` gives the sum as a signed number.
 import { types } from 'node:util';
 import { addon } from '../../binding/native';
+import { Uint8Array } from '../globals';
 
 export interface Checksum {
   p(data: ArrayLike<number>): void;

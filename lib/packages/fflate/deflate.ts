@@ -1,9 +1,8 @@
 // fflate's `dopt`: raw DEFLATE data, with room around it for a header and a trailer.
 import { types } from 'node:util';
-import { DEFAULT_LEVEL, Flush, MAX_LEVEL, UNLIMITED, WINDOW_SIZE } from '../../base/constants';
-import { Status } from '../../base/status';
-import { Session } from '../../session/session';
-import { rawEncoder, rawSettings } from '../sessions';
+import { DEFAULT_LEVEL, Flush, MAX_LEVEL, WINDOW_SIZE } from '../../base/constants';
+import { Uint8Array } from '../globals';
+import { compressPiece, rawSettings } from '../sessions';
 import type { Copy } from './copy';
 import { outcomeOf } from './detour';
 
@@ -23,6 +22,8 @@ interface State {
   i?: number;
   /** The bits after the last whole byte of output, of which we leave none. */
   r?: number;
+  /** Null for a stream that is left to fflate. It is plain data, so a deep copy goes on alike. */
+  quickflate?: { level: number; historySize: number } | null;
 }
 
 /** In version 0.7 the last is whether more follows, and each piece stands alone. */
@@ -50,49 +51,39 @@ function usable(
   return types.isUint8Array(dictionary) ? { level, dictionary } : undefined;
 }
 
-function compress(
-  session: Session,
-  input: Uint8Array,
-  flush: Flush,
+/** Undefined for a stream that is left to fflate. */
+function continueStream(
+  data: Uint8Array,
+  options: Options,
   before: number,
   after: number,
-): Uint8Array {
-  session.runWhole(input, flush);
-  const result = new Uint8Array(before + session.output.length + after);
-  session.output.takeInto(result, before);
+  state: State,
+): Uint8Array | undefined {
+  if (state.quickflate === undefined) {
+    const chosen = usable(data, options, false);
+    const historySize = Math.min(chosen?.dictionary?.length ?? 0, WINDOW_SIZE);
+    state.quickflate = chosen ? { level: chosen.level, historySize } : null;
+  }
+  if (!state.quickflate) return undefined;
+  const { level, historySize } = state.quickflate;
+  // fflate's own output holds all the input so far, and so must ours.
+  const start = Math.max(state.w ?? 0, state.i ?? 0);
+  const input = data.subarray(start, state.z);
+  const dictionary = data.subarray(Math.max(start - historySize, 0), start);
+  const settings = rawSettings(true, { level, dictionary });
+  const result = compressPiece(settings, input, state.l ? Flush.Finish : Flush.Sync, before, after);
+  state.quickflate.historySize = Math.min(historySize + input.length, WINDOW_SIZE);
+  Object.assign(state, { i: state.z, r: 0 });
   return result;
 }
 
-/** Null for a stream that is left to fflate. */
-const streams = new WeakMap<State, Session | null>();
-
 export function dopt(original: Dopt, { isOld }: Copy): Dopt {
-  function sessionOf(data: unknown, options: Options, state: State): Session | null {
-    const known = streams.get(state);
-    if (known !== undefined) return known;
-    const { level, dictionary } = usable(data, options, isOld) ?? {};
-    const end = state.w ?? 0;
-    const preset = (data as Uint8Array).subarray(
-      end - Math.min(dictionary?.length ?? 0, WINDOW_SIZE),
-      end,
-    );
-    const session = level === undefined ? null : rawEncoder({ level, dictionary: preset });
-    streams.set(state, session);
-    return session;
-  }
-
   return (data, options, before, after, state) => {
     if (typeof state === 'object') {
-      const session = sessionOf(data, options, state);
-      if (!session) return original(data, options, before, after, state);
-      session.openForLong();
-      // fflate's own output holds all the input so far, and so must ours.
-      const start = Math.max(state.w ?? 0, state.i ?? 0);
-      const input = (data as Uint8Array).subarray(start, state.z);
-      Object.assign(state, { i: state.z, r: 0 });
-      const result = compress(session, input, state.l ? Flush.Finish : Flush.Sync, before, after);
-      if (session.status === Status.End) session.close();
-      return result;
+      return (
+        continueStream(data as Uint8Array, options, before, after, state) ??
+        original(data, options, before, after, state)
+      );
     }
     const chosen = usable(data, options, isOld);
     if (!chosen) return original(data, options, before, after, state);
@@ -103,11 +94,7 @@ export function dopt(original: Dopt, { isOld }: Copy): Dopt {
       result.set(done, before);
       return result;
     }
-    const session = new Session(work.settings, UNLIMITED);
-    try {
-      return compress(session, work.input, state ? Flush.Sync : Flush.Finish, before, after);
-    } finally {
-      session.close();
-    }
+    const flush = state ? Flush.Sync : Flush.Finish;
+    return compressPiece(work.settings, work.input, flush, before, after);
   };
 }

@@ -5,6 +5,7 @@ import { Flush, UNLIMITED, WINDOW_SIZE } from '../../base/constants';
 import { Status } from '../../base/status';
 import { Part } from '../../session/place';
 import type { Session } from '../../session/session';
+import { Uint8Array } from '../globals';
 import { rawDecoder } from '../sessions';
 
 export interface State {
@@ -16,8 +17,13 @@ export interface State {
   b?: number;
   /** Whether the last block that began is the final one. */
   f?: number;
-  /** A table of the open block, if there is one. */
-  l?: unknown;
+  /** Of the open block, if there is one: a table of fflate's, or what we put in its place. */
+  l?: Uint16Array | BlockStart | null;
+}
+
+interface BlockStart {
+  header: Uint8Array;
+  bit: number;
 }
 
 export type Inflt = (
@@ -42,8 +48,6 @@ function mayStartBlock(data: Uint8Array, bit: number): boolean {
 class Stream {
   /** The bytes at the start of the next input that the session has taken already. */
   private taken = 0;
-  /** The start of the open block. */
-  private block: { header: Uint8Array; bit: number } | undefined;
 
   constructor(readonly session: Session) {}
 
@@ -52,7 +56,7 @@ class Stream {
     const { session } = this;
     let { taken } = this;
     if (taken > data.length) return false;
-    let blockStart = this.block ? undefined : (state.p ?? 0);
+    let blockStart = state.l ? undefined : (state.p ?? 0);
     let position = state.p ?? 0;
     let part = Part.BlockHeader;
     while (blockStart === undefined || mayStartBlock(data, blockStart)) {
@@ -69,28 +73,27 @@ class Stream {
     if (state.i && part !== Part.AfterBlocks) return false;
 
     if (part !== Part.BlockBody) {
-      this.block = undefined;
+      state.l = null;
     } else if (blockStart !== undefined) {
       const at = Math.floor(blockStart / 8);
-      this.block = {
+      state.l = {
         header: new Uint8Array(data.subarray(at, at + LONGEST_HEADER)),
         bit: blockStart % 8,
       };
     }
     this.taken = taken - Math.floor(position / 8);
     state.p = position;
-    state.l = this.block ?? null;
     state.f = part === Part.AfterBlocks ? 1 : 0;
     return true;
   }
+}
 
-  /** Has fflate make the tables of the open block. */
-  handOver(original: Inflt, state: State): void {
-    if (!this.block) return;
-    const rehearsal: State = { i: 0, p: this.block.bit, b: WINDOW_SIZE };
-    original(this.block.header, rehearsal, new Uint8Array(WINDOW_SIZE));
-    Object.assign(state, rehearsal, { i: state.i, p: state.p, b: state.b });
-  }
+/** Has fflate make the tables of the open block, unless it has them. */
+function handOver(original: Inflt, state: State): void {
+  if (!state.l || !('header' in state.l)) return;
+  const rehearsal: State = { i: 0, p: state.l.bit, b: WINDOW_SIZE };
+  original(state.l.header, rehearsal, new Uint8Array(WINDOW_SIZE));
+  Object.assign(state, rehearsal, { i: state.i, p: state.p, b: state.b });
 }
 
 /** Null for a stream that has ended, or is left to fflate. */
@@ -99,7 +102,9 @@ const streams = new WeakMap<State, Stream | null>();
 function streamOf(state: State, target: Uint8Array | undefined): Stream | null {
   let stream = streams.get(state);
   if (stream === undefined) {
-    const session = rawDecoder(target?.subarray(0, state.b ?? 0));
+    // A session starts only in front of a block, at a whole byte. A deep copy may stand anywhere.
+    const isUnderWay = Boolean(state.p || state.l || state.f);
+    const session = isUnderWay ? null : rawDecoder(target?.subarray(0, state.b ?? 0));
     session?.openForLong();
     streams.set(state, (stream = session && new Stream(session)));
   }
@@ -125,15 +130,15 @@ export function continueStream(
   state: State,
   target: Uint8Array | undefined,
 ): Uint8Array {
-  const stream = data.length === 0 ? null : streamOf(state, target);
-  if (!stream) return original(data, state, target);
-  const isDecoded = types.isUint8Array(data) && stream.decode(data, state);
+  if (data.length === 0) return original(data, state, target);
+  const stream = streamOf(state, target);
+  const isDecoded = stream && types.isUint8Array(data) && stream.decode(data, state);
   const result = isDecoded ? withOutput(stream.session, state, target) : undefined;
-  if (!result || state.f) {
+  if (stream && (!result || state.f)) {
     stream.session.close();
     streams.set(state, null);
   }
   if (result) return result;
-  stream.handOver(original, state);
+  handOver(original, state);
   return original(data, state, target);
 }

@@ -5,6 +5,7 @@ import { UNLIMITED } from '../../base/constants';
 import { Session } from '../../session/session';
 import { runSync } from '../../session/sync';
 import { NativeFormat, Settings } from '../../options/settings';
+import { Uint8Array } from '../globals';
 import type { Copy } from './copy';
 import { outcomeOf } from './detour';
 import { continueStream, type Inflt, type State } from './inflate-stream';

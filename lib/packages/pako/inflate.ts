@@ -1,9 +1,11 @@
 // One call of pako's `inflate`. pako reads the header and judges the trailer, and we decode the
 // blocks between them. A call fills no more than the room that it is given.
+import { Buffer } from 'node:buffer';
 import { Flush, WINDOW_SIZE } from '../../base/constants';
 import { Status } from '../../base/status';
 import { Part } from '../../session/place';
 import type { Session } from '../../session/session';
+import { Uint8Array } from '../globals';
 import { rawDecoder } from '../sessions';
 import {
   advance,
@@ -34,6 +36,8 @@ interface State {
   check: number;
   total: number;
   last: number;
+  /** Whether we decode the blocks, once that is settled. Unlike a session, a deep copy keeps it. */
+  quickflate?: boolean | undefined;
 }
 type Stream = ZStream<State>;
 
@@ -51,8 +55,14 @@ const firstModeOf = ({ mode }: State): number => (mode >= LATER_FIRST_MODE ? LAT
 const modeOf = (state: State): Mode => state.mode - firstModeOf(state);
 const setMode = (state: State, mode: Mode): number => (state.mode = firstModeOf(state) + mode);
 
-/** Null for a stream that is left to pako. */
-const sessions = new WeakMap<State, Session | null>();
+const sessions = new WeakMap<State, Session>();
+
+/** Null leaves the rest of the stream to pako. */
+function assign(state: State, session: Session | null): void {
+  state.quickflate = session !== null;
+  if (session) sessions.set(state, session);
+  else sessions.delete(state);
+}
 
 /** With a smaller window, pako's verdict on a far match is its own. */
 function sessionFor(state: State): Session | null {
@@ -77,7 +87,7 @@ function remember(state: State, output: Uint8Array): void {
 }
 
 function fail(stream: Stream, state: State, message: string): Code {
-  sessions.set(state, null);
+  assign(state, null);
   stream.msg = message;
   setMode(state, Mode.Bad);
   return Code.DataError;
@@ -119,32 +129,38 @@ function decode(
     const code = fail(stream, state, error.message);
     return status === Status.OutOfMemory ? Code.MemoryError : code;
   }
-  sessions.set(state, null);
+  assign(state, null);
   state.last = 1;
   setMode(state, Mode.Check);
   return original(stream, flush);
 }
 
 function step(original: Original<State>, stream: Stream, state: State, flush: Flush): Code {
-  let session = sessions.get(state);
+  let session = sessions.get(state) ?? null;
   // After a reset, as between gzip members, the stream is a new one.
-  if (session === undefined || modeOf(state) === Mode.Head) {
+  if (state.quickflate === undefined || modeOf(state) === Mode.Head) {
     session?.close();
     sessions.delete(state);
+    state.quickflate = undefined;
     const isOurs = flush < Flush.Block && worksOnBytes(stream);
     if (isOurs && state.wrap !== 0) {
       const code = original(stream, Flush.Block);
       if (modeOf(state) !== Mode.BeforeBlock) return code;
     }
     session = isOurs ? sessionFor(state) : null;
-    sessions.set(state, session);
+    assign(state, session);
     if (session) setMode(state, Mode.InBlocks);
+  } else if (state.quickflate && !session) {
+    throw new Error(
+      'A copy of a pako Inflate that was made in the middle of its data cannot go on under ' +
+        'quickflate/register/all. Use quickflate/register, which leaves pako as it is.',
+    );
   } else if (session && state.wrap === 0 && state.havedict) {
     const { part, heldBits } = session.place();
     session.close();
     if (part !== Part.BlockHeader || heldBits > 0)
       return fail(stream, state, 'dictionary set inside a block');
-    sessions.set(state, (session = sessionFor(state)));
+    assign(state, (session = sessionFor(state)));
   }
   return session ? decode(original, stream, state, session, flush) : original(stream, flush);
 }

@@ -1,6 +1,7 @@
 // pako's port of zlib's stream, as far as we use it.
 import { types } from 'node:util';
 import { addon } from '../../binding/native';
+import { Uint8Array } from '../globals';
 
 export const enum Code {
   Ok = 0,
