@@ -79,7 +79,7 @@ describe.runIf(zlib.versions.zlibSource === 'system' && process.platform === 'li
 describe.runIf(process.platform === 'linux')('on Linux', () => {
   test('it makes no system call that a program on node:zlib does not', async () => {
     const source = (id) => `
-      require('./package.json');
+      fs.existsSync('package.json') && require('./package.json');
       const zlib = require('${id}');
       const data = Buffer.alloc(9e6, require('node:crypto').randomBytes(1e5));
       for (const size of [10, 1e5, data.length]) {
@@ -98,6 +98,8 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
       ...['mremap', 'sched_yield', 'exit', 'restart_syscall'],
       // So it does for V8's locks, which make these when a thread has to wait.
       ...['sched_getparam', 'sched_getscheduler', 'clock_nanosleep', 'nanosleep'],
+      // How musl's stdio reads a file.
+      'readv',
     ];
     const addedBy = async (program) =>
       (await callsOf(program)).filter((name) => !allowed.includes(name));

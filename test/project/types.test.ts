@@ -1,16 +1,9 @@
 // Compiles programs against the generated types, as a strict user would.
-import {
-  cpSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  symlinkSync,
-  unlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { consumerDirectory, ROOT, runNode } from '../support/child';
+import { ROOT, runNode } from '../support/child';
+import { folderWith } from '../support/command';
 
 const read = (name) => readFileSync(path.join(ROOT, name), 'utf8');
 const inBothSystems = (name) => ({
@@ -25,9 +18,8 @@ async function complaintsAbout(
   flags: string[],
   nodeTypes = '@types/node',
 ) {
-  const cwd = consumerDirectory();
+  const cwd = folderWith(files);
   const installed = (name) => path.join(cwd, 'node_modules', name);
-  unlinkSync(installed('quickflate'));
   for (const name of ['dist', 'package.json']) {
     cpSync(path.join(ROOT, name), installed(`quickflate/${name}`), { recursive: true });
   }
@@ -36,7 +28,6 @@ async function complaintsAbout(
     const source = name === '@types/node' ? nodeTypes : name;
     symlinkSync(path.join(ROOT, 'node_modules', source), installed(name), 'junction');
   }
-  for (const [name, source] of Object.entries(files)) writeFileSync(path.join(cwd, name), source);
   const compiler = path.join(ROOT, 'node_modules/typescript/bin/tsc');
   const target = ['--module', 'node16', '--target', 'es2022', '--types', 'node', '--noEmit'];
   return runNode([compiler, '--strict', ...target, ...flags, ...Object.keys(files)], { cwd }).then(

@@ -29,7 +29,9 @@ export const hasTier = (tier: Tier): boolean => IMPLIED[best as Tier].includes(t
 export async function testTierAgainstZlib(tier: Tier): Promise<void> {
   process.env.QUICKFLATE_CPU = tier;
   const { default: zlib } = await import('quickflate');
-  describe.runIf(hasTier(tier))(`on the ${tier} tier`, () => {
+  // On Windows the C library keeps the environment that the process started with.
+  const canChoose = process.platform === 'win32' ? tier === best : hasTier(tier);
+  describe.runIf(canChoose)(`on the ${tier} tier`, () => {
     test('the engine runs on it', () => {
       expect(zlib.versions.cpu).toBe(tier);
     });
