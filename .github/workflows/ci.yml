@@ -39,7 +39,7 @@ jobs:
       - uses: actions/download-artifact@v7
         with: { name: prebuilds, path: prebuilds }
       - if: runner.os == 'Linux'
-        run: sudo apt-get install -y strace
+        run: sudo apt-get update && sudo apt-get install -y strace
       - run: npm ci --ignore-scripts
       - run: npm test
         env: { QUICKFLATE_TEST_PREBUILD: '1' }
