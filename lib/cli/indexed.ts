@@ -2,11 +2,12 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { MAX_WINDOW_BITS } from '../base/constants';
+import { plainSizeBefore, TRAILER_SIZE } from '../base/members';
 import { buildIndexFile } from '../seek/build';
 import { Cursor } from '../seek/cursor';
 import { isGztoolIndex } from '../seek/gztool-format';
 import { indexesBeside, type IndexFile, indexPathsOf } from '../seek/index-files';
-import { isBadIndex } from '../seek/points';
+import { type Index, isBadIndex } from '../seek/points';
 import { startsAsBgzf } from '../seek/scan';
 import { type Reader, readerOf } from '../seek/source';
 import { firstThatFits } from '../seek/verify';
@@ -84,6 +85,13 @@ export async function writeIndex(input: Input, options: Options): Promise<string
   }
 }
 
+/** Whether it ends in the midst of a member, or began as BGZF and ends with no empty member. */
+async function mayBeCut({ isCut, dataEnd }: Index, reader: Reader): Promise<boolean> {
+  if (isCut || !(await startsAsBgzf(reader))) return isCut;
+  const trailer = await reader.read(dataEnd - TRAILER_SIZE, TRAILER_SIZE);
+  return plainSizeBefore(trailer, TRAILER_SIZE) > 0;
+}
+
 /**
  * Sends the plain data, or the range of it, to the sink through an index beside the file. If that
  * has failed, the sink may have a start of the data, which is right.
@@ -104,11 +112,11 @@ export async function readThroughIndex(
 
   const isPart = range !== undefined;
   const index = await firstThatFits(reader, found, { partial: isPart, mayGoOn: isPart });
+  if (!index) return 'failed';
   const [start, until] = range ?? [0, Infinity];
   // The pass from the start tells of trailing zeros, and of a file that is cut short.
-  if (!index || (isPart ? index.isCut && until > index.size : index.dataEnd < reader.size)) {
-    return 'failed';
-  }
+  if (!isPart && index.dataEnd < reader.size) return 'failed';
+  if (until > index.size && (await mayBeCut(index, reader))) return 'failed';
   const cursor = new Cursor(index, start, threads);
   try {
     for (let chunk; (chunk = await cursor.next(until));) await sink.copy(chunk);

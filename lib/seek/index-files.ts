@@ -1,9 +1,9 @@
 // Finds the bytes of an index.
-import { constants, type PathLike } from 'node:fs';
-import { open } from 'node:fs/promises';
+import type { PathLike } from 'node:fs';
 import { types } from 'node:util';
-import { invalidType, invalidValue } from '../base/errors';
-import { pathOf } from './source';
+import { invalidType } from '../base/errors';
+import { indexError } from './points';
+import { openAtOnce, pathOf } from './source';
 
 export type IndexSource = string | URL | Uint8Array;
 
@@ -11,8 +11,8 @@ export interface IndexFile {
   bytes: Buffer;
   /** For errors. */
   name: string;
-  /** When it was last written to, if it is a regular file. */
-  mtimeMs?: number | undefined;
+  /** When it was last written to, if it is a file. */
+  mtimeMs?: number;
   /** Whether it merely lay beside the file. */
   wasFound: boolean;
 }
@@ -23,13 +23,11 @@ export function indexPathsOf(path: string): { bgzip: string; gztool: string } {
 }
 
 async function fromPath(path: PathLike, name: string, wasFound: boolean): Promise<IndexFile> {
-  // Opening a FIFO would wait for its writer.
-  const handle = await open(path, constants.O_RDONLY | (wasFound ? constants.O_NONBLOCK : 0));
+  const handle = await openAtOnce(path);
   try {
     const stats = await handle.stat();
-    if (wasFound && !stats.isFile()) throw invalidValue('index', 'must be a regular file', path);
-    const mtimeMs = stats.isFile() ? stats.mtimeMs : undefined;
-    return { bytes: await handle.readFile(), name, mtimeMs, wasFound };
+    if (!stats.isFile()) throw indexError(name, 'is not a regular file');
+    return { bytes: await handle.readFile(), name, mtimeMs: stats.mtimeMs, wasFound };
   } finally {
     await handle.close();
   }

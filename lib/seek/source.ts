@@ -1,4 +1,5 @@
 // The compressed file, wherever it lies.
+import { constants, type PathLike } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
@@ -89,10 +90,14 @@ export function pathOf(value: unknown): string | undefined {
   return value instanceof URL ? fileURLToPath(value) : undefined;
 }
 
+/** A plain `open` of a FIFO would wait for its writer. */
+export const openAtOnce = (path: PathLike): Promise<FileHandle> =>
+  open(path, constants.O_RDONLY | constants.O_NONBLOCK);
+
 export async function openSource(source: Source): Promise<Reader> {
   const path = pathOf(source);
   if (path !== undefined) {
-    const handle = await open(path);
+    const handle = await openAtOnce(path);
     try {
       return { ...(await readerOfFile(handle)), path, close: () => handle.close() };
     } catch (error) {

@@ -69,7 +69,8 @@ export class Span {
     until: number,
     steps = StepKind.Anywhere,
   ) {
-    const at = index.size === 0 ? 0 : lastPointUpTo(index, position);
+    // No span comes before the first, to which empty members at the start could belong.
+    const at = position === 0 ? 0 : lastPointUpTo(index, position);
     this.first = index.at(at);
     const isBgzf = at + 1 < index.count && index.at(at + 1).window === undefined;
     const covered = isBgzf ? Math.min(until, position + JOINED_MEMBERS) - 1 : position;

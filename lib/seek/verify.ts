@@ -10,6 +10,7 @@ import { checkingReader } from './pages';
 import {
   canFollow,
   dataError,
+  FILE_START,
   Flaw,
   type Index,
   indexError,
@@ -18,6 +19,7 @@ import {
   joinedPoints,
   mismatch,
   type Points,
+  pointsOf,
 } from './points';
 import { GOES_ON, Scan } from './scan';
 import type { Seal } from './seal';
@@ -101,9 +103,12 @@ async function checkAllSpans(index: Index): Promise<void> {
 async function check(file: Reader, source: IndexFile, terms: Terms): Promise<Index> {
   const { name, mtimeMs = Infinity } = source;
   const stored = parse(source.bytes);
-  const { points, size, seal, isBgzip } = stored;
+  const { size, seal, isBgzip } = stored;
   if (size === undefined && !isBgzip && !terms.mayGoOn) throw new Flaw('is incomplete');
   checkOrder(stored, file.size);
+  // Points with no data before them save nothing, and no span would show that they are false.
+  const savesWork = stored.points.at(stored.points.count - 1).output > 0;
+  const points = savesWork ? stored.points : pointsOf([FILE_START]);
   const isFileNewer =
     (file.mtimeMs ?? 0) > mtimeMs + (isBgzip ? BGZIP_TIME_SLACK_MS : TIME_SLACK_MS);
   const reader = seal ? checkingReader(file, seal.pages, name) : file;

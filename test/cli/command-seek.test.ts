@@ -174,6 +174,31 @@ describe.runIf(isPosix)('the command', () => {
     for (const name of 'abc') expect(digest(contentOf(folder, name))).toBe(digest(plain));
   });
 
+  test('a part that runs past the end of BGZF warns of a missing marker', async () => {
+    const cut = bgzf.subarray(0, -28);
+    const folder = folderWith({ 'a.gz': cut, 'a.gz.gzi': await buildIndex(cut) });
+    expect(await shell(folder, 'z -d --offset 3000000 a.gz > out')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('no end marker'),
+    });
+    expect(digest(contentOf(folder, 'out'))).toBe(digest(plain.subarray(3_000_000)));
+  });
+
+  test('-d checks the whole file through an index with two points at its start', async () => {
+    const file = Buffer.concat([core.gzipSync(''), packed, core.gzipSync(plain)]);
+    const index = withoutSeal(await buildIndex(file));
+    // As gztool writes it: a point behind the second header too.
+    const point = Buffer.alloc(24);
+    point.writeUInt32BE(30, 12);
+    const doubled = Buffer.concat([index.subarray(0, 56), point, index.subarray(56)]);
+    doubled[23]++;
+    doubled[31]++;
+    file[20 + packed.length - 4] ^= 1;
+    const folder = folderWith({ 'a.gz': file, 'a.gzi': doubled });
+    expect((await shell(folder, 'z -d -p2 a.gz')).code).toBe(1);
+    expect(namesIn(folder)).toEqual(['a.gz', 'a.gzi']);
+  });
+
   test('raw input is kept, as nothing has checked its output', async () => {
     const folder = folderWith({
       'a.deflate': core.deflateRawSync('a'),

@@ -140,6 +140,17 @@ test("the last point of bgzip's index is checked on opening", async () => {
   await expect(openGzip(packed, { index })).rejects.toMatchObject(BAD);
 });
 
+test('a last point whose offset has become zero hides no data', async () => {
+  const data = plain.subarray(0, 5000);
+  const packed = bgzfOf(data, 4096);
+  const index = await buildIndex(packed);
+  index[17] ^= 0x10;
+  await expect(openGzip(packed, { index })).rejects.toMatchObject(BAD);
+  const folder = folderWith({ 'a.gz': packed, 'a.gz.gzi': index });
+  const file = await openGzip(path.join(folder, 'a.gz'));
+  expect(await file.read(0, 9999).finally(() => file.close())).toEqual(data);
+});
+
 test('a member of BGZF that states an impossible size is an error in the data', async () => {
   const packed = bgzfOf(Buffer.alloc(30), 10);
   packed.writeUInt32LE(60_000, memberOffsets(packed)[1] - 4);

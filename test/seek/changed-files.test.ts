@@ -175,6 +175,14 @@ test('what is no regular file is not taken for an index', async () => {
   await expectContent(await openIn(folder), monday);
 });
 
+test.runIf(process.platform !== 'win32')('a FIFO that is named fails at once', async () => {
+  const folder = folderWith({ 'a.gz': core.gzipSync('a') });
+  const fifo = path.join(folder, 'fifo');
+  execFileSync('mkfifo', [fifo]);
+  await expect(openIn(folder, { index: fifo })).rejects.toMatchObject(BAD);
+  await expect(openGzip(fifo)).rejects.toThrow('must be a regular file');
+});
+
 test('zeros may follow BGZF, with or without its index', async () => {
   const packed = bgzfOf(monday);
   const padded = Buffer.concat([packed, Buffer.alloc(700)]);
