@@ -9,7 +9,7 @@ import { compare, geometricMean } from './compare/statistics.mjs';
 import { JOBS } from './packages/jobs.mjs';
 
 const ABOUT = `Times whole jobs of packages that use pako or fflate, without and with register/all.
-It installs the packages on first use, needs Node 22.15, and fails if a job gains less than its floor.`;
+It installs the packages on first use, needs Node 24.12, and fails if a job gains less than its floor.`;
 const FLAGS = { rounds: { value: 'N', default: '8', least: 2, help: 'turns for each side' } };
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));

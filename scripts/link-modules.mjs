@@ -109,7 +109,8 @@ async function library(modules, sources) {
   const offer = `module.exports = { ${getters.join(', ')} };`;
   return {
     stdin: { contents: [...lines, offer].join('\n'), resolveDir: sources },
-    banner: { js: '"use strict";' },
+    // The global is a getter, which is slow. Tests also delete it, and core goes on working then.
+    banner: { js: `"use strict"; const { Buffer } = ${builtin('node:buffer')};` },
     plugins: [builtinsAsModules],
   };
 }

@@ -1,7 +1,5 @@
 // Memory for results. An ArrayBuffer of its own costs a small one more than its compression, so
 // they share slabs where that is as safe as in the runtime's own zlib.
-// The global is a getter, which each result would call.
-import { Buffer } from 'node:buffer';
 import { KiB, NO_BYTES } from './constants';
 import { coreSharesResults } from './runtime';
 import type { Result } from './types';

@@ -69,3 +69,15 @@ describe.each(['before', 'after'])('with timers faked %s loading', (when) => {
     expect(JSON.parse(stdout)).toMatchObject({ numPassedTests: 2, openHandles: [] });
   });
 });
+
+test('jobs work while the global Buffer is deleted, as in core', async () => {
+  const texts = await inChild(async ({ zlib, load }) => {
+    const { gzip, gunzip } = load('quickflate/promises');
+    const real = globalThis.Buffer;
+    delete globalThis.Buffer;
+    const results = [zlib.gunzipSync(zlib.gzipSync('one')), await gunzip(await gzip('two'))];
+    globalThis.Buffer = real;
+    return results.map(String);
+  });
+  expect(texts).toEqual(['one', 'two']);
+});
