@@ -1,6 +1,6 @@
 // The API of the retired npm package `deflate`.
 import { finished, type Readable } from 'node:stream';
-import { Queue } from './async/queue';
+import { Queue } from './base/queue';
 import { DEFAULT_LEVEL, Flush, KiB, NO_BYTES, UNLIMITED } from './base/constants';
 import { invalidState, invalidType } from './base/errors';
 import * as formats from './api/formats';

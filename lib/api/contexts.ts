@@ -147,7 +147,7 @@ export class Deflater extends Context {
   protected process(input: Uint8Array, flush: Flush): Result {
     this.hasStarted = true;
     this.session.openForLong();
-    return this.session.runToResult(input, flush);
+    return this.session.runWhole(input, flush).take();
   }
 }
 
@@ -224,10 +224,7 @@ export class Inflater extends Context {
     // Stopping after a block would leave input that is neither read nor `unused`.
     const asked = flush === Flush.Block ? Flush.None : flush;
     const kind = this.isFinishing && chunk.length === 0 ? Flush.Finish : asked;
-    const result =
-      maxLength === undefined
-        ? session.runToResult(input, kind)
-        : session.runToPart(input, kind, maxLength);
+    const result = session.runWhole(input, kind, maxLength).take();
     this.isFinishing = this.pending && kind === Flush.Finish;
     const { consumed } = session;
     this.read += consumed;

@@ -2,6 +2,7 @@
 // its output, while one that waits holds nothing but its input.
 import { MiB } from '../base/constants';
 import { MAX_BATCHES } from './scheduler';
+import { WaitingJobs } from './waiting-jobs';
 
 export interface LongJob {
   /** Estimates for the whole job: the bytes that it will come to hold, and its microseconds. */
@@ -18,8 +19,7 @@ const MIN_JOBS = MAX_BATCHES / 2 + 1;
 const running = new Set<LongJob>();
 /** Those of them that run beyond the budget. */
 const extras = new Set<LongJob>();
-/** From the oldest. */
-const waiting = new Set<LongJob>();
+const waiting = new WaitingJobs<LongJob>();
 
 export const countWaiting = (): number => waiting.size;
 
@@ -32,13 +32,16 @@ function fitsBudget(job: LongJob): boolean {
 }
 
 /**
- * Whether it is at most half of every other that runs. Such a job needs no place in the budget:
+ * Half the work of the smallest other job that runs. A job within this needs no place in the budget:
  * however many are let in like this, together they are smaller than any that has one.
  */
-function isModest(job: LongJob): boolean {
-  for (const other of running) if (other !== job && 2 * job.work > other.work) return false;
-  return true;
+function modestWork(except?: LongJob): number {
+  let least = Infinity;
+  for (const job of running) if (job !== except) least = Math.min(least, job.work);
+  return least / 2;
 }
+
+const isModest = (job: LongJob): boolean => job.work <= modestWork(job);
 
 function run(job: LongJob, isExtra: boolean): void {
   if (isExtra) extras.add(job);
@@ -49,11 +52,8 @@ function run(job: LongJob, isExtra: boolean): void {
 
 /** The oldest go first, so that a flow of small jobs cannot starve a larger one. */
 function admitWaiting(): void {
-  for (const job of waiting) {
-    if (!fitsBudget(job)) break;
-    run(job, false);
-  }
-  for (const job of waiting) if (isModest(job)) run(job, true);
+  for (let job; (job = waiting.oldest()) && fitsBudget(job);) run(job, false);
+  for (let job; (job = waiting.oldest(modestWork()));) run(job, true);
 }
 
 /** Calls `proceed` now, and gives true, or later. */

@@ -135,11 +135,15 @@ export abstract class Job extends AsyncResource implements Task {
   }
 
   protected scheduleStep(kind = StepKind.Anywhere): void {
+    this.planStep(kind);
+    scheduler.schedule(this);
+  }
+
+  protected planStep(kind: StepKind): void {
     this.cost = Math.ceil(Math.min(this.unread, this.maxStepLength) / this.speed) + CALL_COST;
     // However small, a step of `optimal` may set off the work on all that was gathered before it.
     const isSlow = this.settings.optimal || this.session.status === Status.WouldWait;
     this.kind = isSlow ? StepKind.Pool : kind;
-    scheduler.schedule(this);
   }
 
   protected schedulePause(): void {

@@ -9,7 +9,7 @@ import { type Abortable, unwatch, watch } from './abort';
 import { enter, leave, type LongJob, reconsider } from './admission';
 import { Job } from './job';
 import { nextTick } from './next-tick';
-import { StepKind } from './scheduler';
+import { scheduler, StepKind } from './scheduler';
 
 export type Settle = (error: Error | null, result?: Result, consumed?: number) => void;
 
@@ -56,8 +56,12 @@ export class OneShot extends Job implements Abortable, LongJob {
     }
     if (dictionary) this.session.open();
     if (signal) watch(signal, this);
-    if (this.unread > this.maxStepLength) this.goLong();
-    else this.scheduleStep();
+    if (this.unread > this.maxStepLength) {
+      this.goLong();
+      return;
+    }
+    this.planStep(StepKind.Anywhere);
+    scheduler.scheduleNow(this);
   }
 
   abort(signal: AbortSignal): void {

@@ -1,9 +1,9 @@
-// Decides where each step runs: on this thread while the turn's budget lasts, or on the pool.
-// Costs are estimates in microseconds. The binding measures the budget, and calls `drain` from the
-// event loop, so no JavaScript timer is involved.
+// Decides where each step runs: on this thread if that is cheaper than handing it over, and else on
+// the pool. Costs are estimates in microseconds. The binding calls `drain` from the event loop and
+// rations its time, so no JavaScript timer is involved.
+import { Queue } from '../base/queue';
 import { type Codecs, codecs } from '../binding/native';
 import { collect } from '../session/on-pool';
-import { Queue } from './queue';
 
 export const enum StepKind {
   /** No work for a codec: only a turn on this thread. */
@@ -28,11 +28,14 @@ export interface Task {
   returned(): void;
 }
 
-const MAX_INLINE_COST = 400;
-/** With no other step to wait for it, the way to the pool and back would only add to its time. */
-const MAX_LONE_INLINE_COST = 800;
-/** Below this, waking a thread and being woken by it cost more than the work. */
-const MIN_BATCH_COST = 200;
+/**
+ * What it takes of this thread to wake another and be woken by it, on the cautious scale of the
+ * estimates. A process with one processor gains nothing by that, and only keeps its turns short.
+ */
+const HAND_OVER_COST = codecs.processors > 1 ? 16 : 400;
+/** Tiny steps leave together from this sum on, and no line is cut into smaller batches. */
+const MIN_BATCH_COST = 100;
+/** A batch gives its first outcome only with its last. */
 const MAX_BATCH_COST = 1000;
 /** Two for each thread that we may keep busy: one running, and one to start without our help. */
 export const MAX_BATCHES = 2 * Math.min(codecs.threads, 8);
@@ -45,14 +48,41 @@ function outsideDomain(action: () => void): void {
   if (domain) Reflect.set(process, 'domain', domain);
 }
 
+/** Tasks in the order in which they came, and the sum of their costs. */
+class Line {
+  cost = 0;
+  private readonly tasks = new Queue<Task>();
+
+  get first(): Task | undefined {
+    return this.tasks.first;
+  }
+
+  count(): number {
+    return this.tasks.count();
+  }
+
+  push(task: Task): void {
+    this.tasks.push(task);
+    this.cost += task.cost;
+  }
+
+  shift(): Task | undefined {
+    const task = this.tasks.shift();
+    if (task !== undefined) this.cost -= task.cost;
+    return task;
+  }
+}
+
 class Scheduler {
   /** Kept for the next drain: as in core, no step completes in the tick that started it. */
-  private readonly started = new Queue<Task>();
-  private readonly small = new Queue<Task>();
-  private readonly large = new Queue<Task>();
-  private smallCost = 0;
+  private readonly started = new Line();
+  /** Pauses, and steps that are not worth a hand-over of their own. */
+  private readonly tiny = new Line();
+  /** For the pool. They take turns there, so that no short step waits for many long ones. */
+  private readonly short = new Line();
+  private readonly long = new Line();
+  private lastSent = this.long;
   private batches = 0;
-  private smallGoesFirst = false;
   /** Set from when a drain is asked for until it ends. */
   private isAwake = false;
 
@@ -72,8 +102,19 @@ class Scheduler {
     this.wake();
   }
 
+  /** For a step that nothing in this tick can add to. It saves the drain that would send it. */
+  scheduleNow(task: Task): void {
+    const line = this.lineFor(task);
+    if (line === this.tiny || this.isAwake || this.batches >= MAX_BATCHES / 2) {
+      this.schedule(task);
+    } else {
+      line.push(task);
+      this.sendBatch(line);
+    }
+  }
+
   countQueued(): number {
-    return this.started.count() + this.small.count() + this.large.count();
+    return this.started.count() + this.tiny.count() + this.short.count() + this.long.count();
   }
 
   private wake(): void {
@@ -83,38 +124,32 @@ class Scheduler {
   }
 
   private drain(): void {
-    const { codecs, small } = this;
+    const { codecs, tiny } = this;
     this.isAwake = true;
     this.admitStarted();
     let hasTime = true;
-    while (hasTime && this.doOne() && (small.first !== undefined || this.batches > 0)) {
+    while (hasTime && this.doOne() && (tiny.first !== undefined || this.batches > 0)) {
       hasTime = codecs.hasTime();
     }
     this.admitStarted();
-    this.feedPool(hasTime);
+    this.feedPool();
     this.isAwake = false;
     // Without time, steps that the pool has done may be left too.
-    if (!hasTime || small.first !== undefined) this.wake();
+    if (!hasTime || tiny.first !== undefined || this.started.first !== undefined) this.wake();
+  }
+
+  private lineFor({ kind, cost }: Task): Line {
+    if (kind !== StepKind.Pool && cost <= HAND_OVER_COST) return this.tiny;
+    return kind !== StepKind.Pool && cost < MAX_BATCH_COST ? this.short : this.long;
   }
 
   private admitStarted(): void {
-    const isAlone =
-      this.started.first?.next === undefined &&
-      this.batches === 0 &&
-      (this.small.first ?? this.large.first) === undefined;
-    const limit = isAlone ? MAX_LONE_INLINE_COST : MAX_INLINE_COST;
-    for (let task; (task = this.started.shift());) {
-      if (task.kind === StepKind.Pool || task.cost > limit) {
-        this.large.push(task);
-      } else {
-        this.small.push(task);
-        this.smallCost += task.cost;
-      }
-    }
+    for (let task; (task = this.started.shift());) this.lineFor(task).push(task);
   }
 
   /** False if there was nothing to do. */
   private doOne(): boolean {
+    this.feedPool();
     const returned = this.batches > 0 ? (collect()?.owner as Task | undefined) : undefined;
     if (returned !== undefined) {
       if (returned.endsBatch) this.batches--;
@@ -122,50 +157,36 @@ class Scheduler {
       returned.returned();
       return true;
     }
-    this.feedPool(true);
-    const task = this.takeSmall();
+    const task = this.tiny.shift();
     task?.runHere();
     return task !== undefined;
   }
 
-  private takeSmall(): Task | undefined {
-    const task = this.small.shift();
-    if (task !== undefined) this.smallCost -= task.cost;
-    return task;
+  private feedPool(): void {
+    for (let line; this.batches < MAX_BATCHES && (line = this.nextForPool());) this.sendBatch(line);
   }
 
-  private feedPool(mayRunHere: boolean): void {
-    const { small, large } = this;
-    while (this.batches < MAX_BATCHES) {
-      // While this thread can work too, it keeps at least half of the small tasks. It always keeps
-      // a lone one, for which the next turn comes sooner than a thread would answer.
-      const share = mayRunHere ? this.smallCost / 2 : this.smallCost;
-      const { first } = small;
-      const mayLeave = first?.kind === StepKind.Anywhere && first.next !== undefined;
-      const sendsSmall = mayLeave && share >= MIN_BATCH_COST && first.cost <= share;
-      if (sendsSmall && (this.smallGoesFirst || large.first === undefined)) {
-        this.sendBatch(this.takeSmall(), Math.min(share, MAX_BATCH_COST));
-        this.smallGoesFirst = false;
-      } else if (large.first !== undefined) {
-        this.sendBatch(large.shift(), 0);
-        this.smallGoesFirst = true;
-      } else {
-        return;
-      }
-    }
+  private nextForPool(): Line | undefined {
+    const { tiny, short, long } = this;
+    if (long.first && (this.lastSent !== long || !short.first)) return long;
+    if (short.first) return short;
+    // Tiny steps are worth a hand-over together, unless they would wait behind others there.
+    const isWorthIt = tiny.cost >= MIN_BATCH_COST && tiny.first?.kind === StepKind.Anywhere;
+    return isWorthIt && this.batches < MAX_BATCHES / 2 ? tiny : undefined;
   }
 
-  /** Sends `first`, then small tasks until their costs reach `target`. */
-  private sendBatch(first: Task | undefined, target: number): void {
+  /** Sends a long step alone, and otherwise one thread's share of the line. */
+  private sendBatch(line: Line): void {
+    const share = Math.max(line.cost / (MAX_BATCHES - this.batches), MIN_BATCH_COST);
+    let room = line === this.long ? 0 : Math.min(share, MAX_BATCH_COST);
     let last: Task | undefined;
-    let total = 0;
-    for (let task = first; task !== undefined;) {
-      total += task.cost;
+    do {
+      const task = line.shift() as Task;
+      room -= task.cost;
       if (task.sendToPool()) last = task;
-      else this.small.push(task);
-      const takesMore = total < target && this.small.first?.kind === StepKind.Anywhere;
-      task = takesMore ? this.takeSmall() : undefined;
-    }
+      else this.schedule(task);
+    } while (room > 0 && line.first?.kind === StepKind.Anywhere);
+    this.lastSent = line;
     if (last === undefined) return;
     last.endsBatch = true;
     this.batches++;

@@ -14,6 +14,7 @@ export function absentAddon(failure: string): unknown {
     // The scheduler connects at load. Any other use begins with `open`.
     createCodecs: () => ({
       threads: 1,
+      processors: 1,
       connect: () => undefined,
       counters: () => undefined,
       open: refuse('A Deflater, Inflater or Flater'),

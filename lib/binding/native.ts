@@ -45,19 +45,20 @@ type Destination = [slab: Uint8Array, slabOffset: number, report: Float64Array];
 export interface Codecs {
   /** The most threads that the process's pool may have. */
   readonly threads: number;
+  /** How many the process may use at once. */
+  readonly processors: number;
   /** Keeps alive what was given to `connect`. */
   scheduler?: () => void;
   open(...job: Job): number;
   run(...args: [...Step, ...Destination, handle: number]): Message;
-  /** Opens and runs, and closes too if that ended the stream and left no output waiting. */
-  runOnce(...args: [...Step, ...Destination, ...Job]): Message;
   /**
-   * The same for a whole input, with no report, which costs a small job much of its time. Gives the
-   * size of the output in the slab or, if there is more to tell, minus one less a handle for `outcome`.
+   * Opens, runs a whole input and closes, with no report, which costs a small job much of its time.
+   * Gives the size of the output in the slab or, if there is more to tell, minus one less a handle
+   * for `outcome`.
    */
   runAll(...args: [...Input, slab: Uint8Array, slabOffset: number, ...Job]): number;
   outcome(...args: [...Destination, handle: number]): Message;
-  /** As `runOnce`, but decodes straight into `target`. */
+  /** Opens a decoder and runs it straight into `target`. Closes it too, if that ended the stream. */
   runInto(input: Uint8Array, target: Uint8Array, report: Float64Array, ...job: Job): Message;
   take(handle: number, target: Uint8Array, offset: number, length: number): number;
   /** Drops so much of the output that waits. */

@@ -1,6 +1,6 @@
 // An open gzip file with its index.
 import { Readable } from 'node:stream';
-import { Queue } from '../async/queue';
+import { Queue } from '../base/queue';
 import { UNLIMITED } from '../base/constants';
 import { bufferTooLarge, invalidState } from '../base/errors';
 import { integer } from '../base/validate';

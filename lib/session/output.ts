@@ -1,15 +1,21 @@
 // The output of a session that has not been handed out: first what its steps put in the slab, then
 // what still waits on the native side.
 import { codecs } from '../binding/native';
+import { Queue } from '../base/queue';
 import { slab } from '../base/slab';
 import type { Result } from '../base/types';
+
+interface Piece {
+  bytes: Result;
+  next: Piece | undefined;
+}
 
 export class SessionOutput {
   length = 0;
   private waiting = 0;
   /** Apart from the rest, as most outputs are one piece and need no list. */
   private placed: Result | undefined = undefined;
-  private placedLater: Result[] | undefined = undefined;
+  private placedLater: Queue<Piece> | undefined = undefined;
 
   constructor(private readonly session: { readonly handle: number }) {}
 
@@ -19,7 +25,7 @@ export class SessionOutput {
     this.waiting = waiting;
     if (placed === 0) return;
     if (this.placed === undefined) this.placed = slab.claim(placed);
-    else (this.placedLater ??= []).push(slab.claim(placed));
+    else (this.placedLater ??= new Queue()).push({ bytes: slab.claim(placed), next: undefined });
   }
 
   /** The next `size` bytes. */
@@ -28,7 +34,7 @@ export class SessionOutput {
     const { placed } = this;
     if (placed?.length === size) {
       this.length -= size;
-      this.placed = this.placedLater?.shift();
+      this.placed = this.placedLater?.shift()?.bytes;
       return placed;
     }
     const result = slab.allocate(size);
@@ -42,7 +48,7 @@ export class SessionOutput {
     let at = offset;
     for (let piece; at < end && (piece = this.placed);) {
       const fits = piece.length <= end - at;
-      this.placed = fits ? this.placedLater?.shift() : piece.subarray(end - at);
+      this.placed = fits ? this.placedLater?.shift()?.bytes : piece.subarray(end - at);
       target.set(fits ? piece : piece.subarray(0, end - at), at);
       at = Math.min(at + piece.length, end);
     }
@@ -56,7 +62,7 @@ export class SessionOutput {
     this.length -= size;
     let left = size;
     for (let piece; left > 0 && (piece = this.placed); left -= piece.length) {
-      this.placed = piece.length <= left ? this.placedLater?.shift() : piece.subarray(left);
+      this.placed = piece.length <= left ? this.placedLater?.shift()?.bytes : piece.subarray(left);
     }
     if (left <= 0) return;
     codecs.skip(this.session.handle, left);

@@ -11,7 +11,7 @@ import { type Place, placeOf } from './place';
 import { report, reported } from './report';
 import { effectiveLevel, MAX_BUFFER_LENGTH, type Settings } from '../options/settings';
 import { slab } from '../base/slab';
-import type { GzipHeader, Result } from '../base/types';
+import type { GzipHeader } from '../base/types';
 
 export class Session<Owner = unknown> {
   status = Status.NeedInput;
@@ -45,7 +45,7 @@ export class Session<Owner = unknown> {
     this.isWatched = true;
   }
 
-  /** If this opens the session and also finishes it, it is closed again in the same call. */
+  /** One step on this thread. Its output waits in `output`. */
   run(
     input: Uint8Array,
     offset: number,
@@ -54,40 +54,14 @@ export class Session<Owner = unknown> {
     budget: number,
     mayWait: boolean,
   ): void {
-    const { bytes, offset: at } = slab;
-    const { word, dictionary, gzipHeader } = this.settings;
-    // prettier-ignore
-    this.readReport(this.handle === NO_HANDLE
-      ? codecs.runOnce(input, offset, length, flush, budget, mayWait, bytes, at, report, this.maxOutput, word, dictionary, gzipHeader)
-      : codecs.run(input, offset, length, flush, budget, mayWait, bytes, at, report, this.handle));
-  }
-
-  /** Opens a decoder as `run` does. Gives how much of `target` is output; the rest may hold anything. */
-  runInto(input: Uint8Array, target: Uint8Array): number {
-    const { word, dictionary } = this.settings;
-    this.readOutcome(codecs.runInto(input, target, report, this.maxOutput, word, dictionary));
-    return reported(Report.Placed);
-  }
-
-  /** A decoder's step, with no output waiting, of at most `room` bytes. Gives how many there are. */
-  runToRoom(
-    input: Uint8Array,
-    offset: number,
-    length: number,
-    flush: Flush,
-    target: Uint8Array,
-    at: number,
-    room: number,
-  ): number {
     this.open();
-    const { handle } = this;
-    this.readOutcome(
-      codecs.run(input, offset, length, flush, room, true, target, at, report, handle),
+    const { bytes, offset: at } = slab;
+    this.readReport(
+      codecs.run(input, offset, length, flush, budget, mayWait, bytes, at, report, this.handle),
     );
-    const waiting = reported(Report.Waiting);
-    return waiting > 0 ? codecs.take(handle, target, at, waiting) : reported(Report.Placed);
   }
 
+  /** The same on the pool, once its batch is dispatched. */
   submit(input: Uint8Array, offset: number, length: number, flush: Flush, budget: number): void {
     this.open();
     codecs.submit(input, offset, length, flush, budget, true, this.handle);
@@ -100,57 +74,52 @@ export class Session<Owner = unknown> {
     this.readReport(message);
   }
 
-  /** Runs a whole input on this thread, and leaves the output to be taken, or throws. */
-  runWhole(input: Uint8Array, flush: Flush, limit = MAX_BUFFER_LENGTH): void {
+  /**
+   * Runs all of an input, or throws. With `maxLength` it stops after so much output, with the status
+   * OutputFull if more is to come.
+   */
+  runWhole(input: Uint8Array, flush: Flush, maxLength?: number): SessionOutput {
+    const budget = maxLength ?? Math.min(MAX_BUFFER_LENGTH + 1, UNLIMITED);
+    this.run(input, 0, input.length, flush, budget, true);
+    this.checkWhole(input.length, flush);
+    return this.output;
+  }
+
+  /**
+   * Opens, finishes and closes in one call, for the sake of small jobs. Gives the size of the output
+   * at `offset` of `target`. If it is not all there, or anything is amiss, it gives -1 and leaves the
+   * session as `run` does.
+   */
+  runAll(input: Uint8Array, target: Uint8Array, offset: number, limit: number): number {
+    const { word, dictionary, gzipHeader } = this.settings;
     const { length } = input;
-    this.run(input, 0, length, flush, Math.min(limit + 1, UNLIMITED), true);
-    this.checkWhole(length, flush, limit);
-  }
-
-  runToResult(input: Uint8Array, flush: Flush, limit?: number): Result {
-    this.runWhole(input, flush, limit);
-    return this.output.take();
-  }
-
-  /** Stops after `maxLength` bytes of output, with the status OutputFull if more is to come. */
-  runToPart(input: Uint8Array, flush: Flush, maxLength: number): Result {
-    this.run(input, 0, input.length, flush, maxLength, true);
-    this.checkWhole(input.length, flush, maxLength);
-    return this.output.take();
-  }
-
-  /** As `runToResult`, and quicker, for a session that has not been opened and has this one input. */
-  runAll(input: Uint8Array): Result {
-    const { finishFlush } = this.settings;
-    if (finishFlush !== Flush.Finish) return this.runToResult(input, finishFlush);
-    const { bytes, offset } = slab;
-    const { length } = input;
-    const size = this.tryAll(input, bytes, offset, this.maxOutput);
-    if (size >= 0) {
-      this.consumed = length;
-      return size === 0 ? Buffer.alloc(0) : slab.claim(size);
-    }
-    this.handle = -1 - size;
-    this.readReport(codecs.outcome(bytes, offset, report, this.handle));
-    this.checkWhole(length, finishFlush, MAX_BUFFER_LENGTH);
-    return this.output.take();
-  }
-
-  /** As `runAll`, into `target`. Gives the size or, if anything is amiss, -1 with nothing done. */
-  tryAllInto(input: Uint8Array, target: Uint8Array): number {
-    const { finishFlush } = this.settings;
-    if (finishFlush !== Flush.Finish) return -1;
-    const { length } = input;
-    const limit = Math.min(this.maxOutput, target.length);
-    const size = this.tryAll(input, target, 0, limit);
+    // Even an undefined argument takes a call to Node-API to be seen as one.
+    const size =
+      (dictionary ?? gzipHeader)
+        ? codecs.runAll(input, 0, length, target, offset, limit, word, dictionary, gzipHeader)
+        : codecs.runAll(input, 0, length, target, offset, limit, word);
     this.consumed = length;
     if (size >= 0) return size;
     this.handle = -1 - size;
     this.readReport(codecs.outcome(NO_BYTES, 0, report, this.handle));
-    const isWhole = this.status === Status.End && this.consumed === length;
-    const filled = isWhole ? this.output.takeInto(target, 0) : -1;
-    this.close();
-    return filled;
+    return -1;
+  }
+
+  /**
+   * Opens a decoder and runs it straight into `target`, which saves a copy of a large output. Gives
+   * how much of that is output; the rest may hold anything.
+   */
+  runInto(input: Uint8Array, target: Uint8Array): number {
+    const { word, dictionary } = this.settings;
+    this.readOutcome(codecs.runInto(input, target, report, this.maxOutput, word, dictionary));
+    return reported(Report.Placed);
+  }
+
+  /** Throws what is wrong after a step that was given all `length` bytes of an input. */
+  checkWhole(length: number, flush: Flush): void {
+    if (this.output.length > MAX_BUFFER_LENGTH) throw bufferTooLarge(MAX_BUFFER_LENGTH);
+    const error = this.errorAfter(flush, length - this.consumed);
+    if (error) throw error;
   }
 
   /** What is wrong, now that a step with this flush has left `unread` bytes of all its input. */
@@ -200,20 +169,6 @@ export class Session<Owner = unknown> {
     this.handle = NO_HANDLE;
     this.isWatched = false;
     this.output.clear();
-  }
-
-  private tryAll(input: Uint8Array, target: Uint8Array, offset: number, limit: number): number {
-    const { word, dictionary, gzipHeader } = this.settings;
-    // Even an undefined argument takes a call to Node-API to be seen as one.
-    return (dictionary ?? gzipHeader)
-      ? codecs.runAll(input, 0, input.length, target, offset, limit, word, dictionary, gzipHeader)
-      : codecs.runAll(input, 0, input.length, target, offset, limit, word);
-  }
-
-  private checkWhole(length: number, flush: Flush, limit: number): void {
-    if (this.output.length > limit) throw bufferTooLarge(limit);
-    const error = this.errorAfter(flush, length - this.consumed);
-    if (error) throw error;
   }
 
   private readOutcome(message: Message): void {

@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { Flush, KiB, MAX_RATIO, UNLIMITED } from '../base/constants';
 import { invalidType, outputTooSmall } from '../base/errors';
 import { plainSizeBefore, startsAsGzip } from '../base/members';
+import { slab } from '../base/slab';
 import { Status } from '../base/status';
 import { addon } from '../binding/native';
 import type { Session } from './session';
@@ -32,12 +33,23 @@ function overlaps(a: Uint8Array, b: Uint8Array): boolean {
   );
 }
 
+/** Gives the size or, if anything is amiss, -1 with nothing done. */
+function tryAllInto(session: Session, input: Uint8Array, output: Uint8Array): number {
+  if (session.settings.finishFlush !== Flush.Finish) return -1;
+  const size = session.runAll(input, output, 0, Math.min(session.maxOutput, output.length));
+  if (size >= 0) return size;
+  const isWhole = session.status === Status.End && session.consumed === input.length;
+  const filled = isWhole ? session.output.takeInto(output, 0) : -1;
+  session.close();
+  return filled;
+}
+
 /** Afterwards `session.consumed` covers the whole call. */
 function runIntoOutput(session: Session, given: Uint8Array, output: unknown): Result {
   if (!types.isUint8Array(output)) {
     throw invalidType('options.output', 'an instance of Buffer or Uint8Array', output);
   }
-  const size = given.length <= MAX_WHOLE_INPUT ? session.tryAllInto(given, output) : -1;
+  const size = given.length <= MAX_WHOLE_INPUT ? tryAllInto(session, given, output) : -1;
   return viewOf(output, size >= 0 ? size : stepIntoOutput(session, given, output));
 }
 
@@ -90,7 +102,7 @@ function runWithLikelySize(session: Session, input: Uint8Array, size: number): R
     target = Buffer.allocUnsafeSlow(size);
   } catch {
     // The real size may yet fit.
-    return session.runToResult(input, finishFlush);
+    return session.runWhole(input, finishFlush).take();
   }
   const filled = session.runInto(input, target);
   const read = session.consumed;
@@ -108,12 +120,21 @@ function runWithLikelySize(session: Session, input: Uint8Array, size: number): R
   return result;
 }
 
+function runToResult(session: Session, input: Uint8Array): Result {
+  const { finishFlush } = session.settings;
+  if (finishFlush !== Flush.Finish) return session.runWhole(input, finishFlush).take();
+  const size = session.runAll(input, slab.bytes, slab.offset, session.maxOutput);
+  if (size > 0) return slab.claim(size);
+  if (size < 0) session.checkWhole(input.length, finishFlush);
+  return session.output.take();
+}
+
 export function runSync(session: Session, input: Uint8Array): Result {
   const { settings } = session;
   try {
     if (settings.output !== undefined) return runIntoOutput(session, input, settings.output);
     const size = likelySize(settings, input);
-    return size > 0 ? runWithLikelySize(session, input, size) : session.runAll(input);
+    return size > 0 ? runWithLikelySize(session, input, size) : runToResult(session, input);
   } finally {
     session.close();
   }

@@ -2,7 +2,7 @@
 import type { Transform, TransformCallback } from 'node:stream';
 import { Job } from '../async/job';
 import { Flush, MiB, NO_BYTES, UNLIMITED } from '../base/constants';
-import { statusError, zlibError } from '../base/errors';
+import { bufferTooLarge, statusError, zlibError } from '../base/errors';
 import { Status } from '../base/status';
 import { coreResetError } from '../base/runtime';
 import { NativeFormat, type Settings } from '../options/settings';
@@ -100,7 +100,10 @@ export class StreamDriver extends Job {
 
   processSync(input: Uint8Array, flush: Flush): Result {
     this.session.openForLong();
-    const result = this.session.runToResult(input, flush, this.stream._maxOutputLength);
+    const limit = this.stream._maxOutputLength;
+    const output = this.session.runWhole(input, flush, Math.min(limit + 1, UNLIMITED));
+    if (output.length > limit) throw bufferTooLarge(limit);
+    const result = output.take();
     this.portions.produced += result.length;
     this.stream.bytesWritten = this.session.consumed;
     return result;
@@ -144,7 +147,8 @@ export class StreamDriver extends Job {
 
   protected override get maxStepLength(): number {
     const paced = super.maxStepLength;
-    return this.takesLongSteps ? paced : this.portions.stepLength(paced);
+    if (this.takesLongSteps) return paced;
+    return this.portions.stepLength(paced, this.flush === Flush.Finish ? this.unread : undefined);
   }
 
   protected outputBudget(): number {

@@ -9,6 +9,8 @@ import type { Session } from '../session/session';
 /** What one step pushes is what waits for a reader that has stalled. */
 const DECODE_STEP_OUTPUT = 256 * KiB;
 const ENCODE_STEP_OUTPUT = 64 * KiB;
+/** A step that ends the stream may give more, as it frees an encoder that is larger still. */
+const LAST_STEP_LENGTH = 256 * KiB;
 const DECODE_STEP_LENGTH = 96 * KiB;
 
 /**
@@ -35,11 +37,12 @@ export class Portions {
     );
   }
 
-  /** `paced` is the most that the time allows. */
-  stepLength(paced: number): number {
+  /** `paced` is the most that the time allows. `rest` is the input up to the stream's end, if known. */
+  stepLength(paced: number, rest = Infinity): number {
     if (!this.settings.compress) return DECODE_STEP_LENGTH;
     if (!showsItsPace(this.settings)) return paced;
-    return Math.min(paced, Math.floor(ENCODE_STEP_OUTPUT * this.ratio));
+    const least = rest <= LAST_STEP_LENGTH ? rest : 0;
+    return Math.min(paced, Math.max(Math.floor(ENCODE_STEP_OUTPUT * this.ratio), least));
   }
 
   /** Each is a result of its own, so that transferring one cannot empty another. */

@@ -71,9 +71,9 @@ napi_value createCodecs(Call& call) {
   Napi::Object codecs = Napi::Object::New(call.env());
   Environment* const environment = attachEnvironment(codecs, engines);
   codecs.Set("threads", engines.threads().maxThreads());
+  codecs.Set("processors", processorsAtStart());
   define<&Environment::open>(codecs, "open", environment);
   define<&Environment::run>(codecs, "run", environment);
-  define<&Environment::runOnce>(codecs, "runOnce", environment);
   define<&Environment::runAll>(codecs, "runAll", environment);
   define<&Environment::outcome>(codecs, "outcome", environment);
   define<&Environment::runInto>(codecs, "runInto", environment);

@@ -68,13 +68,6 @@ void deliver(Slot& slot, Status status, size_t consumed, const Destination& to) 
   fillReport(slot, status, consumed, fitsIn(to.slab, output) ? output.take(to.slab) : 0, to.report);
 }
 
-Result runAndDeliver(Slot& slot, Bytes input, const Session::Step& step, const Destination& to) {
-  const size_t size = input.size();
-  const Result result = slot.session.run(input, step);
-  deliver(slot, result.status, size - input.size(), to);
-  return result;
-}
-
 napi_value messageOf(Napi::Env env, const Result& result) {
   return result.message != nullptr ? napi_value{Napi::String::New(env, result.message)} : nullptr;
 }
@@ -93,12 +86,6 @@ Slot& Environment::openSlot(Call& call) {
   return sessions_.open(settings_.read(call), maxOutput);
 }
 
-void Environment::closeIfSpent(Napi::Env env, Slot& slot, const Result& result, double* report) {
-  if (result.status != Status::End || slot.session.output().size() > 0) return;
-  report[kHandle] = kNoHandle;
-  sessions_.close(env, slot);
-}
-
 napi_value Environment::open(Call& call) {
   return Napi::Number::New(call.env(), openSlot(call).handle);
 }
@@ -108,28 +95,18 @@ napi_value Environment::run(Call& call) {
   const Session::Step step = readStep(call);
   const Destination to(call);
   Slot& slot = sessions_.find(call);
-  const Result result = runAndDeliver(slot, input, step, to);
+  Bytes unread = input;
+  const Result result = slot.session.run(unread, step);
+  deliver(slot, result.status, input.size() - unread.size(), to);
   sessions_.count(slot);
   sessions_.touch(call.env(), slot);
-  return messageOf(call.env(), result);
-}
-
-napi_value Environment::runOnce(Call& call) {
-  const Bytes input = call.range();
-  const Session::Step step = readStep(call);
-  const Destination to(call);
-  Slot& slot = openSlot(call);
-  const Result result = runAndDeliver(slot, input, step, to);
-  sessions_.count(slot);
-  closeIfSpent(call.env(), slot, result, to.report);
   return messageOf(call.env(), result);
 }
 
 napi_value Environment::runAll(Call& call) {
   const Bytes input = call.range();
   const MutableBytes slab = call.bytesFrom();
-  const uint64_t maxOutput = call.integer(kMaxSafeInteger);
-  Slot& slot = sessions_.open(settings_.read(call), maxOutput);
+  Slot& slot = openSlot(call);
   prefetchResult(slab, input);
   Bytes unread = input;
   slot.result = slot.session.run(unread, {Flush::Finish, std::numeric_limits<size_t>::max()});
@@ -162,7 +139,10 @@ napi_value Environment::runInto(Call& call) {
   sessions_.count(slot);
   fillReport(slot, result.status, input.size() - unread.size(), target.size() - room.size(),
              report);
-  closeIfSpent(call.env(), slot, result, report);
+  if (result.status == Status::End) {
+    report[kHandle] = kNoHandle;
+    sessions_.close(call.env(), slot);
+  }
   return messageOf(call.env(), result);
 }
 

@@ -17,7 +17,6 @@ class Environment {
 
   napi_value open(Call& call);
   napi_value run(Call& call);
-  napi_value runOnce(Call& call);
   napi_value runAll(Call& call);
   napi_value outcome(Call& call);
   napi_value runInto(Call& call);
@@ -39,7 +38,6 @@ class Environment {
 
  private:
   Slot& openSlot(Call& call);
-  void closeIfSpent(Napi::Env env, Slot& slot, const Result& result, double* report);
 
   Engines& engines_;
   EventLoop loop_;

@@ -28,12 +28,17 @@ void keepAddonLoaded() {
 
 }  // namespace
 
+unsigned processorsAtStart() {
+  static const unsigned count = usableProcessors();
+  return count;
+}
+
 Engines& processEngines(unsigned threadLimit) {
   // Never destroyed, as threads may still be at work while the process exits.
   static Engines* const engines = [threadLimit] {
     keepAddonLoaded();
     // At least two, so that one long step never holds up all others.
-    return new Engines(threadLimit > 0 ? threadLimit : std::max(usableProcessors(), 2U));
+    return new Engines(threadLimit > 0 ? threadLimit : std::max(processorsAtStart(), 2U));
   }();
   return *engines;
 }

@@ -5,6 +5,9 @@
 
 namespace quickflate::binding {
 
+// Found out once, as that reads several files.
+unsigned processorsAtStart();
+
 // The first call sizes the pool: to `threadLimit`, or by the processors if that is zero.
 Engines& processEngines(unsigned threadLimit);
 

@@ -189,7 +189,6 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
       const destination = () => [slab, below(slab.length), report];
       const calls = [
         [codecs.open, job],
-        [codecs.runOnce, () => [...step(), ...destination(), ...job()]],
         [codecs.runAll, () => [...range(bytes()), slab, below(slab.length), ...job()]],
         [codecs.outcome, () => [...destination(), handle()]],
         ...Array(5).fill([codecs.run, () => [...step(), ...destination(), handle()]]),
@@ -200,7 +199,7 @@ test.each([1, 2, 3])('the binding survives any calls in any order, seed %i', asy
         [codecs.take, () => [handle(), ...range(slab)]],
         [codecs.setParams, () => [handle(), below(10), pick([0, below(5)])]],
         [codecs.skip, () => [handle(), below(999)]],
-        [codecs.place, () => [handle(), new Float64Array(9)]],
+        [codecs.place, () => [handle(), new Float64Array(10)]],
         [codecs.counters, () => [new Float64Array(8)]],
         ...[codecs.header, codecs.reset, codecs.rewind, codecs.close].map((f) => [
           f,

@@ -216,3 +216,19 @@ test('the event loop sleeps while the pool works', async () => {
   expect(turns).toBeGreaterThan(0);
   expect(turns).toBeLessThan(150);
 });
+
+test('jobs that wait go on in order after those around them are aborted', async () => {
+  const controller = new AbortController();
+  const finished = [];
+  const jobs = Array.from({ length: 3000 }, (_, i) =>
+    gzip(prose, { level: 1, signal: i % 50 ? controller.signal : undefined }).then(
+      () => finished.push(i / 50),
+      () => undefined,
+    ),
+  );
+  controller.abort();
+  await Promise.all(jobs);
+  expect([finished.length, zlib.counters().queued]).toEqual([60, 0]);
+  // As many as the pool takes at once may overtake each other.
+  expect(finished.indexOf(0)).toBeLessThan(finished.indexOf(59));
+});

@@ -102,15 +102,8 @@ function decode(
 ): Code {
   const { output, next_out: at, avail_out: room } = stream;
   const kind = flush >= Flush.Block ? Flush.Block : Flush.None;
-  const size = session.runToRoom(
-    inputOf(stream),
-    stream.next_in,
-    stream.avail_in,
-    kind,
-    output,
-    at,
-    room,
-  );
+  session.run(inputOf(stream), stream.next_in, stream.avail_in, kind, room, true);
+  const size = session.output.takeInto(output, at) - at;
   if (state.wrap !== 0) {
     updateChecksum(stream, state.flags !== 0, output.subarray(at, at + size));
     state.check = stream.adler;
