@@ -58,11 +58,12 @@ export class GzipFile {
   /** Gives fewer bytes only at the end. */
   async read(position: number, length: number): Promise<Buffer> {
     integer(position, 'position', 0, UNLIMITED);
-    const until = Math.min(position + integer(length, 'length', 0, UNLIMITED), this.size);
+    const available = Math.min(integer(length, 'length', 0, UNLIMITED), this.size - position);
     this.#checkOpen();
-    if (until <= position) return Buffer.alloc(0);
-    if (until - position > MAX_BUFFER_LENGTH) throw bufferTooLarge(MAX_BUFFER_LENGTH);
-    const reading = this.#inTurn(() => this.#readRange(position, until));
+    if (available <= 0) return Buffer.alloc(0);
+    if (available > MAX_BUFFER_LENGTH) throw bufferTooLarge(MAX_BUFFER_LENGTH);
+    // The whole length, as a rebuilt index may have another size.
+    const reading = this.#inTurn(() => this.#readRange(position, position + length));
     this.#reads.add(reading);
     return reading.finally(() => this.#reads.delete(reading));
   }

@@ -183,6 +183,16 @@ test.runIf(process.platform !== 'win32')('a FIFO that is named fails at once', a
   await expect(openGzip(fifo)).rejects.toThrow('must be a regular file');
 });
 
+test('a read that gives up a found index goes on to the true end', async () => {
+  const pack = (length) =>
+    Buffer.concat([monday, Buffer.alloc(length), monday].map((part) => core.gzipSync(part)));
+  const [old, fresh] = [pack(1000), pack(1001)];
+  expect(fresh.length).toBe(old.length);
+  const folder = folderWith({ 'a.gz': fresh, 'a.gzi': await buildIndex(old, SPACING) });
+  const bytes = await (await openIn(folder)).read(0, 3 * monday.length);
+  expect(digest(bytes)).toBe(digest(core.gunzipSync(fresh)));
+});
+
 test('zeros may follow BGZF, with or without its index', async () => {
   const packed = bgzfOf(monday);
   const padded = Buffer.concat([packed, Buffer.alloc(700)]);
