@@ -6,7 +6,7 @@ import quickflate from 'quickflate';
 import { expect, test } from 'vitest';
 import { digest, text } from '../support/data';
 import { FORMATS } from '../support/formats';
-import { outcome, settled, through } from '../support/outcome';
+import { buffered, outcome, settled, through } from '../support/outcome';
 import { openSessions } from '../support/sessions';
 
 const load = createRequire(__filename);
@@ -168,7 +168,7 @@ test('_handle.write pushes its output and calls the callback on the handle', asy
     stream._handle.cb = resolve;
     stream._handle.write(0, packed, 0, packed.length, stream._outBuffer, 0, stream._chunkSize);
   });
-  expect(digest(stream.read())).toBe(digest(data));
+  expect(digest(buffered(stream))).toBe(digest(data));
 });
 
 test('versions tells that it is active', () => {
