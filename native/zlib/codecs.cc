@@ -63,7 +63,8 @@ void Encoder::start(const Settings& settings) {
   const int windowBits = encodedWindowBits(settings);
   const std::array<int, 4> shape = {settings.level, windowBits, settings.memLevel,
                                     settings.strategy};
-  if (shape == shape_) {
+  // With a dictionary, what an earlier job left in the state changes the bytes of Node's zlib.
+  if (shape == shape_ && (zlib_.isSystem || !settings.dictionary)) {
     expectOk(zlib_.deflateReset(&stream_));
   } else {
     zlib_.deflateEnd(&stream_);

@@ -3,6 +3,7 @@ import core from 'node:zlib';
 import zlib from 'quickflate';
 import * as promises from 'quickflate/promises';
 import { describe, expect, test } from 'vitest';
+import { inChild } from '../support/child';
 import { hasGnuGzip } from '../support/command';
 import { cut, digest, KiB, KINDS, MiB, noise, Random, text } from '../support/data';
 import { FORMATS_ON_ENGINES } from '../support/formats';
@@ -59,6 +60,24 @@ test.runIf(hasGnuGzip).each([{ level: 0 }, { strategy: 2 }, { windowBits: 9, mem
     const input = zlib.gzipSync(data, { ...options, threads: 2, header: { name: 'data' } });
     const unpacked = execFileSync('gzip', ['-d'], { input, maxBuffer: 4 * MiB });
     expect(digest(unpacked)).toBe(digest(data));
+  },
+);
+
+test.runIf(process.platform === 'linux')(
+  "on the runtime's zlib too, earlier jobs do not change the bytes",
+  async () => {
+    const count = await inChild(
+      ({ zlib, load }) => {
+        const input = load('node:fs').readFileSync(load.resolve('typescript')).subarray(0, 4e6);
+        const results = Array.from({ length: 20 }, (_, i) =>
+          zlib.gzipSync(input, { engine: 'zlib', level: 2, threads: 2 + (i % 3) }).toString('hex'),
+        );
+        return new Set(results).size;
+      },
+      // A library that was loaded before ours makes it take the runtime's.
+      { env: { LD_PRELOAD: 'libz.so.1' } },
+    );
+    expect(count).toBe(1);
   },
 );
 
