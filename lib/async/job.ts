@@ -13,7 +13,6 @@ import { scheduler, StepKind, type Task } from './scheduler';
 const STEP_COST = 4000;
 /** A step on the pool holds a copy of its input. */
 const MAX_STEP_LENGTH = 800 * KiB;
-const CALL_COST = 3;
 /** The input of a step that decodes BGZF, for each thread that shares it. */
 const SHARED_STEP_LENGTH = 512 * KiB;
 
@@ -140,7 +139,7 @@ export abstract class Job extends AsyncResource implements Task {
   }
 
   protected planStep(kind: StepKind): void {
-    this.cost = Math.ceil(Math.min(this.unread, this.maxStepLength) / this.speed) + CALL_COST;
+    this.cost = Math.floor(Math.min(this.unread, this.maxStepLength) / this.speed) + 1;
     // However small, a step of `optimal` may set off the work on all that was gathered before it.
     const isSlow = this.settings.optimal || this.session.status === Status.WouldWait;
     this.kind = isSlow ? StepKind.Pool : kind;

@@ -32,7 +32,7 @@ export interface Task {
  * What it takes of this thread to wake another and be woken by it, on the cautious scale of the
  * estimates. A process with one processor gains nothing by that, and only keeps its turns short.
  */
-const HAND_OVER_COST = codecs.processors > 1 ? 24 : 400;
+const HAND_OVER_COST = codecs.processors > 1 ? 22 : 400;
 /** Tiny steps leave together from this sum on, and no line is cut into smaller batches. */
 const MIN_BATCH_COST = 100;
 /** A batch gives its first outcome only with its last. */

@@ -88,14 +88,16 @@ export class Span {
     const { output } = this.stepper.session;
     const isToEnd = stop === this.end;
     const firstKept = Math.min(start, this.last?.window ? this.end - WINDOW_SIZE : Infinity);
-    while (this.output < firstKept && !this.lastPlace) {
-      await this.step(Math.min(firstKept - this.output, SKIPPED_AT_ONCE));
+    while (firstKept - this.output > SKIPPED_AT_ONCE && !this.lastPlace) {
+      await this.step(SKIPPED_AT_ONCE);
       output.skip(output.length);
     }
     // At the end, room for one more byte shows whether there is one.
     while (isToEnd ? !this.lastPlace : this.output < stop) {
       await this.step(stop - this.output + (isToEnd ? 1 : 0));
     }
+    // The last stretch is dropped only now, which saves a usual read one way to the pool.
+    output.skip(Math.max(output.length - (stop - firstKept), 0));
     const unwanted = output.take(output.length - (stop - start));
     const chunks = [];
     while (output.length > 0) chunks.push(output.take(Math.min(output.length, CHUNK_SIZE)));
