@@ -32,7 +32,7 @@ declare namespace compression {
     /** Whether to consider a response. The default goes by its `Content-Type`. */
     filter?: CompressionFilter | undefined;
     brotli?: BrotliOptions | undefined;
-    /** Has no effect on a response. */
+    /** Has no effect on a response, and neither has `maxOutputLength`. */
     info?: boolean | undefined;
   }
   type Middleware = {

@@ -2,13 +2,13 @@
 import type { Transform } from 'node:stream';
 import core from 'node:zlib';
 import { createDeflate, createGzip, deflate, deflateSync, gzip, gzipSync } from '../api/formats';
-import { Flush } from '../base/constants';
+import { Flush, KiB } from '../base/constants';
 import type { StreamOptions } from '../base/types';
 import type { Chunk } from './methods';
 
 export type Encoding = 'gzip' | 'br' | 'zstd' | 'deflate';
 export type CoderStream = Transform & {
-  flush(kind: number, callback: () => void): void;
+  flush(kind: number, callback?: () => void): void;
 };
 type Done = (error: Error | null, packed: Buffer) => void;
 
@@ -23,8 +23,8 @@ export interface Coder {
 
 export interface CoderOptions {
   zlib: StreamOptions;
-  brotli: core.BrotliOptions | null | undefined;
-  zstd: object | null | undefined;
+  brotli: core.BrotliOptions;
+  zstd: object;
 }
 
 interface CoreZstd {
@@ -37,6 +37,9 @@ const BROTLI_QUALITY = 4;
 /** ZSTD_e_flush, which older types lack. */
 const ZSTD_FLUSH = 1;
 
+/** Lets a source fetch its next pieces while another thread compresses, so that neither waits. */
+const READ_AHEAD = { writableHighWaterMark: 256 * KiB };
+
 function ours(name: 'gzip' | 'deflate', options: StreamOptions): Coder {
   const [sync, whole, stream] =
     name === 'gzip' ? [gzipSync, gzip, createGzip] : [deflateSync, deflate, createDeflate];
@@ -46,7 +49,7 @@ function ours(name: 'gzip' | 'deflate', options: StreamOptions): Coder {
     flushKind: Flush.Sync,
     immediately: options.optimal ? undefined : (body) => sync(body, options),
     whole: (body, signal, done) => whole(body, signal ? { ...options, signal } : options, done),
-    stream: () => stream(options),
+    stream: () => stream({ ...READ_AHEAD, ...options }),
   };
 }
 
@@ -57,7 +60,7 @@ function brotli(given: core.BrotliOptions): Coder {
     name: 'br',
     flushKind: core.constants.BROTLI_OPERATION_FLUSH,
     whole: (body, _signal, done) => core.brotliCompress(body, options, done),
-    stream: () => core.createBrotliCompress(options),
+    stream: () => core.createBrotliCompress({ ...READ_AHEAD, ...options }),
   };
 }
 
@@ -68,12 +71,12 @@ function zstd(options: object): Coder | undefined {
     name: 'zstd',
     flushKind: ZSTD_FLUSH,
     whole: (body, _signal, done) => zstdCompress(body, options, done),
-    stream: () => createZstdCompress(options),
+    stream: () => createZstdCompress({ ...READ_AHEAD, ...options }),
   };
 }
 
 /** Nothing where the runtime lacks the coding. */
 export function coderOf(name: Encoding, options: CoderOptions): Coder | undefined {
-  if (name === 'br') return brotli(options.brotli ?? {});
-  return name === 'zstd' ? zstd(options.zstd ?? {}) : ours(name, options.zlib);
+  if (name === 'br') return brotli(options.brotli);
+  return name === 'zstd' ? zstd(options.zstd) : ours(name, options.zlib);
 }

@@ -16,7 +16,7 @@ const OTHERS = new Set(
   }).flatMap(([type, subtypes]) => subtypes.split(/\s+/).map((subtype) => `${type}/${subtype}`)),
 );
 
-/** The package `compression` leaves these alone, so applications stream them without flushing. */
+/** The package `compression` leaves these alone. */
 const RECORDS =
   /^application\/(?:(?:x-)?(?:ndjson|jsonl|jsonlines|yaml|protobuf)|json-seq|vnd\.google\.protobuf|vnd\.map(?:box|libre)-vector-tile|.+\+(?:yaml|json-seq))$/;
 
@@ -27,10 +27,4 @@ function mediaTypeOf(contentType: unknown): string {
 export function isCompressible(contentType: unknown): boolean {
   const type = mediaTypeOf(contentType);
   return TEXTUAL.test(type) || OTHERS.has(type) || RECORDS.test(type);
-}
-
-/** Whether a client may be waiting for each write. */
-export function isLive(contentType: unknown): boolean {
-  const type = mediaTypeOf(contentType);
-  return type === 'text/event-stream' || RECORDS.test(type);
 }

@@ -5,6 +5,7 @@ type Entry = [name: string, value: OutgoingHttpHeader];
 
 /** Each is computed over the coded bytes (RFC 9530, sections 2 and 3). */
 export const DIGESTS = ['content-digest', 'repr-digest', 'digest', 'content-md5'];
+const OF_PLAIN_BYTES = ['content-length', 'accept-ranges', ...DIGESTS];
 
 /** Node takes an object, a list of pairs, or names and values in turn. Nothing if it would throw. */
 function entriesOf(headers: unknown): Entry[] | undefined {
@@ -45,19 +46,31 @@ export function absorbHead(
   return hasMessage ? [status, second] : [status];
 }
 
-/** Makes the headers describe a compressed body. Gives a function that takes that back. */
-export function announceCoding(response: ServerResponse, coding: string): () => void {
+/** Makes the headers describe the body as it is sent. Gives a function that takes that back. */
+export function announce(
+  response: ServerResponse,
+  coding: string | undefined,
+  tag: string | undefined,
+): () => void {
   const outdated: Entry[] = [];
-  for (const name of ['Content-Length', ...DIGESTS]) {
-    const value = response.getHeader(name);
-    if (value === undefined) continue;
-    outdated.push([name, value]);
-    response.removeHeader(name);
+  if (tag !== undefined) {
+    outdated.push(['ETag', response.getHeader('etag')!]);
+    response.setHeader('ETag', tag);
   }
-  response.setHeader('Content-Encoding', coding);
+  if (coding !== undefined) {
+    for (const name of OF_PLAIN_BYTES) {
+      const value = response.getHeader(name);
+      if (value === undefined) continue;
+      outdated.push([name, value]);
+      response.removeHeader(name);
+    }
+    response.setHeader('Content-Encoding', coding);
+  }
   return () => {
-    response.removeHeader('Content-Encoding');
-    if (response.hasHeader('content-length')) response.removeHeader('Content-Length');
+    if (coding !== undefined) {
+      response.removeHeader('Content-Encoding');
+      if (response.hasHeader('content-length')) response.removeHeader('Content-Length');
+    }
     for (const [name, value] of outdated) response.setHeader(name, value);
   };
 }

@@ -5,10 +5,11 @@ const WEIGHT = /^\s*q\s*=\s*(\d*\.?\d*)\s*$/i;
 function weightsIn(header: string): Map<string, number> {
   const weights = new Map<string, number>();
   for (const item of header.split(',')) {
-    const [coding = '', ...parameters] = item.split(';');
-    const name = coding.trim().toLowerCase();
+    const end = item.indexOf(';');
+    const name = (end < 0 ? item : item.slice(0, end)).trim().toLowerCase();
     // A weight that cannot be read is no consent.
-    const weight = parameters.length === 0 ? 1 : Number(WEIGHT.exec(parameters.at(-1)!)?.[1]) || 0;
+    const weight =
+      end < 0 ? 1 : Number(WEIGHT.exec(item.slice(item.lastIndexOf(';') + 1))?.[1]) || 0;
     weights.set(name, Math.min(weight, 1));
   }
   const alias = weights.get('x-gzip');

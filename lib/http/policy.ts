@@ -47,8 +47,22 @@ function thresholdOf(value: unknown): number {
   return Math.floor(Number(match[1]) * KiB ** UNITS.indexOf(match[2]?.toLowerCase() ?? 'b'));
 }
 
+/** These would change what a call takes or gives. In the package `compression` they do nothing. */
+const IDLE_OPTIONS = ['info', 'maxOutputLength', 'defaultEncoding', 'output'];
+
+const forResponses = (options: object | null | undefined): object =>
+  Object.fromEntries(
+    Object.entries(options ?? {}).filter(([name]) => !IDLE_OPTIONS.includes(name)),
+  );
+
 const headerOf = (response: Response, name: string): string =>
   String(response.getHeader(name) ?? '');
+
+const forbidsTransform = (response: Response): boolean =>
+  NO_TRANSFORM.test(headerOf(response, 'cache-control'));
+
+const isEncoded = (response: Response): boolean =>
+  (headerOf(response, 'content-encoding') || 'identity') !== 'identity';
 
 function varyByEncoding(response: Response): void {
   const vary = headerOf(response, 'vary');
@@ -75,7 +89,12 @@ export class Policy {
   private readonly enforced: Coder | undefined;
 
   constructor(options: GivenOptions) {
-    const { threshold, filter, enforceEncoding, encodings, brotli, zstd, ...zlib } = options;
+    const { threshold, filter, enforceEncoding, encodings, ...rest } = options;
+    const [zlib, brotli, zstd] = [rest, options.brotli, options.zstd].map(forResponses) as [
+      StreamOptions,
+      BrotliOptions,
+      object,
+    ];
     this.threshold = thresholdOf(threshold);
     this.filter = filter || defaultFilter;
     checkFunction(this.filter, 'options.filter');
@@ -98,7 +117,7 @@ export class Policy {
     // A 304 must vary as its 200 would, and has usually lost the type that would tell.
     const isUntyped304 = response.statusCode === 304 && !response.hasHeader('content-type');
     if (!isUntyped304 && !this.filter(request, response)) return undefined;
-    if (NO_TRANSFORM.test(headerOf(response, 'cache-control'))) return undefined;
+    if (forbidsTransform(response)) return undefined;
     varyByEncoding(response);
     const isLeftAlone =
       request.method === 'HEAD' ||
@@ -106,8 +125,18 @@ export class Policy {
       response.hasHeader('content-range') ||
       promisesDigest(response) ||
       Number(response.getHeader('content-length')) < this.threshold ||
-      (headerOf(response, 'content-encoding') || 'identity') !== 'identity';
-    if (isLeftAlone) return undefined;
+      isEncoded(response);
+    return isLeftAlone ? undefined : this.acceptedBy(request);
+  }
+
+  /** Whether the headers that are set so far show that the whole body would not be compressed. */
+  rulesOut(request: Request, response: Response): boolean {
+    if (forbidsTransform(response) || isEncoded(response)) return true;
+    return response.hasHeader('content-type') && !this.filter(request, response);
+  }
+
+  /** The coding that a request gets, if its answer is compressed. */
+  acceptedBy(request: Request): Coder | undefined {
     const accepted = request.headers['accept-encoding'];
     if (!accepted) return this.enforced;
     return this.coders.get(negotiate(String(accepted), this.offered) ?? 'identity');

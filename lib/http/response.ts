@@ -4,20 +4,37 @@
 // application as it would without us. So all that concerns the head stays Node's own state.
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
+import type { Socket } from 'node:net';
 import { types } from 'node:util';
 import { nextTick } from '../async/next-tick';
 import { KiB } from '../base/constants';
 import { writeAfterEnd } from '../base/errors';
 import { once } from '../base/runtime';
-import { BackgroundBody } from './body';
+import type { BackgroundBody, Outlet } from './body';
 import type { Coder } from './coders';
-import { absorbHead, announceCoding } from './head';
-import { type Callback, callbackIn, chunkOf, type Method, type Methods, young } from './methods';
+import { guardStream, SocketGuard } from './connection';
+import { absorbHead, announce } from './head';
+import {
+  type Callback,
+  callbackIn,
+  chunkOf,
+  EMPTY,
+  type Method,
+  type Methods,
+  uncorkFully,
+  young,
+} from './methods';
 import type { Policy, Request } from './policy';
+import { StreamedBody } from './streamed-body';
+import { type ClientTags, outgoingTag, translateConditions } from './validators';
+import { WholeBody } from './whole-body';
 
-/** A whole body of up to this size is compressed inside `end`, so its head can state its length. */
-const MAX_IMMEDIATE_SIZE = 64 * KiB;
-const EMPTY = Buffer.alloc(0);
+/**
+ * A whole body of up to this size is compressed inside `end`, so its head can state its length.
+ * Under full load, where the main thread is scarce, a larger one is cheaper to hand over. Under light
+ * load that holds only from 12 KiB on, but the framing of an answer must not depend on the load.
+ */
+const MAX_IMMEDIATE_SIZE = 2 * KiB;
 
 type Wrapped = 'writeHead' | 'write' | 'end';
 
@@ -25,6 +42,7 @@ export class CompressedResponse {
   private readonly inner: Pick<Methods, Wrapped>;
   private readonly ownWrite: Method;
   private readonly isHttp2: boolean;
+  private readonly clientTags: ClientTags | undefined;
   private isDecided = false;
   /** Absent where the body goes out as it is. */
   private coder: Coder | undefined = undefined;
@@ -32,7 +50,11 @@ export class CompressedResponse {
   /** The `write` or `end` that has asked for the head, and goes on once the coding is decided. */
   private waitingCall: (() => void) | undefined = undefined;
   private isTooSmall = false;
-  private hadLength = false;
+  /** The application's `Content-Length`. */
+  private plainLength: number | undefined = undefined;
+  private guard: SocketGuard | undefined = undefined;
+  /** To be called when Node gets the end of a body that was in the background. */
+  private atHandOver: (() => void) | undefined = undefined;
   /** Whether the application has ended a compressed body. */
   private isEnded = false;
   /** What earlier middleware's `end` was given. It may pass that to the outermost `write`. */
@@ -45,13 +67,14 @@ export class CompressedResponse {
     private readonly policy: Policy,
   ) {
     this.isHttp2 = 'createPushResponse' in response;
+    this.clientTags = translateConditions(request, response, policy);
     const { methods } = this;
     const { writeHead, write, end, flush } = methods;
     this.inner = { writeHead, write, end };
     methods.writeHead = young((...args) => this.writeHead(args));
     methods.write = this.ownWrite = young((...args) => this.write(args));
     methods.end = young((...args) => this.end(args));
-    methods.flush = young(() => (this.coder ? this.body?.flush() : flush?.call(response)));
+    methods.flush = young(() => (this.coder ? this.body?.flush?.() : flush?.call(response)));
   }
 
   private get methods(): Methods {
@@ -60,6 +83,10 @@ export class CompressedResponse {
 
   private get isUndecided(): boolean {
     return !this.isDecided && !this.response.headersSent;
+  }
+
+  private get hasEnded(): boolean {
+    return this.isEnded || this.body?.isEnded === true || this.response.writableEnded;
   }
 
   /** Nothing reaches the client any more, and Node is left to say so. */
@@ -87,8 +114,10 @@ export class CompressedResponse {
     this.coder = this.isTooSmall || this.isGone ? undefined : coder;
     this.isDecided = true;
     this.waitingCall = undefined;
-    this.hadLength = response.hasHeader('content-length');
-    const retract = this.coder && announceCoding(response, this.coder.name);
+    const length = response.getHeader('content-length');
+    this.plainLength = length === undefined ? undefined : Number(length);
+    const coding = this.coder?.name;
+    const retract = announce(response, coding, outgoingTag(response, coding, this.clientTags));
     try {
       if (!waitingCall) return this.forward('writeHead', head);
       if (head[1] !== undefined) response.statusMessage = head[1];
@@ -97,7 +126,7 @@ export class CompressedResponse {
     } catch (error) {
       // An error handler may yet give another head.
       if (!response.headersSent) {
-        retract?.();
+        retract();
         this.isDecided = this.isEnded = false;
         this.coder = undefined;
       }
@@ -139,18 +168,18 @@ export class CompressedResponse {
     const [value, encoding] = args;
     const isOwnOutput = this.isInEarlierEnd || value === this.lastBytes;
     if (isOwnOutput || !this.isChunk(value)) return this.forward('write', args);
-    if (this.isEnded || this.response.writableEnded) return this.refuse(callbackIn(args));
+    if (this.hasEnded) return this.refuse(callbackIn(args));
     if (this.isUndecided) return this.onceDecided('write', args);
     if (!this.coder || this.isGone) return this.forward('write', args);
     const chunk = chunkOf(value, encoding);
-    return this.backgroundBody(this.coder).write(chunk, callbackIn(args));
+    return this.streamedBody(this.coder).write(chunk, callbackIn(args));
   }
 
   private end(args: unknown[]): unknown {
     const { response, coder } = this;
     const [value, encoding] = args;
     const hasChunk = Boolean(value) && typeof value !== 'function';
-    if (this.isEnded || response.writableEnded) return this.endAgain(hasChunk, callbackIn(args));
+    if (this.hasEnded) return this.endAgain(hasChunk, callbackIn(args));
     const isPlain = !coder && !this.isUndecided;
     if (isPlain || (hasChunk && !this.isChunk(value))) return this.forward('end', args);
 
@@ -174,8 +203,9 @@ export class CompressedResponse {
       Buffer.byteLength(chunk) <= MAX_IMMEDIATE_SIZE;
     const packed = isImmediate ? coder.immediately?.(chunk) : undefined;
     if (packed) this.stateLength(packed.length);
-    const body = packed ? undefined : this.backgroundBody(coder);
+    const body = packed ? undefined : (this.body ?? this.wholeBody(coder));
     this.isEnded = true;
+    this.atHandOver = this.guard?.watchSweeps(response);
     if (body) body.end(chunk, callback);
     else this.endWith(packed, callback && this.isHttp2 ? this.dueByClose(callback) : callback);
     return response;
@@ -191,7 +221,7 @@ export class CompressedResponse {
   /** Otherwise Node states it, unless the application wants chunks, as for trailers. */
   private stateLength(length: number): void {
     const { response } = this;
-    const isWanted = this.hadLength || this.isHttp2;
+    const isWanted = this.plainLength !== undefined || this.isHttp2;
     if (isWanted && !response.headersSent) response.setHeader('Content-Length', length);
   }
 
@@ -199,9 +229,9 @@ export class CompressedResponse {
     // HTTP/2's `end` would pass the bytes to the outermost `write`.
     if (bytes && this.isHttp2) this.forward('write', [bytes]);
     const last = this.isHttp2 ? undefined : bytes;
-    // Node 22's `end` would send what is corked after the last chunk.
-    const corks = this.isHttp2 ? 0 : this.response.writableCorked;
-    for (let i = 0; i < corks; i++) this.response.uncork();
+    // Node 22's `end` would send what is corked after the last chunk. Of a whole body, only the
+    // head is corked, and only in the socket.
+    if (!this.isHttp2 && !(this.body instanceof WholeBody)) uncorkFully(this.response);
     this.lastBytes ??= last;
     this.isInEarlierEnd = last !== undefined;
     try {
@@ -211,15 +241,58 @@ export class CompressedResponse {
     }
   }
 
-  private backgroundBody(coder: Coder): BackgroundBody {
-    if (this.body) return this.body;
-    // Sends the head, unless earlier middleware would have held it back from this call too.
-    if (!this.response.headersSent) this.forward('write', [EMPTY]);
-    return (this.body = new BackgroundBody(this.response, coder, {
-      write: (bytes) => this.forward('write', [bytes]),
-      afterWrites: (callback) => this.forward('write', [EMPTY, undefined, callback]),
-      end: (bytes, callback) => this.endWith(bytes, callback),
-    }));
+  private streamedBody(coder: Coder): StreamedBody {
+    if (this.body) return this.body as StreamedBody;
+    if (!this.response.headersSent) this.sendHead();
+    return this.guarded(new StreamedBody(this.response, coder, this.outlet(), this.plainLength));
+  }
+
+  private wholeBody(coder: Coder): WholeBody {
+    if (!this.isHttp2) this.corkHead();
+    else if (!this.response.headersSent) this.sendHead();
+    return this.guarded(new WholeBody(this.response, coder, this.outlet()));
+  }
+
+  /** The head waits in the socket, to leave in one write with the body. Node's `end` uncorks it. */
+  private corkHead(): void {
+    const { socket } = this.response;
+    uncorkFully(this.response);
+    socket?.cork();
+    try {
+      this.sendHead();
+    } catch (error) {
+      socket?.uncork();
+      throw error;
+    }
+  }
+
+  /** By a write, as earlier middleware may have held the head back from the application's call too. */
+  private sendHead(): void {
+    this.forward('write', [EMPTY]);
+  }
+
+  private outlet(): Outlet {
+    return {
+      write: (bytes, callback) =>
+        this.forward('write', callback ? [bytes, undefined, callback] : [bytes]),
+      end: (bytes, callback) => {
+        this.atHandOver?.();
+        this.endWith(bytes, callback);
+      },
+    };
+  }
+
+  private guarded<Body extends BackgroundBody>(body: Body): Body {
+    const { response } = this;
+    if (this.isHttp2) {
+      guardStream((response as unknown as Http2ServerResponse).stream, body);
+    } else {
+      // A response has no socket while it waits behind another, and a mock may have none at all.
+      const socket: Socket | undefined = response.socket ?? this.request.socket;
+      this.guard = socket ? SocketGuard.of(socket) : undefined;
+      this.guard?.noteBody(response);
+    }
+    return (this.body = body);
   }
 
   private endAgain(hasChunk: boolean, callback: Callback | undefined): unknown {

@@ -10,10 +10,11 @@ import { describe, expect, test, vi } from 'vitest';
 import { runNode } from '../support/child';
 import { digest, KiB, MiB, noise, split, text } from '../support/data';
 import { drain } from '../support/gzip-files';
-import { BROWSER, bytesOf, PROTOCOLS } from '../support/http';
+import { BROWSER, bytesOf, DECODERS, PROTOCOLS } from '../support/http';
 import { openSessions } from '../support/sessions';
 
 const page = text(30_000);
+const small = text(1500);
 const TYPE = { 'content-type': 'text/html' };
 const withHeader = (name, value) => (response) => {
   response.setHeader(name, value);
@@ -48,23 +49,23 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
   });
 
   test.each([
-    ['a buffer', sending(page)],
-    ['a string', (response) => response.end(page.toString('hex'), 'hex')],
-    ['with its plain length', (response) => withHeader('Content-Length', page.length)(response)],
-  ])("a whole body, %s, gets our engine's gzip and a length", async (_, handler) => {
+    ['a buffer', sending(small)],
+    ['a string', (response) => response.end(small.toString('hex'), 'hex')],
+    ['with its plain length', (r) => (r.setHeader('Content-Length', small.length), r.end(small))],
+  ])("a small whole body, %s, gets our engine's gzip and a length", async (_, handler) => {
     const { headers, bytes } = await answer(handler);
     expect(headers).toMatchObject({
       'content-encoding': 'gzip',
       'content-length': String(bytes.length),
       vary: 'Accept-Encoding',
     });
-    expect(digest(core.gunzipSync(bytes))).toBe(digest(page));
-    expect(digest(bytes)).toBe(digest(zlib.gzipSync(page)));
+    expect(digest(core.gunzipSync(bytes))).toBe(digest(small));
+    expect(digest(bytes)).toBe(digest(zlib.gzipSync(small)));
   });
 
   test.each([
-    [64 * KiB, 'no', true],
-    [64 * KiB + 1, 'no', false],
+    [2 * KiB, 'no', true],
+    [2 * KiB + 1, 'no', false],
     [2000, 'an', false],
   ])(
     'a whole body of %i bytes, after %s explicit head, has a length: %s',
@@ -102,31 +103,21 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
     expect(digest(core.brotliDecompressSync(bytes))).toBe(digest(page));
   });
 
-  test.each([
-    ['text/event-stream', 'gzip'],
-    ['text/event-stream; charset=utf-8', 'br'],
-    ['application/x-ndjson', 'gzip'],
-    ['application/yaml', 'gzip'],
-    ['application/x-protobuf', 'gzip'],
-    ['application/vnd.mapbox-vector-tile', 'gzip'],
-  ])('%s in %s flows without a flush', async (type, coding) => {
-    let events;
-    const send = await serve((response) => {
-      events = response.writeHead(200, { 'Content-Type': type });
-      response.flushHeaders();
-    });
-    const { headers, body } = await send({ 'accept-encoding': coding });
-    expect(headers['content-encoding']).toBe(coding);
-    const received = body.pipe(
-      coding === 'br' ? core.createBrotliDecompress() : core.createGunzip(),
-    );
-    for (const event of ['1', '2', '3']) {
-      for (const piece of ['data: ', event, '\n\n']) events.write(piece);
-      expect(String(await once(received, 'data'))).toBe(`data: ${event}\n\n`);
-    }
-    events.end();
-    await once(received, 'end');
-  });
+  test.each([{ info: true }, { maxOutputLength: 10 }, { defaultEncoding: 'hex' }])(
+    '%j does nothing',
+    async (idle) => {
+      const options = { ...idle, brotli: idle, zstd: idle };
+      for (const [coding, decode] of Object.entries(DECODERS)) {
+        for (const body of [text(2000), text(300 * KiB)]) {
+          const inPieces = (response) => (response.write(String(body)), response.end());
+          for (const handler of [sending(String(body)), inPieces]) {
+            const { bytes } = await answer(handler, options, { 'accept-encoding': coding });
+            expect(digest(decode(bytes))).toBe(digest(body));
+          }
+        }
+      }
+    },
+  );
 
   test('Writable.toWeb loses nothing', async () => {
     const data = noise(6 * MiB);
@@ -140,7 +131,7 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
   });
 
   test('texts that are compressed at the same time keep their own bytes', async () => {
-    const bodies = Array.from({ length: 48 }, (_, i) => `é${i} `.repeat(900 * (1 + (i % 40))));
+    const bodies = Array.from({ length: 90 }, (_, i) => `é${i} `.repeat(900 * (1 + (i % 40))));
     const request = await serve((response) => response.end(bodies[response.req.headers.body]));
     const fetched = async (i) => {
       const { body } = await request({ ...BROWSER, body: String(i) });
@@ -260,10 +251,10 @@ describe.each(Object.keys(PROTOCOLS))('over %s', (protocol) => {
     await once(received, 'end');
   });
 
-  test("a live stream that is closed in a write's callback has sent that write", async () => {
+  test("a stream that is closed in a write's callback has sent that write", async () => {
     const send = await PROTOCOLS[protocol]((request, response) =>
       compression()(request, response, () => {
-        response.setHeader('Content-Type', 'application/x-ndjson');
+        response.setHeader('Content-Type', 'text/plain');
         response.write('{}\n', () => response.destroy());
       }),
     );
@@ -442,13 +433,19 @@ test('it is a default export, and works on the fallback', async () => {
     import compression from 'quickflate/compression';
     const middleware = compression({ filter: () => true });
     const server = http.createServer((request, response) =>
-      middleware(request, response, () => response.end('a'.repeat(5000))));
+      middleware(request, response, () => {
+        if (request.url === '/') response.end('a'.repeat(5000));
+        else response.write('a'.repeat(5000));
+      }));
     server.listen(0, '127.0.0.1', async () => {
-      const response = await fetch('http://127.0.0.1:' + server.address().port);
+      const url = 'http://127.0.0.1:' + server.address().port;
+      const response = await fetch(url);
       console.log(response.headers.get('content-encoding'), (await response.text()).length);
+      const { value } = await (await fetch(url + '/paused')).body.getReader().read();
+      console.log(value.length);
       server.close();
       server.closeAllConnections();
     });`;
   const { stdout } = await runNode(['--no-addons', '--input-type=module', '-e', script]);
-  expect(stdout).toBe('gzip 5000\n');
+  expect(stdout).toBe('gzip 5000\n5000\n');
 });

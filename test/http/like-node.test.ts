@@ -3,17 +3,15 @@ import { once } from 'node:events';
 import http from 'node:http';
 import http2 from 'node:http2';
 import vm from 'node:vm';
-import core from 'node:zlib';
 import compression from 'quickflate/compression';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { digest, KiB, noise, Random, text } from '../support/data';
-import { listening } from '../support/http';
+import { DECODERS, listening } from '../support/http';
 
 const SEQUENCES = Number(process.env.HTTP_SEQUENCES ?? 400);
 const PROSE = text(400 * KiB);
 const NOISE = noise(400 * KiB);
 const ForeignBytes = vm.runInNewContext('Uint8Array');
-const DECODERS = { gzip: core.gunzipSync, br: core.brotliDecompressSync };
 const turn = () => new Promise((resolve) => setImmediate(resolve));
 
 function drawChunk(random: Random, protocol: string) {
