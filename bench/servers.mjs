@@ -30,6 +30,14 @@ const ROWS = [
     middleware: true,
     aim: 1.5,
   },
+  {
+    name: 'express, fixed 30 KB',
+    kind: 'fixed',
+    size: 30_000,
+    connections: 32,
+    middleware: true,
+    aim: 4.5,
+  },
   { name: 'express, 2 KB', kind: 'express', size: 2000, connections: 32, middleware: true },
   { name: 'fastify, 30 KB', kind: 'fastify', size: 30_000, connections: 32, aim: 1.5 },
   { name: 'fastify, 2 KB', kind: 'fastify', size: 2000, connections: 32 },
@@ -58,13 +66,19 @@ async function measure({ kind, size, connections, middleware }, isOurs) {
     if (!message) throw new Error(`The ${kind} server stopped`);
     return message;
   };
+  const usage = () => {
+    server.send('usage');
+    return reply();
+  };
   try {
     const address = await reply();
     const load = kind === 'ws' ? loadWebSockets : loadHttp;
     await load(address, { size, connections, seconds: WARM_UP_SECONDS });
+    const before = await usage();
     const figures = await load(address, { size, connections, seconds: SECONDS });
-    server.send('usage');
-    return { ...figures, ...(await reply()) };
+    const { peakMiB, mainMicroseconds } = await usage();
+    const main = (mainMicroseconds - before.mainMicroseconds) / (figures.perSecond * SECONDS);
+    return { ...figures, peakMiB, main };
   } finally {
     server.kill();
     await exited;
@@ -87,7 +101,9 @@ console.log(
   `Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}`,
 );
 console.log(`Medians of ${flags.rounds} rounds, as node:zlib / quickflate\n`);
-console.log('| Load | Per second | Ratio | p99 (ms) | Peak RSS (MiB) |\n|---|---|---|---|---|');
+console.log(
+  '| Load | Per second | Ratio | Main thread (µs each) | p99 (ms) | Peak RSS (MiB) |\n|---|---|---|---|---|---|',
+);
 for (const row of rows) {
   const runs = [[], []];
   for (let round = 0; round < flags.rounds; round++) {
@@ -96,7 +112,14 @@ for (const row of rows) {
   const both = (figure, digits) =>
     runs.map((side) => median(side, figure).toFixed(digits)).join(' / ');
   const ratio = median(runs[1], 'perSecond') / median(runs[0], 'perSecond');
-  const cells = [both('perSecond', 0), `${ratio.toFixed(2)}x`, both('p99', 2), both('peakMiB', 0)];
+  const main = runs[0][0].main ? both('main', 0) : '';
+  const cells = [
+    both('perSecond', 0),
+    `${ratio.toFixed(2)}x`,
+    main,
+    both('p99', 2),
+    both('peakMiB', 0),
+  ];
   console.log(`| ${row.name} | ${cells.join(' | ')} |`);
   if (ratio < row.aim) {
     console.error(`Falls short of ${row.aim}x: ${row.name}`);

@@ -9,12 +9,17 @@ const documents = Array.from({ length: 16 }, () => documentOf(Number(size)));
 let served = 0;
 const nextDocument = () => documents[served++ % documents.length];
 
+async function behindExpress(handler) {
+  const { default: express } = await import('express');
+  const { default: compression } = await import(middleware);
+  return http.createServer(express().use(compression()).get('/', handler));
+}
+
 const SERVERS = {
-  async express() {
-    const { default: express } = await import('express');
-    const { default: compression } = await import(middleware);
-    const app = express().use(compression());
-    return http.createServer(app.get('/', (request, response) => response.json(nextDocument())));
+  express: () => behindExpress((request, response) => response.json(nextDocument())),
+  fixed() {
+    const body = JSON.stringify(nextDocument());
+    return behindExpress((request, response) => response.type('json').end(body));
   },
   async http() {
     const { default: compression } = await import(middleware);
@@ -45,6 +50,13 @@ const SERVERS = {
 
 const server = await SERVERS[kind]();
 await once(server.listen(0, HOST), 'listening');
-process.on('message', () => process.send({ peakMiB: process.resourceUsage().maxRSS / 1024 }));
+process.on('message', () => {
+  // Node 20 cannot tell the time of one thread.
+  const main = process.threadCpuUsage?.();
+  process.send({
+    peakMiB: process.resourceUsage().maxRSS / 1024,
+    mainMicroseconds: main && main.user + main.system,
+  });
+});
 process.on('disconnect', () => process.exit());
 process.send({ host: HOST, port: server.address().port });
