@@ -4,7 +4,6 @@ import { OneShot, type Settle } from '../async/one-shot';
 import { NO_BYTES } from '../base/constants';
 import { missingNewWarning, once } from '../base/runtime';
 import { defineFamilyOnCore } from '../fallback/family';
-import { Session } from '../session/session';
 import { type Mode, NativeFormat, type Settings } from '../options/settings';
 import { settingsReader } from '../options/shared-settings';
 import { MAX_SLAB_RESULT } from '../base/slab';
@@ -81,11 +80,10 @@ export function defineFamily(className: string, functionName: string, mode: Mode
   function sync(buffer: Input, options?: SyncOptions): Result | InfoResult {
     const settings = settingsOf(options);
     if (settings.belongsToCore) return onCore().sync(buffer, options);
-    const session = new Session(settings, settings.resultLimit);
     const input =
       typeof buffer === 'string' ? borrowedBytesOf(buffer) : inputBytes(buffer, 'buffer');
-    const result = runSync(session, input);
-    return present(result, settings, session.consumed);
+    const tally = settings.info ? { consumed: input.length } : undefined;
+    return present(runSync(settings, input, tally), settings, tally?.consumed ?? 0);
   }
 
   function callback(buffer: unknown, optionsOrCallback?: unknown, maybeCallback?: unknown): void {

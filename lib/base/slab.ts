@@ -8,7 +8,7 @@ const SLAB_SIZE = 64 * KiB;
 /** As in native/binding/environment.cc. */
 export const MAX_SLAB_RESULT = 16 * KiB;
 /** For a larger one, zeroing its part of a slab costs more than a buffer of its own. */
-const MAX_SHARED_RESULT = 4 * KiB;
+export const MAX_SHARED_RESULT = 4 * KiB;
 
 /** Finding out whether to share takes milliseconds, which a process with few results would not regain. */
 const RESULTS_BEFORE_ASKING = 64;

@@ -85,24 +85,9 @@ export class Session<Owner = unknown> {
     return this.output;
   }
 
-  /**
-   * Opens, finishes and closes in one call, for the sake of small jobs. Gives the size of the output
-   * at `offset` of `target`. If it is not all there, or anything is amiss, it gives -1 and leaves the
-   * session as `run` does.
-   */
-  runAll(input: Uint8Array, target: Uint8Array, offset: number, limit: number): number {
-    const { word, dictionary, gzipHeader } = this.settings;
-    const { length } = input;
-    // Even an undefined argument takes a call to Node-API to be seen as one.
-    const size =
-      (dictionary ?? gzipHeader)
-        ? codecs.runAll(input, 0, length, target, offset, limit, word, dictionary, gzipHeader)
-        : codecs.runAll(input, 0, length, target, offset, limit, word);
-    this.consumed = length;
-    if (size >= 0) return size;
-    this.handle = -1 - size;
-    this.readReport(codecs.outcome(NO_BYTES, 0, report, this.handle));
-    return -1;
+  /** Takes over the session that `runAll` has left open, as it is after that step. */
+  adopt(handle: number): void {
+    this.readReport(codecs.outcome(NO_BYTES, 0, report, handle));
   }
 
   /**

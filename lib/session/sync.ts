@@ -3,10 +3,10 @@ import { types } from 'node:util';
 import { Flush, KiB, MAX_RATIO, UNLIMITED } from '../base/constants';
 import { invalidType, outputTooSmall } from '../base/errors';
 import { plainSizeBefore, startsAsGzip } from '../base/members';
-import { slab } from '../base/slab';
+import { MAX_SHARED_RESULT, slab } from '../base/slab';
 import { Status } from '../base/status';
-import { addon } from '../binding/native';
-import type { Session } from './session';
+import { addon, codecs } from '../binding/native';
+import { Session } from './session';
 import { NativeFormat, type Settings } from '../options/settings';
 import type { Result } from '../base/types';
 
@@ -33,11 +33,34 @@ function overlaps(a: Uint8Array, b: Uint8Array): boolean {
   );
 }
 
+/**
+ * Opens, finishes and closes in one call and with no Session, for the sake of small jobs. Gives the
+ * size of the output at `offset` of `target`. If that is not all, or anything is amiss, it gives minus
+ * one less a handle to adopt.
+ */
+function runAll(
+  settings: Settings,
+  input: Uint8Array,
+  target: Uint8Array,
+  offset: number,
+  limit: number,
+): number {
+  const { word, dictionary, gzipHeader } = settings;
+  const { length } = input;
+  // Even an undefined argument takes a call to Node-API to be seen as one.
+  return (dictionary ?? gzipHeader)
+    ? codecs.runAll(input, 0, length, target, offset, limit, word, dictionary, gzipHeader)
+    : codecs.runAll(input, 0, length, target, offset, limit, word);
+}
+
 /** Gives the size or, if anything is amiss, -1 with nothing done. */
 function tryAllInto(session: Session, input: Uint8Array, output: Uint8Array): number {
-  if (session.settings.finishFlush !== Flush.Finish) return -1;
-  const size = session.runAll(input, output, 0, Math.min(session.maxOutput, output.length));
+  const { settings, maxOutput } = session;
+  if (settings.finishFlush !== Flush.Finish) return -1;
+  const size = runAll(settings, input, output, 0, Math.min(maxOutput, output.length));
+  session.consumed = input.length;
   if (size >= 0) return size;
+  session.adopt(-1 - size);
   const isWhole = session.status === Status.End && session.consumed === input.length;
   const filled = isWhole ? session.output.takeInto(output, 0) : -1;
   session.close();
@@ -76,22 +99,20 @@ function stepIntoOutput(session: Session, given: Uint8Array, output: Uint8Array)
 }
 
 /** What the input's gzip trailer says, if that is large and the input's own size makes it likely. */
-function likelySize(
-  { compress, format, finishFlush, resultLimit, needsCoreSteps }: Settings,
-  input: Uint8Array,
-): number {
+function likelySize(settings: Settings, input: Uint8Array): number {
   const { length } = input;
-  if (compress || format < NativeFormat.Gzip || length * MAX_RATIO <= MAX_COPIED) return 0;
-  if (!startsAsGzip(input) || finishFlush === Flush.Block) return 0;
-  // A wrong size would end a call where core's goes on.
-  if (needsCoreSteps) return 0;
+  if (!startsAsGzip(input)) return 0;
   // BGZF ends with an empty member.
   const size =
     plainSizeBefore(input, length) || (addon.measureBgzf(input, UNLIMITED)?.plainSize ?? 0);
+  if (size <= MAX_SHARED_RESULT) return 0;
+  const { format, finishFlush, resultLimit, needsCoreSteps } = settings;
+  // A wrong size would end a call where core's goes on.
+  if (format < NativeFormat.Gzip || finishFlush === Flush.Block || needsCoreSteps) return 0;
   const most = Math.max(length * MAX_LIKELY_RATIO, Math.min(length * MAX_RATIO, MAX_UNLIKELY_SIZE));
   // A size far below the input's is that of the last of many members.
   const isLikely = size > length / 2 && size <= most;
-  return isLikely && size > MAX_COPIED && size <= resultLimit ? size : 0;
+  return isLikely && size <= resultLimit ? size : 0;
 }
 
 /** Saves a copy, and half the memory, if the output has exactly this size. */
@@ -120,22 +141,70 @@ function runWithLikelySize(session: Session, input: Uint8Array, size: number): R
   return result;
 }
 
-function runToResult(session: Session, input: Uint8Array): Result {
-  const { finishFlush } = session.settings;
-  if (finishFlush !== Flush.Finish) return session.runWhole(input, finishFlush).take();
-  const size = session.runAll(input, slab.bytes, slab.offset, session.maxOutput);
-  if (size > 0) return slab.claim(size);
-  if (size < 0) session.checkWhole(input.length, finishFlush);
-  return session.output.take();
+/** Is told how much of the input was taken, if that was not all. */
+export interface Tally {
+  consumed: number;
 }
 
-export function runSync(session: Session, input: Uint8Array): Result {
-  const { settings } = session;
+function inSession(
+  settings: Settings,
+  tally: Tally | undefined,
+  work: (session: Session) => Result,
+): Result {
+  const session = new Session(settings, settings.resultLimit);
   try {
-    if (settings.output !== undefined) return runIntoOutput(session, input, settings.output);
-    const size = likelySize(settings, input);
-    return size > 0 ? runWithLikelySize(session, input, size) : runToResult(session, input);
+    const result = work(session);
+    if (tally) tally.consumed = session.consumed;
+    return result;
   } finally {
     session.close();
   }
+}
+
+function finishInSession(
+  settings: Settings,
+  tally: Tally | undefined,
+  input: Uint8Array,
+  handle: number,
+): Result {
+  return inSession(settings, tally, (session) => {
+    session.adopt(handle);
+    session.checkWhole(input.length, Flush.Finish);
+    return session.output.take();
+  });
+}
+
+function runInSession(
+  settings: Settings,
+  tally: Tally | undefined,
+  input: Uint8Array,
+  size: number,
+): Result {
+  return inSession(settings, tally, (session) => {
+    if (settings.output !== undefined) return runIntoOutput(session, input, settings.output);
+    if (size > 0) return runWithLikelySize(session, input, size);
+    return session.runWhole(input, settings.finishFlush).take();
+  });
+}
+
+export function runSync(settings: Settings, input: Uint8Array, tally?: Tally): Result {
+  const likely = settings.compress ? 0 : likelySize(settings, input);
+  if (
+    likely > MAX_COPIED ||
+    settings.output !== undefined ||
+    settings.finishFlush !== Flush.Finish
+  ) {
+    return runInSession(settings, tally, input, likely);
+  }
+  const own = likely > 0 ? Buffer.allocUnsafeSlow(likely) : undefined;
+  const size = runAll(
+    settings,
+    input,
+    own ?? slab.bytes,
+    own ? 0 : slab.offset,
+    settings.resultLimit,
+  );
+  if (size < 0) return finishInSession(settings, tally, input, -1 - size);
+  if (own) return size === likely ? own : Buffer.from(new Uint8Array(own.subarray(0, size)).buffer);
+  return size === 0 ? Buffer.alloc(0) : slab.claim(size);
 }

@@ -77,6 +77,16 @@ QF_INLINE uint64_t lowBits(uint64_t value, uint32_t count) {
   return value & ((uint64_t{1} << count) - 1);
 }
 
+// By the lowest six bits of `count`. The C++ library of the prebuilds takes six instructions for
+// it.
+QF_INLINE uint64_t rotateRight(uint64_t value, uint64_t count) {
+#ifdef __clang__
+  return __builtin_rotateright64(value, count);
+#else
+  return std::rotr(value, static_cast<int>(count % 64));
+#endif
+}
+
 // Copies as much as fits and advances both views past it.
 inline size_t transfer(Bytes& source, MutableBytes& target) {
   const size_t size = source.size() < target.size() ? source.size() : target.size();

@@ -73,8 +73,12 @@ inline constexpr auto kReversedByte = tabulate<uint8_t, 256>([](uint32_t byte) {
 
 // Huffman codes are packed from their top bit, unlike every other field.
 constexpr uint32_t reverseCode(uint32_t code, uint32_t bits) {
+#if defined(__clang__) && defined(__aarch64__)
+  return __builtin_bitreverse32(code) >> 16 >> (16 - bits);
+#else
   return ((uint32_t{kReversedByte[code & 0xFF]} << 8) | kReversedByte[(code >> 8) & 0xFF]) >>
          (16 - bits);
+#endif
 }
 
 }  // namespace quickflate::fast

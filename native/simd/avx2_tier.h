@@ -7,10 +7,6 @@
 
 namespace quickflate::avx2 {
 
-// For each period up to 16, the shuffle that repeats it over 32 bytes.
-inline constexpr auto kPatternShuffles =
-    tabulate<uint8_t, size_t{16} * 32>([](uint32_t i) { return (i % 32) % (i / 32 + 1); });
-
 // See PortableTier for what each primitive does.
 struct Avx2Tier {
   template <auto Loop, class... Arguments>
@@ -19,9 +15,6 @@ struct Avx2Tier {
   }
 
   using Lanes = avx2::Lanes;
-  // The widest vector that fits in so many bytes, from 32 on.
-  template <size_t Size>
-  using LanesWithin = Lanes;
 
   QF_AVX2 static uint32_t compare32(const uint8_t* left, const uint8_t* right) {
     return static_cast<uint32_t>(
@@ -55,39 +48,29 @@ struct Avx2Tier {
     }
   }
 
-  // Only this tier has it. Stores the entries of a table of 64 for the 32 fields of six bits from
-  // `firstBit` on, which is below 8, and returns the top bit of each. It reads 28 bytes.
-  QF_AVX2 static uint32_t lookUpSextets(const uint8_t* table, const uint8_t* source,
-                                        uint32_t firstBit, uint8_t* target) {
-    // Each 64 bits get eight fields, and then each half its own half of them, three times over.
-    static constexpr auto kEights =
-        tabulate<uint8_t, 16>([](uint32_t i) { return i / 8 * 6 + i % 8; });
-    const __m256i bytes = _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(source + 12),
-                                              reinterpret_cast<const __m128i*>(source));
-    const __m256i eights = _mm256_srlv_epi64(
-        _mm256_shuffle_epi8(bytes, load16Twice(kEights.data())), _mm256_set1_epi64x(firstBit));
-    const __m256i fours = _mm256_blend_epi32(eights, _mm256_slli_epi64(eights, 8), 0xAA);
-    const Lanes twos = _mm256_blend_epi16(fours, _mm256_slli_epi32(fours, 4), 0xAA);
-    const Lanes fields = (twos & 0x003F003F) | ((twos << 2) & 0x3F003F00);
-    const __m256i isOddRow = (fields << 3).raw;
-    const __m256i found = _mm256_blendv_epi8(
-        _mm256_blendv_epi8(_mm256_shuffle_epi8(load16Twice(table), fields.raw),
-                           _mm256_shuffle_epi8(load16Twice(table + 16), fields.raw), isOddRow),
-        _mm256_blendv_epi8(_mm256_shuffle_epi8(load16Twice(table + 32), fields.raw),
-                           _mm256_shuffle_epi8(load16Twice(table + 48), fields.raw), isOddRow),
-        (fields << 2).raw);
-    store32(target, found);
-    return static_cast<uint32_t>(_mm256_movemask_epi8(found));
+  static constexpr size_t kVectorSize = 32;
+
+  template <size_t Size>
+  QF_AVX2 static auto loadBytes(const uint8_t* source) {
+    if constexpr (Size == sizeof(Lanes)) {
+      return Lanes(load32(source));
+    } else {
+      return _mm_loadu_si128(reinterpret_cast<const __m128i*>(source));
+    }
+  }
+  QF_AVX2 static void storeBytes(uint8_t* target, const Lanes& bytes) {
+    store32(target, bytes.raw);
+  }
+  QF_AVX2 static void storeBytes(uint8_t* target, __m128i bytes) { store(target, bytes); }
+
+  QF_AVX2 static Lanes repeatByte(uint8_t byte) {
+    return _mm256_set1_epi8(static_cast<char>(byte));
   }
 
-  QF_AVX2 static void copy32(uint8_t* target, const uint8_t* source) {
-    store32(target, load32(source));
-  }
-
-  QF_AVX2 static void repeatPattern(uint8_t* target, size_t period, size_t stride, size_t length) {
-    if (period > 16) return PortableTier::repeatPattern(target, period, stride, length);
+  QF_AVX2 static void repeatPeriod(uint8_t* target, size_t period, size_t length) {
     const __m256i pattern = _mm256_shuffle_epi8(load16Twice(target - period),
-                                                load32(&kPatternShuffles[32 * (period - 1)]));
+                                                load32(&kPeriodShuffles[32 * (period - 1)]));
+    const size_t stride = kWholePeriods<32>[period];
     for (size_t done = 0; done < length; done += stride) store32(target + done, pattern);
   }
 };

@@ -15,8 +15,6 @@ struct Avx512Tier : avx2::Avx2Tier {
   }
 
   using Lanes = U32x16;
-  template <size_t Size>
-  using LanesWithin = std::conditional_t<Size >= sizeof(Lanes), Lanes, avx2::Lanes>;
 
   QF_AVX512 static uint32_t compare32(const uint8_t* left, const uint8_t* right) {
     return _mm256_cmpeq_epi8_mask(avx2::load32(left), avx2::load32(right));
@@ -31,14 +29,18 @@ struct Avx512Tier : avx2::Avx2Tier {
         .store(words);
   }
 
-  QF_AVX512 static void repeatPattern(uint8_t* target, size_t period, size_t stride,
-                                      size_t length) {
-    static constexpr auto kRepeats =
-        tabulate<uint8_t, size_t{32} * 32>([](uint32_t i) { return i % 32 % (i / 32 + 1); });
-    const __m256i pattern = _mm256_permutexvar_epi8(avx2::load32(&kRepeats[32 * (period - 1)]),
-                                                    avx2::load32(target - period));
-    for (size_t done = 0; done < length; done += stride) avx2::store32(target + done, pattern);
+  static constexpr size_t kVectorSize = 64;
+
+  template <size_t Size>
+  QF_AVX512 static auto loadBytes(const uint8_t* source) {
+    if constexpr (Size == sizeof(U8x64)) {
+      return U8x64::load(source);
+    } else {
+      return Avx2Tier::loadBytes<Size>(source);
+    }
   }
+  using Avx2Tier::storeBytes;
+  QF_AVX512 static void storeBytes(uint8_t* target, const U8x64& bytes) { bytes.store(target); }
 
   QF_AVX512 static void countSmaller(const int16_t* keys, size_t count, uint16_t* places) {
     // With two vectors of keys or more, the additions of one do not wait for each other.

@@ -5,6 +5,19 @@
 
 namespace quickflate {
 
+template <size_t Size>
+using ByteVector = std::array<uint64_t, Size / sizeof(uint64_t)>;
+
+// For each period up to 16, the indexes that repeat it over 32 bytes.
+inline constexpr auto kPeriodShuffles =
+    tabulate<uint8_t, size_t{16} * 32>([](uint32_t i) { return (i % 32) % (i / 32 + 1); });
+
+// For each period up to 16, its largest multiple that fits in `Size`.
+template <size_t Size>
+constexpr auto kWholePeriods = tabulate<uint8_t, 17>([](uint32_t period) {
+  return period == 0 ? 0 : Size - Size % period;
+});
+
 // Defines the primitives from which the kernels are built. Other tiers replace the ones they can
 // do better.
 struct PortableTier {
@@ -49,18 +62,40 @@ struct PortableTier {
     }
   }
 
-  // Reads all 32 bytes before it writes any.
-  static void copy32(uint8_t* target, const uint8_t* source) {
-    store(target, load<std::array<uint8_t, 32>>(source));
+  // The most bytes to move at once. On arm64 they make one instruction too.
+  static constexpr size_t kVectorSize = 32;
+
+  // `Size` is 16, 32 or kVectorSize.
+  template <size_t Size>
+  static ByteVector<Size> loadBytes(const uint8_t* source) {
+    return load<ByteVector<Size>>(source);
+  }
+  template <class Vector>
+  static void storeBytes(uint8_t* target, const Vector& bytes) {
+    store(target, bytes);
   }
 
-  // Continues the `period` bytes before `target`, fewer than 32, for `length` bytes and up to 32
-  // more. `stride` is the largest multiple of the period up to 32.
-  static void repeatPattern(uint8_t* target, size_t period, size_t stride, size_t length) {
-    const uint8_t* source = target - period;
-    for (size_t span = period; span < 32; span *= 2) copy32(target + (span - period), source);
-    const auto pattern = load<std::array<uint8_t, 32>>(source);
-    for (size_t done = 0; done < length; done += stride) store(target + done, pattern);
+  static ByteVector<32> repeatByte(uint8_t byte) {
+    const uint64_t word = byte * uint64_t{0x0101010101010101};
+    return {word, word, word, word};
+  }
+
+  // Continues the `period` bytes before `target`, from 2 to 16, for `length` bytes and up to 32
+  // more.
+  static void repeatPeriod(uint8_t* target, size_t period, size_t length) {
+    auto head = load<uint64_t>(target - period);
+    if (period > sizeof head) {
+      const auto tail = load<uint64_t>(target - sizeof head);
+      for (size_t done = 0; done < length; done += period) {
+        store(target + done, head);
+        store(target + done + period - sizeof tail, tail);
+      }
+      return;
+    }
+    head &= UINT64_MAX >> (64 - 8 * period);
+    for (size_t size = period; size < sizeof head; size *= 2) head |= head << (8 * size);
+    const size_t stride = kWholePeriods<sizeof head>[period];
+    for (size_t done = 0; done < length; done += stride) store(target + done, head);
   }
 };
 

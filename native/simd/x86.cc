@@ -59,10 +59,13 @@ X86Features detectX86() {
   constexpr uint64_t kYmmState = 0x06;
   constexpr uint64_t kZmmState = 0xE6;
 
-  if (cpuid(0).eax < 7 || !hasAll(cpuid(1).ecx, kPclmul | kPopcnt | kOsxsave | kAvx)) return {};
+  const uint32_t basic = cpuid(1).ecx;
+  if (cpuid(0).eax < 7 || !hasAll(basic, kPclmul | kPopcnt | kOsxsave | kAvx))
+    return {.clmul = hasAll(basic, kPclmul)};
   const Registers extended = cpuid(7);
   const uint64_t state = savedState();
   return {
+      .clmul = true,
       .avx2 = hasAll(state, kYmmState) && hasAll(extended.ebx, kBmi1 | kAvx2 | kBmi2) &&
               hasAll(cpuid(0x80000001).ecx, kLzcnt),
       .vectorClmul = hasAll(extended.ecx, kVpclmul),

@@ -21,6 +21,7 @@
 #include "common/bytes.h"
 #include "simd/target.h"
 
+#define QF_CLMUL QF_TARGET("pclmul")
 #define QF_AVX2 QF_TARGET("avx2,bmi,bmi2,lzcnt,popcnt,pclmul")
 #define QF_AVX2_CLMUL QF_TARGET("avx2,bmi,bmi2,lzcnt,popcnt,pclmul,vpclmulqdq")
 #define QF_AVX512                                                                                 \
@@ -31,6 +32,8 @@
 namespace quickflate {
 
 struct X86Features {
+  // QF_CLMUL: Westmere, Bulldozer and later.
+  bool clmul = false;
   // Everything in QF_AVX2.
   bool avx2 = false;
   // What QF_AVX2_CLMUL adds: Zen 3, Alder Lake and later.

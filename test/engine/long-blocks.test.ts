@@ -8,7 +8,7 @@ import { outcome, trickle } from '../support/outcome';
 
 const withLength = (bits, symbols) => Object.fromEntries(symbols.map((symbol) => [symbol, bits]));
 const ALL_CODES = { litLens: balanced(range(0, 286)), distances: balanced(range(0, 30)) };
-// Nearly all of ALL_CODES have 8 bits, and the cursors leave such a code to the fast loop.
+// Nearly all of ALL_CODES have 8 bits, and the records leave such a code to the fast loop.
 const UNEVEN_CODES = {
   ...ALL_CODES,
   litLens: Object.fromEntries([

@@ -1,5 +1,6 @@
 // No kernel touches a byte outside its input or output: both lie against pages that fault.
 #include "fast/checksums/checksums.h"
+#include "fast/checksums/portable.h"
 #include "native/support/drive.h"
 #include "native/support/guarded_memory.h"
 #include "native/support/oracle.h"
@@ -61,8 +62,14 @@ void checksumsOfEverySize(Bench& bench) {
       const Bytes bytes = bench.input.place(edge, Bytes(data).first(size));
       CHECK(fast::crc32(7, bytes) == ::crc32(7, data.data(), size));
       CHECK(fast::adler32(7, bytes) == ::adler32(7, data.data(), size));
+      // Most processors leave these only the last few bytes.
+      CHECK(~fast::updateCrcPortable(~7U, bytes) == ::crc32(7, data.data(), size));
+      CHECK(fast::updateAdlerPortable(7, bytes) == ::adler32(7, data.data(), size));
     }
   }
+  // The largest sums.
+  const Buffer ones(20000, UINT8_MAX);
+  CHECK(fast::adler32(0xFFF0FFF0, ones) == ::adler32(0xFFF0FFF0, ones.data(), 20000));
 }
 
 // Successive sizes end the last token at every distance from the guard.
@@ -76,7 +83,7 @@ void decodingIntoExactRoom(Bench& bench) {
   }
 }
 
-// Long enough for the cursors, and for history both in its ring and in the lead.
+// Long enough for the records, and for history both in its ring and in the lead.
 void decodingInSteps(Bench& bench) {
   Random random(1);
   for (uint64_t seed = 0; seed < 60; seed++) {
@@ -92,7 +99,7 @@ void decodingInSteps(Bench& bench) {
   }
 }
 
-// Nearly all its codes have six bits, and such literals are read and written 64 at a time.
+// Nearly all its codes have six bits, and the fast loop bets on such literals.
 void decodingBase64(Bench& bench) {
   Random random(2);
   constexpr size_t kShapeOf64Symbols = 62;

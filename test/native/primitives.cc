@@ -205,15 +205,22 @@ void testBytes(Random& random) {
   Cpu::widenSixteen(left, widened.data());
   CHECK(std::equal(widened.begin(), widened.end(), left));
 
-  const size_t period = 1 + random.below(31);
-  std::array<uint8_t, 512> changed = bytes;
-  Cpu::copy32(&changed[period], changed.data());
-  CHECK(std::equal(bytes.begin(), &bytes[32], &changed[period]));
+  std::array<uint8_t, 64> copy;
+  Cpu::storeBytes(copy.data(), Cpu::template loadBytes<Cpu::kVectorSize>(left));
+  CHECK(std::equal(left, left + Cpu::kVectorSize, copy.begin()));
+  Cpu::storeBytes(copy.data(), Cpu::template loadBytes<16>(right));
+  Cpu::storeBytes(&copy[16], Cpu::template loadBytes<32>(right + 16));
+  CHECK(std::equal(right, right + 48, copy.begin()));
 
+  Cpu::storeBytes(copy.data(), Cpu::repeatByte(*right));
+  CHECK(std::count(copy.begin(), &copy[32], *right) == 32);
+
+  const size_t period = 2 + random.below(15);
   const size_t length = 1 + random.below(258);
-  changed = bytes;
-  Cpu::repeatPattern(&changed[period], period, 32 - 32 % period, length);
+  std::array<uint8_t, 512> changed = bytes;
+  Cpu::repeatPeriod(&changed[period], period, length);
   for (size_t i = 0; i < period + length; i++) CHECK(changed[i] == bytes[i % period]);
+  CHECK(std::equal(&bytes[period + length + 32], &bytes.back(), &changed[period + length + 32]));
 }
 
 template <class Cpu>

@@ -1,8 +1,6 @@
 // fflate's `inflt`, which decodes raw DEFLATE data. It accepts some that zlib refuses, and has errors
 // of its own, so whatever we cannot decode goes to it.
 import { types } from 'node:util';
-import { UNLIMITED } from '../../base/constants';
-import { Session } from '../../session/session';
 import { runSync } from '../../session/sync';
 import { NativeFormat, Settings } from '../../options/settings';
 import { Uint8Array } from '../globals';
@@ -28,8 +26,7 @@ function decode(
   const maxOutputLength = output && Math.max(output.length, 1);
   const done = outcomeOf({ settings: new Settings(mode, { dictionary, maxOutputLength }), input });
   try {
-    if (!done)
-      return runSync(new Session(new Settings(mode, { dictionary, output }), UNLIMITED), input);
+    if (!done) return runSync(new Settings(mode, { dictionary, output }), input);
     output?.set(done);
     return done;
   } catch {

@@ -1,6 +1,7 @@
 #include "fast/checksums/checksums.h"
 
 #include <array>
+#include <utility>
 
 #include "fast/checksums/kernels.h"
 #include "fast/checksums/portable.h"
@@ -8,31 +9,50 @@
 namespace quickflate::fast {
 namespace {
 
-// Table n holds the effect of a byte that has n more bytes after it.
+// Table n holds the effect of a byte that has `Gap` + n more bytes after it.
+template <uint64_t Gap>
 constexpr auto kCrcTables = [] {
   std::array<std::array<uint32_t, 256>, 8> tables{};
-  for (uint32_t byte = 0; byte < 256; byte++) {
-    uint32_t value = byte;
-    for (int bit = 0; bit < 8; bit++) value = crcTimesX(value);
-    tables[0][byte] = value;
-  }
-  for (size_t n = 1; n < tables.size(); n++) {
-    for (size_t byte = 0; byte < 256; byte++) {
-      tables[n][byte] = (tables[n - 1][byte] >> 8) ^ tables[0][tables[n - 1][byte] & 0xFF];
+  for (size_t n = 0; n < tables.size(); n++) {
+    // The effect of a byte is the sum of those of its bits, of which the top one is the last.
+    uint32_t effect = crcPowerOfX(8 * (Gap + n) + 32);
+    for (size_t bit = 128; bit > 0; bit /= 2, effect = crcTimesX(effect)) {
+      for (size_t byte = 0; byte < 256; byte += 2 * bit)
+        tables[n][byte + bit] = tables[n][byte] ^ effect;
     }
   }
   return tables;
 }();
 
+// The state after the word at `bytes`, and after `Gap` zeros.
+template <uint64_t Gap>
+QF_INLINE uint32_t crcAfterWord(uint32_t state, const uint8_t* bytes) {
+  const uint32_t low = load<uint32_t>(bytes) ^ state;
+  uint32_t after = 0;
+  for (size_t i = 4; i < 8; i++) after ^= kCrcTables<Gap>[7 - i][bytes[i]];
+  for (size_t i = 0; i < 4; i++) after ^= kCrcTables<Gap>[7 - i][(low >> (8 * i)) & 0xFF];
+  return after;
+}
+
 }  // namespace
 
 uint32_t updateCrcPortable(uint32_t state, Bytes data) {
-  for (; data.size() >= 8; data = data.subspan(8)) {
-    const uint64_t word = load<uint64_t>(data.data()) ^ state;
-    state = 0;
-    for (size_t i = 0; i < 8; i++) state ^= kCrcTables[7 - i][(word >> (8 * i)) & 0xFF];
+  // Each of several states takes one word of a row, so that they do not wait for each other. They
+  // are joined in the last row.
+  constexpr size_t kWords = 4;
+  constexpr size_t kRow = 8 * kWords;
+  if (data.size() >= 2 * kRow) {
+    std::array<uint32_t, kWords> states = {std::exchange(state, 0)};
+    for (; data.size() >= 2 * kRow; data = data.subspan(kRow)) {
+      // Opaque, or compilers would gather the lookups into vectors.
+      for (size_t i = 0; i < kWords; i++)
+        states[i] = opaque(crcAfterWord<kRow - 8>(states[i], &data[8 * i]));
+    }
+    for (size_t i = 0; i < kWords; i++) state = crcAfterWord<0>(state ^ states[i], &data[8 * i]);
+    data = data.subspan(kRow);
   }
-  for (const uint8_t byte : data) state = (state >> 8) ^ kCrcTables[0][(state ^ byte) & 0xFF];
+  for (; data.size() >= 8; data = data.subspan(8)) state = crcAfterWord<0>(state, data.data());
+  for (const uint8_t byte : data) state = (state >> 8) ^ kCrcTables<0>[0][(state ^ byte) & 0xFF];
   return state;
 }
 

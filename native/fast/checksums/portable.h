@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 
 #include "common/bytes.h"
 
@@ -10,6 +11,10 @@ namespace quickflate::fast {
 constexpr uint32_t kAdlerModulus = 65521;
 // The most bytes after which the sums still fit in 32 bits.
 constexpr size_t kAdlerRun = 5552;
+
+// For the loops that sum each column of rows of this size. Over a run, such a sum fits in 15 bits.
+constexpr size_t kAdlerRow = 64;
+static_assert(kAdlerRun / kAdlerRow * UINT8_MAX <= INT16_MAX);
 
 // CRC polynomials are reflected: the top bit is the coefficient of x^0.
 constexpr uint32_t kCrcPolynomial = 0xEDB88320;
@@ -34,6 +39,13 @@ constexpr uint32_t crcPowerOfX(uint64_t exponent) {
   }
   return power;
 }
+
+// Folding multiplies 16 bytes by the power of x that moves them `Distance` bytes onward, and adds
+// them to the bytes there. The remainder stays the same while the message gets shorter. These are
+// the factors for their two halves.
+template <uint64_t Distance>
+constexpr std::array<uint64_t, 2> kFoldFactors = {crcPowerOfX(8 * Distance + 31),
+                                                  crcPowerOfX(8 * Distance - 33)};
 
 // Works on the register, which is the complement of the public value.
 uint32_t updateCrcPortable(uint32_t state, Bytes data);

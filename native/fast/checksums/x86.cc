@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "common/tabulate.h"
 #include "fast/checksums/portable.h"
 #include "fast/checksums/x86.h"
 #include "simd/avx2_lanes.h"
@@ -12,20 +13,14 @@
 namespace quickflate::fast {
 namespace {
 
-// Folding multiplies 16 bytes by the power of x that moves them `Distance` bytes onward, and adds
-// them to the bytes there. The remainder stays the same while the message gets shorter.
+__m128i load16(const void* source) { return _mm_loadu_si128(static_cast<const __m128i*>(source)); }
+
 template <uint64_t Distance>
-QF_AVX2 __m128i foldFactors() {
-  constexpr int64_t kForLowHalf = crcPowerOfX(8 * Distance + 31);
-  constexpr int64_t kForHighHalf = crcPowerOfX(8 * Distance - 33);
-  return _mm_set_epi64x(kForHighHalf, kForLowHalf);
+__m128i foldFactors() {
+  return load16(kFoldFactors<Distance>.data());
 }
 
-QF_AVX2 __m128i load16(const uint8_t* source) {
-  return _mm_loadu_si128(reinterpret_cast<const __m128i*>(source));
-}
-
-QF_AVX2 __m128i fold(__m128i lane, __m128i factors, __m128i onto) {
+QF_CLMUL __m128i fold(__m128i lane, __m128i factors, __m128i onto) {
   return _mm_xor_si128(_mm_xor_si128(onto, _mm_clmulepi64_si128(lane, factors, 0x00)),
                        _mm_clmulepi64_si128(lane, factors, 0x11));
 }
@@ -42,7 +37,7 @@ QF_AVX512 __m512i fold(__m512i lanes, __m512i factors, __m512i onto) {
 }
 
 // `lane` stands for all of the message that comes before `rest`.
-QF_AVX2 QF_INLINE uint32_t finishCrc(__m128i lane, Bytes rest) {
+QF_CLMUL QF_INLINE uint32_t finishCrc(__m128i lane, Bytes rest) {
   const __m128i by16 = foldFactors<16>();
   for (; rest.size() >= 16; rest = rest.subspan(16)) lane = fold(lane, by16, load16(rest.data()));
   std::array<uint8_t, 16> folded;
@@ -50,10 +45,51 @@ QF_AVX2 QF_INLINE uint32_t finishCrc(__m128i lane, Bytes rest) {
   return updateCrcPortable(updateCrcPortable(0, folded), rest);
 }
 
-QF_AVX2 uint32_t sumOfLanes(__m256i lanes) {
-  __m128i sum = _mm_add_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1));
-  sum = _mm_add_epi32(sum, _mm_srli_si128(sum, 8));
+uint32_t sumOfLanes(__m128i lanes) {
+  const __m128i sum = _mm_add_epi32(lanes, _mm_srli_si128(lanes, 8));
   return static_cast<uint32_t>(_mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_srli_si128(sum, 4))));
+}
+
+QF_AVX2 uint32_t sumOfLanes(__m256i lanes) {
+  return sumOfLanes(
+      _mm_add_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1)));
+}
+
+// SSE2 cannot multiply bytes, so this sums each column and weighs the sums at the end.
+AdlerVectorSums adlerSumsByColumn(Bytes run) {
+  constexpr size_t kVectors = kAdlerRow / 16;
+  static constexpr auto kEvenWeights =
+      tabulate<int16_t, kAdlerRow / 2>([](uint32_t i) { return kAdlerRow - 2 * i; });
+  struct Columns {
+    // Of pairs of bytes as one number, modulo 2^16, and of the second of each.
+    __m128i pairs;
+    __m128i odd;
+  };
+  const __m128i zero = _mm_setzero_si128();
+  std::array<Columns, kVectors> columns = {};
+  __m128i bytes = zero;
+  __m128i earlierBytes = zero;
+  for (size_t at = 0; at < run.size(); at += kAdlerRow) {
+    earlierBytes = _mm_add_epi32(earlierBytes, bytes);
+    __m128i row = zero;
+    for (size_t i = 0; i < kVectors; i++) {
+      const __m128i vector = load16(&run[at + 16 * i]);
+      row = _mm_add_epi16(row, _mm_sad_epu8(vector, zero));
+      columns[i] = {_mm_add_epi16(columns[i].pairs, vector),
+                    _mm_add_epi16(columns[i].odd, _mm_srli_epi16(vector, 8))};
+    }
+    bytes = _mm_add_epi32(bytes, row);
+  }
+  __m128i weighted = zero;
+  for (size_t i = 0; i < kVectors; i++) {
+    const auto [pairs, odd] = columns[i];
+    const __m128i even = _mm_sub_epi16(pairs, _mm_slli_epi16(odd, 8));
+    const __m128i weights = load16(&kEvenWeights[8 * i]);
+    weighted = _mm_add_epi32(weighted, _mm_madd_epi16(even, weights));
+    weighted =
+        _mm_add_epi32(weighted, _mm_madd_epi16(odd, _mm_sub_epi16(weights, _mm_set1_epi16(1))));
+  }
+  return {sumOfLanes(bytes), sumOfLanes(earlierBytes), sumOfLanes(weighted)};
 }
 
 constexpr size_t kAdlerWidth = 32;
@@ -78,7 +114,7 @@ QF_AVX2 AdlerVectorSums adlerSumsOf(Bytes run) {
 
 }  // namespace
 
-QF_AVX2 uint32_t updateCrcPclmul(uint32_t state, Bytes data) {
+QF_CLMUL uint32_t updateCrcPclmul(uint32_t state, Bytes data) {
   if (data.size() < 64) return updateCrcPortable(state, data);
   const uint8_t* next = data.data();
   const uint8_t* const end = next + data.size();
@@ -151,6 +187,10 @@ QF_AVX512 uint32_t updateCrcAvx512(uint32_t state, Bytes data) {
   const __m128i odd = fold(_mm512_maskz_extracti32x4_epi32(0xF, lanes, 1), by32,
                            _mm512_maskz_extracti32x4_epi32(0xF, lanes, 3));
   return finishCrc(fold(even, foldFactors<16>(), odd), {next, end});
+}
+
+uint32_t updateAdlerSse2(uint32_t adler, Bytes data) {
+  return updateAdlerInVectors<kAdlerRow>(adler, data, adlerSumsByColumn);
 }
 
 uint32_t updateAdlerAvx2(uint32_t adler, Bytes data) {

@@ -6,13 +6,12 @@
 #include "fast/inflate/bit_reader.h"
 #include "fast/inflate/decode_table.h"
 #include "fast/inflate/match_copy.h"
-#include "fast/inflate/sextet_loop.h"
 
 namespace quickflate::fast {
 
 // One round refills twice. It writes up to seven literals, or six and a match.
 constexpr size_t kFastInputMargin = 2 * sizeof(uint64_t);
-constexpr size_t kFastOutputMargin = sizeof(uint64_t) + kMatchMargin;
+constexpr size_t kFastOutputMargin = sizeof(uint64_t) + kMaxMatch + 2 * kCopyWidth;
 
 inline bool hasFastMargins(const BitReader& input, const OutputCursor& output) {
   return input.bytesLeft() >= kFastInputMargin && output.room() >= kFastOutputMargin;
@@ -34,17 +33,19 @@ class FastLoop {
         tables_(tables),
         history_(history) {}
 
-  // Stops after about `bytes` of input. False in front of something for the careful loop.
-  QF_INLINE bool run(BitReader& input, OutputCursor& output, size_t bytes) {
+  // Stops after about `bytes` of input, or in front of something for the careful loop.
+  QF_INLINE void run(BitReader& input, OutputCursor& output, size_t bytes) {
     const uint8_t* const inputLimit =
         reader_.next + std::min(bytes, reader_.bytesLeft() - kFastInputMargin);
-    const uint32_t usualBits = tables_.litLen.usualCodeBits();
+    const uint32_t usualBits = tables_.usualBits;
     reader_.refillWord();
-    const bool goesOn =
-        usualBits != 0 ? decodeAlike(inputLimit, usualBits) : decodeSingly(inputLimit);
+    if (usualBits != 0) {
+      decodeAlike(inputLimit, usualBits);
+    } else {
+      decodeSingly(inputLimit);
+    }
     input = reader_;
     output.next = out_;
-    return goesOn;
   }
 
  private:
@@ -65,8 +66,7 @@ class FastLoop {
     *out_++ = literalOf(entry);
   }
 
-  // Each of these returns false in front of something for the careful loop.
-  QF_INLINE bool decodeSingly(const uint8_t* inputLimit) {
+  QF_INLINE void decodeSingly(const uint8_t* inputLimit) {
     for (Entry entry = nextLitLen(); hasRoom(inputLimit); entry = nextLitLen()) {
       reader_.refillWord();
       if ((entry & kLiteral) != 0) {
@@ -82,18 +82,14 @@ class FastLoop {
         }
         reader_.refillWord();
       }
-      if (!takeOther(entry)) return false;
+      if (!takeOther(entry)) return;
     }
-    return true;
   }
 
   // For a block such as base64, whose tokens are nearly all literals of `usualBits`. The processor
   // bets that each is one, and so looks up the next without waiting for it.
-  QF_INLINE bool decodeAlike(const uint8_t* inputLimit, uint32_t usualBits) {
-    if constexpr (ReadsSextets<Cpu>) {
-      if (usualBits == kSextetBits && !decodeSextets(inputLimit)) return false;
-    }
-    constexpr size_t kLiteralsPerRefill = 56 / kMaxUsualCodeBits;
+  QF_INLINE void decodeAlike(const uint8_t* inputLimit, uint32_t usualBits) {
+    constexpr size_t kLiteralsPerRefill = 56 / BlockCodes::kMaxUsualBits;
     const Entry usual = kLiteral | usualBits;
     while (hasRoom(inputLimit)) {
       reader_.refillWord();
@@ -110,38 +106,17 @@ class FastLoop {
       reader_.count -= static_cast<uint32_t>(taken) * usualBits;
       if (taken == kLiteralsPerRefill) continue;
       reader_.refillWord();
-      if (!takeOther(entry)) return false;
+      if (!takeOther(entry)) return;
     }
-    return true;
   }
 
-  // For as long as that pays.
-  QF_INLINE bool decodeSextets(const uint8_t* inputLimit) {
-    // Less would not repay its table.
-    constexpr ptrdiff_t kWorthwhileInput = 256;
-    if (inputLimit - reader_.next < kWorthwhileInput) return true;
-    SextetLoop<Cpu> sextets(tables_.litLen, reader_);
-    while (hasRoom(inputLimit) && sextets.pays()) {
-      sextets.run(reader_, inputLimit, out_, outputLimit_);
-      reader_.refillWord();
-      if (!takeOther(nextLitLen())) return false;
-    }
-    return true;
-  }
-
-  // Takes any one token, but is made for matches.
+  // Takes any one token, but is made for matches. False in front of one for the careful loop.
   QF_INLINE bool takeOther(Entry entry) {
     if ((entry & (kSpecial | kLiteral)) != 0) [[unlikely]] {
-      uint32_t codeBits = totalBitsOf(entry);
-      if (isLongCode(entry)) {
-        // This is known two loads sooner than the entry, which the next token need not wait for.
-        codeBits = tables_.litLen.bitsOfLongCode(reader_.bits);
-        entry = tables_.litLen.findLongCode(reader_.bits, codeBits);
-      }
+      if (isLongCode(entry)) entry = tables_.litLen.findLongCode(reader_.bits);
       if ((entry & kSpecial) != 0) return false;
       if ((entry & kLiteral) != 0) {
-        reader_.drop(codeBits);
-        *out_++ = literalOf(entry);
+        takeLiteral(entry);
         return true;
       }
     }
@@ -179,13 +154,12 @@ class FastLoop {
 
 // Both margins must be free on entry. See FastLoop::run.
 template <class Cpu>
-QF_INLINE bool decodeFast(BitReader& input, OutputCursor& output, const BlockTables& tables,
+QF_INLINE void decodeFast(BitReader& input, OutputCursor& output, const BlockTables& tables,
                           const History& history, size_t bytes) {
   QF_TIMED("decode: fast loop");
   QF_ASSERT(hasFastMargins(input, output));
-  const bool goesOn = FastLoop<Cpu>(input, output, tables, history).run(input, output, bytes);
+  FastLoop<Cpu>(input, output, tables, history).run(input, output, bytes);
   QF_ASSERT(output.next <= output.end);
-  return goesOn;
 }
 
 }  // namespace quickflate::fast

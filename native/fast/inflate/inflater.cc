@@ -87,11 +87,13 @@ QF_INLINE bool Inflater::readBlockHeader() {
         endBlock();
         return true;
       }
+      codes_ = &fixedCodes_;
       tables_ = &fixedTables_;
       planLoops(true);
       state_ = State::Tokens;
       return true;
     case BlockType::Dynamic:
+      codes_ = &codeReader_.codes();
       tables_ = nullptr;
       codeReader_.begin();
       state_ = State::Codes;
@@ -127,18 +129,11 @@ bool Inflater::copyStored(OutputCursor& output) {
   return true;
 }
 
-// The careful loop: one token at a time, handing over to the fast loop whenever that has room.
+// The careful loop: one token at a time, handing over to another loop whenever one can go on.
 QF_INLINE bool Inflater::decodeTokens(OutputCursor& output) {
-  const size_t carefulTokens = loops_.carefulTokens();
   for (size_t tokens = 0;; tokens++) {
     if (state_ == State::Tokens) {
-      if (loops_.isWideDue(reader_) && runWideLoop(output)) return true;
-      if (tables_ == nullptr && !buildTables()) return false;
-      if (tokens >= carefulTokens && hasFastMargins(reader_, output))
-        loops_.runFast(reader_, output, *tables_, history_);
-      if (tokens == 0 && isFinalBlock_ && reader_.bytesLeft() < kFastInputMargin &&
-          output.room() >= kFastOutputMargin)
-        loops_.runFastOnTail(reader_, output, *tables_, history_);
+      runQuickLoops(output, tokens);
       if (!readToken()) return false;
     }
     if (state_ == State::Literal) {
@@ -152,17 +147,20 @@ QF_INLINE bool Inflater::decodeTokens(OutputCursor& output) {
   }
 }
 
-// Only on demand, as the wide loop has its own.
-bool Inflater::buildTables() {
-  QF_TIMED("decode: build tables");
-  if (!dynamicTables_.litLen.build(codeReader_.lengths().first(kFixedLitLenSymbols))) {
-    return stop({Status::DataError, "invalid literal/lengths set"});
+// `tokens` is how many the careful loop has taken of this block in this call.
+QF_INLINE void Inflater::runQuickLoops(OutputCursor& output, size_t tokens) {
+  // Most often the block's end follows, for which no table is needed.
+  if (loops_.isStagedDue(reader_) && loops_.runStaged(reader_, output, *codes_, history_)) return;
+  if (tokens < loops_.carefulTokens()) return;
+  if (tables_ == nullptr) {
+    QF_TIMED("decode: build tables");
+    dynamicTables_.build(*codes_);
+    tables_ = &dynamicTables_;
   }
-  if (!dynamicTables_.distance.build(codeReader_.lengths().last(kFixedDistanceSymbols))) {
-    return stop({Status::DataError, "invalid distances set"});
-  }
-  tables_ = &dynamicTables_;
-  return true;
+  if (hasFastMargins(reader_, output)) loops_.runFast(reader_, output, *tables_, history_);
+  if (tokens == 0 && isFinalBlock_ && reader_.bytesLeft() < kFastInputMargin &&
+      output.room() >= kFastOutputMargin)
+    loops_.runFastOnTail(reader_, output, *tables_, history_);
 }
 
 void Inflater::planLoops(bool isNewBlock) {
@@ -174,24 +172,11 @@ void Inflater::planLoops(bool isNewBlock) {
               isNewBlock);
 }
 
-// True if it ended the block.
-bool Inflater::runWideLoop(OutputCursor& output) {
-  const CodeLengths lengths =
-      tables_ == &fixedTables_ ? CodeLengths(kFixedLengths) : codeReader_.lengths();
-  if (!loops_.runWide(reader_, output, lengths, history_)) return false;
-  endCodedBlock();
-  return true;
-}
-
-void Inflater::endCodedBlock() {
-  loops_.sawBlockEnd(reader_);
-  endBlock();
-}
-
 // Takes a token's bits only once they are all there, so there is no state in between.
 QF_INLINE bool Inflater::readToken() {
   reader_.refill();
-  const Entry entry = tables_->litLen.find(reader_.bits);
+  const Entry entry =
+      tables_ != nullptr ? tables_->litLen.find(reader_.bits) : codes_->litLen.find(reader_.bits);
   const uint32_t litLenBits = totalBitsOf(entry);
   if (litLenBits > reader_.count) return stop({Status::NeedInput});
 
@@ -201,7 +186,8 @@ QF_INLINE bool Inflater::readToken() {
       literal_ = literalOf(entry);
       state_ = State::Literal;
     } else if ((entry & kBlockEnd) != 0) {
-      endCodedBlock();
+      loops_.sawBlockEnd(reader_);
+      endBlock();
     } else {
       return stop({Status::DataError, "invalid literal/length code"});
     }
@@ -209,7 +195,8 @@ QF_INLINE bool Inflater::readToken() {
   }
 
   const uint64_t distanceBits = reader_.bits >> litLenBits;
-  const Entry distanceEntry = tables_->distance.find(distanceBits);
+  const Entry distanceEntry = tables_ != nullptr ? tables_->distance.find(distanceBits)
+                                                 : codes_->distance.find(distanceBits);
   const uint32_t matchBits = litLenBits + totalBitsOf(distanceEntry);
   if (matchBits > reader_.count) return stop({Status::NeedInput});
   if ((distanceEntry & kSpecial) != 0) return stop({Status::DataError, "invalid distance code"});

@@ -36,10 +36,8 @@ class Inflater {
   bool readStoredHeader();
   bool copyStored(OutputCursor& output);
   bool decodeTokens(OutputCursor& output);
-  bool buildTables();
+  void runQuickLoops(OutputCursor& output, size_t tokens);
   void planLoops(bool isNewBlock);
-  bool runWideLoop(OutputCursor& output);
-  void endCodedBlock();
   bool readToken();
   bool writeLiteral(OutputCursor& output);
   bool writeMatch(OutputCursor& output);
@@ -65,10 +63,12 @@ class Inflater {
   uint32_t distance_ = 0;
   const uint8_t* inputBegin_ = nullptr;
   BitReader reader_;
-  // Null until a dynamic block needs them.
+  const BlockCodes* codes_ = nullptr;
+  // Null until a dynamic block needs them, as the staged loops have their own.
   const BlockTables* tables_ = nullptr;
   History history_;
   CodeReader codeReader_;
+  const BlockCodes& fixedCodes_ = fixedCodes();
   const BlockTables& fixedTables_ = fixedTables();
   BlockTables dynamicTables_;
 };

@@ -6,11 +6,11 @@
 namespace quickflate::fast {
 
 struct InflateKernels {
-  bool (*decodeFast)(BitReader& input, OutputCursor& output, const BlockTables& tables,
+  void (*decodeFast)(BitReader& input, OutputCursor& output, const BlockTables& tables,
                      const History& history, size_t bytes);
-  // These two are null where the tier has none.
-  void (*decodeWithCursors)(BitReader* input, OutputCursor* output, const BlockTables* tables,
-                            const History* history);
+  void (*decodeRecords)(BitReader* input, OutputCursor* output, const BlockCodes* codes,
+                        const History* history);
+  // Null where the tier has none.
   bool (*decodeWide)(BitReader& input, OutputCursor& output, CodeLengths lengths,
                      const History& history);
 };

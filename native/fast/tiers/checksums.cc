@@ -15,12 +15,19 @@ const ChecksumKernels& checksumKernels() {
     if (activeTier() == Tier::Avx2) {
       return {detectX86().vectorClmul ? updateCrcAvx2 : updateCrcPclmul, updateAdlerAvx2};
     }
-#elif defined(QF_ARM64)
+    return {detectX86().clmul ? updateCrcPclmul : updateCrcPortable, updateAdlerSse2};
+#else
+#ifdef QF_ARM64
     if (activeTier() == Tier::Neon) {
-      return {armHasCrc() ? updateCrcArm : updateCrcPortable, updateAdlerNeon};
+      const ArmFeatures has = detectArm();
+#ifdef QF_ARM_PMULL
+      if (has.crc && has.pmull) return {updateCrcPmull, updateAdlerNeon};
+#endif
+      return {has.crc ? updateCrcArm : updateCrcPortable, updateAdlerNeon};
     }
 #endif
     return {updateCrcPortable, updateAdlerPortable};
+#endif
   }();
   return chosen;
 }

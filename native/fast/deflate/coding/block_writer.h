@@ -1,9 +1,9 @@
 // Writes a block with its planned codes or the fixed ones.
 #pragma once
 
-#include "fast/coded_symbols.h"
 #include "fast/deflate/coding/bit_writer.h"
 #include "fast/deflate/coding/block_plan.h"
+#include "fast/deflate/coding/coded_symbols.h"
 
 namespace quickflate::fast {
 

@@ -8,9 +8,7 @@ namespace quickflate::fast::wide {
 // How far past the start of the last token the reader reads.
 constexpr size_t kReaderOverread = sizeof(Table128);
 
-// A list for the SequenceWriter.
 struct Sequences {
-  static constexpr size_t kGap = 0;
   // With room for a vector after the last entry.
   template <class Value>
   using List = std::array<Value, kMaxTokens + 64>;
@@ -23,13 +21,11 @@ struct Sequences {
   // The bit at which the code of the distance starts.
   List<uint16_t> distanceAt;
   List<uint16_t> runs;
+  // The input from each token on, and then from each distance on.
+  List<uint16_t> lowWindows;
+  List<uint16_t> highWindows;
   size_t literalCount;
   size_t matchCount;
-
-  [[nodiscard]] QF_INLINE size_t literalsEnd(size_t match) const { return literalsEnds[match]; }
-  [[nodiscard]] QF_INLINE size_t regularRun(size_t match) const { return runs[match]; }
-  [[nodiscard]] QF_INLINE size_t length(size_t match) const { return lengths[match]; }
-  [[nodiscard]] QF_INLINE size_t distance(size_t match) const { return distances[match]; }
 };
 
 // The 32 bits that start at each of 32 positions.
@@ -78,22 +74,41 @@ class Stretch {
   uint32_t origin_;
 };
 
+// A pass of its own, as with the decoding it would be too long a dependency for the processor to
+// overlap with the next.
+template <uint32_t Bits>
+QF_WIDE void listWindows(const uint8_t* input, const uint16_t* starts, size_t count,
+                         Sequences& found) {
+  for (size_t first = 0; first < count;) {
+    const Stretch stretch(input, starts[first]);
+    const U16x32 positions = U16x32::load(&starts[first]);
+    const Windows windows = stretch.windowsAt<Bits>(positions);
+    windows.low.store(&found.lowWindows[first]);
+    windows.high.store(&found.highWindows[first]);
+    if (starts[std::min(first + U16x32::kLanes, count) - 1] < stretch.end()) [[likely]] {
+      first += U16x32::kLanes;
+    } else {
+      first += static_cast<size_t>(std::countr_one(uint32_t{positions < stretch.end()}));
+    }
+  }
+}
+
+QF_WIDE Windows listedWindows(const Sequences& found, size_t first) {
+  return {U16x32::load(&found.lowWindows[first]), U16x32::load(&found.highWindows[first])};
+}
+
 // Leaves the literals as ranks, and the distances unread.
 QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const WideCode& wideCode,
                          Sequences& found) {
-  const WideCode::InRegisters code(wideCode);
   const size_t count = starts.count;
+  listWindows<kMaxCodeBits + litLenExtraBits(kLitLenSymbols - 2)>(input, starts.at.data(), count,
+                                                                  found);
+  const WideCode::InRegisters code(wideCode);
   size_t matches = 0;
-  for (size_t first = 0; first < count;) {
-    const Stretch stretch(input, starts.at[first]);
-    size_t size = std::min<size_t>(U16x32::kLanes, count - first);
-    // Sixteen tokens of at most 48 bits always fit.
-    if (starts.at[first + size] >= stretch.end()) [[unlikely]]
-      size = 16;
-    QF_ASSERT(starts.at[first + size] < stretch.end());
+  for (size_t first = 0; first < count; first += U16x32::kLanes) {
+    const size_t size = std::min<size_t>(U16x32::kLanes, count - first);
     const U16x32 positions = U16x32::load(&starts.at[first]);
-    const Windows windows =
-        stretch.windowsAt<kMaxCodeBits + litLenExtraBits(kLitLenSymbols - 2)>(positions);
+    const Windows windows = listedWindows(found, first);
     const Symbols symbols = code.decode(windows.keys());
     const __mmask32 isMatch = ~symbols.isLiteral & U16x32::firstLanes(static_cast<uint32_t>(size));
     const size_t literals = first - matches;
@@ -105,25 +120,21 @@ QF_WIDE void readLitLens(const uint8_t* input, const TokenStarts& starts, const 
     lengths[matchLanes].store(&found.lengths[matches]);
     (positions + symbols.codeBits + extraBits)[matchLanes].store(&found.distanceAt[matches]);
     matches += countOf(isMatch);
-    first += size;
   }
   found.literalCount = count - matches;
   found.matchCount = matches;
 }
 
 QF_WIDE void readDistances(const uint8_t* input, const WideCode& wideCode, Sequences& found) {
-  const WideCode::InRegisters code(wideCode);
   const size_t count = found.matchCount;
-  U16x32(UINT16_MAX).store(&found.distanceAt[count]);
-  for (size_t first = 0; first < count;) {
-    const Stretch stretch(input, found.distanceAt[first]);
-    const U16x32 positions = U16x32::load(&found.distanceAt[first]);
-    const Windows windows =
-        stretch.windowsAt<kMaxCodeBits + distanceExtraBits(kDistanceSymbols - 1)>(positions);
+  listWindows<kMaxCodeBits + distanceExtraBits(kDistanceSymbols - 1)>(
+      input, found.distanceAt.data(), count, found);
+  const WideCode::InRegisters code(wideCode);
+  for (size_t first = 0; first < count; first += U16x32::kLanes) {
+    const Windows windows = listedWindows(found, first);
     const Symbols symbols = code.decode(windows.keys());
     (code.baseOf(symbols) + windows.bitsAfter(symbols.codeBits, code.extraBitsOf(symbols)))
         .store(&found.distances[first]);
-    first += countOf(positions < stretch.end());
   }
 }
 

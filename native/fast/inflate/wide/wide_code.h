@@ -6,12 +6,12 @@
 
 #include "common/checks.h"
 #include "common/profile.h"
-#include "fast/inflate/decode_table.h"
+#include "fast/inflate/canonical_code.h"
 #include "simd/vector512.h"
 
 namespace quickflate::fast::wide {
 
-constexpr uint32_t kKeySpace = 1U << kMaxCodeBits;
+constexpr uint32_t kKeySpace = CanonicalCode::kKeySpace;
 
 // A span is the bits that a symbol takes with its extra bits. That of a length is added to this,
 // and that of a distance taken from it.
@@ -138,9 +138,6 @@ class WideCode {
     bool hasDistances_;
   };
 
-  // The key of the first symbol of this length that is not a literal.
-  [[nodiscard]] uint32_t firstOtherKey(uint32_t bits) const { return literalsEnd_[bits]; }
-
  private:
   // By rank.
   U16x32 base_;
@@ -259,11 +256,8 @@ struct WideTables {
   SpanTrie distanceSpans;
   // In the order of their codes.
   alignas(64) std::array<uint8_t, kEndOfBlock + U8x64::kLanes> literals;
-  // As the bits appear in the input.
-  uint32_t endCode;
-  uint32_t endBits;
 
-  // False for codes that are invalid or unusual, which are left to the other tables.
+  // False for codes that are incomplete or unusual, which are left to the other loops.
   QF_WIDE bool build(CodeLengths lengths) {
     // Most blocks use few literals, and those then fit one or two vectors.
     std::array<uint8_t, kEndOfBlock + U8x64::kLanes> used;
@@ -300,8 +294,6 @@ struct WideTables {
         !distance.finish(bits - 1, sortedDistances.data(), kDistanceMeanings)) {
       return false;
     }
-    endBits = lengths[kEndOfBlock];
-    endCode = reverseCode(litLen.firstOtherKey(endBits), kMaxCodeBits);
     return litLenSpans.build(litLen) && distanceSpans.build(distance);
   }
 

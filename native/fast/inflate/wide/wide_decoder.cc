@@ -4,7 +4,7 @@
 
 #ifdef QF_X86
 
-#include "fast/inflate/wide/sequence_list.h"
+#include "fast/inflate/wide/sequence_writer.h"
 
 namespace quickflate::fast {
 namespace {
@@ -44,7 +44,7 @@ class InputCopy {
 
  private:
   // More spreads the cost of starting each stage, and makes their lists larger.
-  static constexpr size_t kSize = kKiB;
+  static constexpr size_t kSize = 2 * kKiB;
   // Holds the rest of a token that starts in the last byte.
   static constexpr size_t kLookahead = 8;
   static constexpr size_t kPadding = 3 * U8x64::kLanes;
@@ -55,7 +55,7 @@ class InputCopy {
   uint32_t firstBit_;
 };
 
-QF_AVX512 bool decodeWith(const WideTables& tables, BitReader& input, OutputCursor& output,
+QF_AVX512 void decodeWith(const WideTables& tables, BitReader& input, OutputCursor& output,
                           const History& history) {
   TokenStarts starts;
   Sequences found;
@@ -66,13 +66,8 @@ QF_AVX512 bool decodeWith(const WideTables& tables, BitReader& input, OutputCurs
     QF_ASSERT(found.literalCount + found.matchCount == starts.count);
     const size_t written = writeTokens(found, output, history);
     input.skip(starts.at[written] - batch.firstBit());
-    if (written < starts.count) return false;
-    if (starts.isStopped || !isWhole) break;
+    if (written < starts.count || starts.isStopped || !isWhole) return;
   }
-  if (!input.has(tables.endBits) || lowBits(input.bits, tables.endBits) != tables.endCode)
-    return false;
-  input.drop(tables.endBits);
-  return true;
 }
 
 QF_AVX512 bool build(WideTables& tables, CodeLengths lengths) {
@@ -93,12 +88,15 @@ const WideTables& fixedWideTables() {
 
 bool decodeWide(BitReader& input, OutputCursor& output, CodeLengths lengths,
                 const History& history) {
-  if (output.room() < 2 * kSequenceMargin) return false;
+  if (output.room() < 2 * kMatchMargin) return false;
   if (lengths.data() == kFixedLengths.data()) {
-    return decodeWith(fixedWideTables(), input, output, history);
+    decodeWith(fixedWideTables(), input, output, history);
+    return true;
   }
   WideTables tables;
-  return build(tables, lengths) && decodeWith(tables, input, output, history);
+  if (!build(tables, lengths)) return false;
+  decodeWith(tables, input, output, history);
+  return true;
 }
 
 }  // namespace quickflate::fast

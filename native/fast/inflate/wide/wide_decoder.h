@@ -5,9 +5,8 @@
 
 namespace quickflate::fast {
 
-// Decodes the tokens of a block. True if it got past the
-// end of the block. Otherwise it has stopped in front of a token, near the end of either buffer or
-// at something unusual.
+// Decodes the tokens of a block, up to its end, near the end of either buffer, or to something
+// unusual. False if it has not started.
 bool decodeWide(BitReader& input, OutputCursor& output, CodeLengths lengths,
                 const History& history);
 
