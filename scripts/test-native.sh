@@ -39,15 +39,16 @@ memory() {
   ctest --test-dir build-asan --output-on-failure --parallel 2
 }
 
-# The arm64 tier under emulation: its primitives, and the fuzz targets without coverage.
+# The arm64 tier under emulation: its primitives, its buffers against guard pages, and the fuzz targets without coverage.
 neon() {
   local folder=build-neon target
   cmake -S . -B $folder -G Ninja -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_SYSTEM_NAME=Linux \
     -DCMAKE_CXX_FLAGS_RELEASE=-O1 -DQUICKFLATE_FUZZ=BLIND --log-level=WARNING \
     -DCMAKE_EXE_LINKER_FLAGS='-static-libstdc++ -static-libgcc'
-  cmake --build $folder --target primitives fuzz_decoder fuzz_encoder -- --quiet
+  cmake --build $folder --target primitives guard_pages fuzz_decoder fuzz_encoder -- --quiet
   python3 test/fuzz/seeds.py $folder/seeds
   QUICKFLATE_CPU=neon qemu-aarch64 $folder/test/native/primitives
+  QUICKFLATE_CPU=neon qemu-aarch64 $folder/test/native/guard_pages
   for target in decoder encoder; do
     QUICKFLATE_CPU=neon qemu-aarch64 $folder/test/fuzz/fuzz_$target "$fuzz_seconds" $folder/seeds/$target/*
   done
