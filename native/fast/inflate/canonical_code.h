@@ -21,8 +21,8 @@ class SortedSymbols {
 
   void clear() { counts_ = {}; }
 
-  // For a run of symbols from `first` on. Only those without a code, whose row is never read, come
-  // in runs of more than a copy holds.
+  // For a run of symbols from `first` on. It lists no more than a Run holds, as only symbols
+  // without a code come in longer runs, and their row is never read.
   QF_INLINE void add(uint32_t first, uint32_t count, uint32_t bits) {
     static constexpr auto kCounting = tabulate<uint16_t, kRow>([](uint32_t i) { return i; });
     const uint32_t known = counts_[bits];
@@ -52,8 +52,8 @@ class CanonicalCode {
   };
 
   // Takes the part of each row from `begin` to `end`, and keeps pointing at it. False if zlib
-  // refuses it: all but a complete code, none at all, or a single one-bit symbol outside the
-  // precode.
+  // refuses the code. It accepts a complete one, an empty one and, except as the precode, a single
+  // symbol of one bit.
   template <size_t Symbols>
   QF_INLINE bool assign(const SortedSymbols<Symbols>& symbols, const ByLength& begin,
                         const ByLength& end, const Alphabet& alphabet) {

@@ -10,7 +10,7 @@ namespace quickflate::fast {
 using Entry = uint32_t;
 
 constexpr uint32_t kCodeBitsShift = 8;
-// That of a 64-bit shift, which makes it free.
+// A 64-bit shift masks its count like this anyway, so the mask costs nothing.
 constexpr uint32_t kCodeBitsMask = 0x3F;
 constexpr uint32_t kValueShift = 16;
 
@@ -35,8 +35,8 @@ QF_INLINE uint32_t valueOf(Entry entry, uint64_t bits) {
          static_cast<uint32_t>(lowBits(bits, totalBitsOf(entry)) >> codeBitsOf(entry));
 }
 
-// The value of a precode entry is how many lengths it gives, and above that byte which: the one
-// before, if it has kLiteral.
+// The low byte of a precode entry's value is how many lengths it gives, and the high byte is the
+// length. With kLiteral, it repeats the length before instead.
 constexpr uint32_t precodeRepeats(uint32_t value) { return value & 0xFF; }
 constexpr uint32_t precodeLength(Entry entry) { return entry >> 24; }
 

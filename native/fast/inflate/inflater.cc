@@ -149,7 +149,7 @@ QF_INLINE bool Inflater::decodeTokens(OutputCursor& output) {
 
 // `tokens` is how many the careful loop has taken of this block in this call.
 QF_INLINE void Inflater::runQuickLoops(OutputCursor& output, size_t tokens) {
-  // Most often the block's end follows, for which no table is needed.
+  // After a staged loop the block's end most often follows, for which no table is needed.
   if (loops_.isStagedDue(reader_) && loops_.runStaged(reader_, output, *codes_, history_)) return;
   if (tokens < loops_.carefulTokens()) return;
   if (tables_ == nullptr) {

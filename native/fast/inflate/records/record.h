@@ -18,11 +18,10 @@ enum Field : uint8_t {
   // taken.
   kExtraShift = 1,
   kLiteralCount = 2,
-  // Zero without a match. With the top bit set, the match is irregular, and this is the count of
-  // its
-  // length's extra bits.
+  // Zero without a match. With the top bit set, the match is irregular: the first table does not
+  // hold its length, and the other bits count the length's extra bits.
   kLength = 3,
-  // Up to three.
+  // Up to three. A third lies in the low byte of kDistance, which stays negative.
   kLiterals = 4,
   // An irregular match has no literal, and needs their place: the length of its first code, and the
   // base of its length less kMinMatch.
@@ -52,9 +51,9 @@ constexpr uint32_t kFirstBits = 11;
 constexpr uint32_t kSecondBits = 9;
 constexpr int64_t kSecondSize = 1 << kSecondBits;
 
-// Each is its place from the table of distances. After literals that is negative, and stays in the
-// record as its distance. So the writer needs no branch for a record without a match: it copies no
-// bytes, from ahead, where no store is under way.
+// Where each second table lies, counted from that of the distances. After literals this is
+// negative, and stays in the record as its distance. So the writer needs no branch for a record
+// without a match: it is one of length zero, whose source lies ahead, where no store is under way.
 constexpr int64_t kAfterTwoLiterals = -2 * kSecondSize;
 constexpr int64_t kAfterOneLiteral = -kSecondSize;
 constexpr int64_t kAfterOnes = kSecondSize;

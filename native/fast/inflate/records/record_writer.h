@@ -15,7 +15,7 @@ class RecordWriter {
   // end of the output, and near that end at a match into the history.
   QF_INLINE static const Item* run(const Item* begin, Item* end, OutputCursor* output,
                                    const History* history) {
-    // No match is this long, so the loop needs no other test for the end.
+    // An irregular match leaves the quick path, so that needs no other test for the end.
     *end = {kIrregular, 0};
     RecordWriter writer(begin, end, *output, *history);
     if (output->room() > kMargin) writer.writeQuickly(output->end - kMargin);
@@ -60,7 +60,8 @@ class RecordWriter {
     const Record record = item_->record;
     const uint64_t extra = item_->bits >> (fieldAs<uint8_t>(record, kExtraShift) & 63);
     distance_ = static_cast<size_t>(fieldAs<int16_t>(record, kDistance)) + extra;
-    // An irregular one is negative, and so is the distance where there is no match. Both are huge.
+    // An irregular length is negative, and so is the distance where there is no match. Without a
+    // sign they are huge, so one test lets through only what neither is irregular nor overlaps.
     const auto length = static_cast<size_t>(fieldAs<int8_t>(record, kLength));
     const auto literals = static_cast<uint32_t>(fieldAs<uint32_t>(record, kLiterals));
     uint8_t* const target = out_ + opaque(fieldAs<uint8_t>(record, kLiteralCount));

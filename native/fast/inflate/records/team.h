@@ -69,7 +69,8 @@ class Team {
   QF_INLINE static size_t race(Team* team) {
     QF_TIMED("decode: list records");
     size_t rows = 0;
-    // So many can neither pass the input's end, nor be likely to reach the next cursor.
+    // The first lap is as long as it can be without passing the input's end, or being likely to
+    // reach the next cursor. One of kLap rows stays within kOverread.
     const size_t safeBits = std::min(team->endBit_ - team->nextBits_.back(), 2 * team->stride_);
     size_t lap = std::max(safeBits / kMaxRecordBits / kLap * kLap, kLap);
     do {
@@ -230,7 +231,8 @@ class Team {
     cursor.stopBit = bit;
   }
 
-  // Of the cursors before any that has stopped. Those that have run off the input go back into it.
+  // Counts the cursors that have not reached the next, up to the first that has stopped. One that
+  // has run off the input stops, and goes back to its start, where its loads are safe.
   QF_INLINE size_t countLate(size_t rows) {
     size_t late = 0;
     for (size_t i = kCursors; i-- > 0;) {

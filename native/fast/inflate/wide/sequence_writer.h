@@ -11,8 +11,8 @@ namespace quickflate::fast::wide {
 constexpr size_t kShortRun = 16;
 
 // A match is regular if it fits a copy of `width` bytes, and needs none of the literals directly
-// before it. Its run is their number. That of any other is longer than kShortRun, and so is one
-// after the last.
+// before it. Its run is their number. Any other match gets a run of over kShortRun, and so does the
+// place after the last, which takes the writer off its quick path.
 QF_WIDE void listRuns(Sequences& found, size_t width) {
   constexpr uint16_t kIrregular = UINT16_MAX;
   const U16x32 laneBefore = U16x32::indexes() + (U16x32::kLanes - 1);
