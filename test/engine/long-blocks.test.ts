@@ -2,7 +2,18 @@
 import core from 'node:zlib';
 import zlib from 'quickflate';
 import { describe, expect, test } from 'vitest';
-import { balanced, BitWriter, END, range, staircase } from '../support/bit-writer.mjs';
+import {
+  balanced,
+  BitWriter,
+  DISTANCES,
+  END,
+  FEW_ZEROS,
+  LENGTHS,
+  MANY_ZEROS,
+  range,
+  REPEAT,
+  staircase,
+} from '../support/bit-writer.mjs';
 import { digest, KiB, KINDS, Random } from '../support/data';
 import { outcome, trickle } from '../support/outcome';
 
@@ -22,7 +33,7 @@ const growingRuns = (random, index) =>
     : { length: 3 + random.size(70), distance: 1 + random.size(300) };
 const anyMatch = (random) => ({ length: random.between(3, 258), distance: 1 + random.size(32767) });
 /** 58 literals have 6 bits, and the last 8 of those are not ASCII. The other codes have 4 to 13. */
-const SEXTET_CODES = {
+const SIX_BIT_CODES = {
   litLens: {
     0: 4,
     ...withLength(6, range(78, 136)),
@@ -32,11 +43,77 @@ const SEXTET_CODES = {
   },
   distances: ALL_CODES.distances,
 };
-const sextetOr = (odds) => (random) => {
+const sixBitsOr = (odds) => (random) => {
   if (random.below(odds) > 0) return random.between(78, 127);
   if (random.below(3) > 0) return random.pick([0, 1, 2, 3, 4, 5, 128, 135]);
   return { length: random.pick([3, 24, 258]), distance: 1 + random.size(32767) };
 };
+
+/** Each period gets new bytes, and then a match of one length after another. */
+const PERIODS = range(1, 71).flatMap((distance) =>
+  [3, 4, 5, 8, 9, 16, 17, 31, 32, 33, 63, 64, 65, 127, 129, 193, 257, 258]
+    .concat([-1, 0, 1].flatMap((more) => [distance + more, 2 * distance + more]))
+    .filter((length) => length >= 3)
+    .flatMap((length) => [...Array(distance).fill(undefined), { length, distance }]),
+);
+const periods = (litLens) => ({
+  codes: { ...ALL_CODES, litLens },
+  count: PERIODS.length,
+  token: (random, index) => PERIODS[index] ?? random.below(256),
+});
+
+/** A code in which `short` have 1, 2, 3 bits and so on, and `long` share what is left. */
+const shortThenLong = (short, long) =>
+  Object.fromEntries([
+    ...short.map((symbol, index) => [symbol, index + 1]),
+    ...Object.entries(balanced(long)).map(([symbol, bits]) => [symbol, bits + short.length]),
+  ]);
+const allBut = (end, symbols) => range(0, end).filter((symbol) => !symbols.includes(symbol));
+const litLensAfter = (short) => shortThenLong(short, allBut(286, short));
+const valueIn = (random, { base, extra }) => base + random.below(2 ** extra);
+const anyToken = (random) =>
+  random.below(2) > 0
+    ? random.below(256)
+    : {
+        length: valueIn(random, random.pick(LENGTHS)),
+        distance: valueIn(random, random.pick(DISTANCES)),
+      };
+/** After so many short codes, the others have 8 or 9 more bits, and those of distances 4 or 5. */
+function longCodes(shortCount, odds) {
+  const literals = range(0, shortCount - 1);
+  const near = range(0, shortCount + 4);
+  const common = (random) =>
+    random.below(3) > 0 ? random.pick(literals) : { length: 3, distance: random.between(1, 4) };
+  return {
+    codes: {
+      litLens: litLensAfter([257, ...literals]),
+      distances: shortThenLong(near, allBut(30, near)),
+    },
+    token: (random) => (random.below(odds) > 0 ? common(random) : anyToken(random)),
+  };
+}
+
+const SOME_LITERALS = range(0, 20);
+const SOME_LIT_LENS = balanced([...SOME_LITERALS, END, 257, 270]);
+const literalOr = (match) => (random) =>
+  random.below(4) > 0 ? random.pick(SOME_LITERALS) : match(random);
+/** In these two headers, one run gives the last codes of lengths and the first of distances. */
+const CROSSING_REPEAT = {
+  litLens: { 0: 2, ...withLength(4, [...range(1, 9), ...range(END, 260)]) },
+  distances: withLength(4, range(0, 16)),
+  runs: [[2], [4], [REPEAT, 6], [4], [MANY_ZEROS, 138], [MANY_ZEROS, 109], [4], [4]].concat(
+    Array(3).fill([REPEAT, 6]),
+  ),
+};
+const CROSSING_ZEROS = {
+  litLens: { ...CROSSING_REPEAT.litLens, 262: 0 },
+  distances: { 4: 1, 5: 1 },
+  runs: [...CROSSING_REPEAT.runs.slice(0, 7), [REPEAT, 3], [FEW_ZEROS, 7], [1], [1]],
+};
+const shortMatchOrLiteral = (nearest, farthest) => (random) =>
+  random.below(3) > 0
+    ? random.below(9)
+    : { length: random.between(3, 5), distance: random.between(nearest, farthest) };
 
 const SHAPES = {
   'codes that never fall into step': {
@@ -47,8 +124,8 @@ const SHAPES = {
     codes: { litLens: balanced([...range(0, 63), END, 257]), distances: balanced(range(0, 30)) },
     token: (random) => (random.below(40) > 0 ? random.below(63) : { length: 3, distance: 9000 }),
   },
-  'literals of six bits, and seldom anything else': { codes: SEXTET_CODES, token: sextetOr(70) },
-  'codes of six bits, but often other tokens': { codes: SEXTET_CODES, token: sextetOr(9) },
+  'literals of six bits, and seldom anything else': { codes: SIX_BIT_CODES, token: sixBitsOr(70) },
+  'codes of six bits, but often other tokens': { codes: SIX_BIT_CODES, token: sixBitsOr(9) },
   'tokens too long for four to a word': { codes: ALL_CODES, token: anyMatch },
   'symbols of 1 bit and of 15, in long turns': {
     codes: { litLens: staircase([0, END, ...range(1, 15)]) },
@@ -57,14 +134,42 @@ const SHAPES = {
   'runs of literals of every length': { codes: ALL_CODES, token: growingRuns },
   'long tokens under uneven codes': { codes: UNEVEN_CODES, token: anyMatch },
   'runs of literals under uneven codes': { codes: UNEVEN_CODES, token: growingRuns },
+  // The share of the long lengths in a code decides how much is copied for each match.
+  'every period, where long matches have long codes': periods(litLensAfter([0, 1, 2])),
+  'every period, where length 20 has a short code': periods(litLensAfter([0, 1, 269])),
+  'every period, where length 40 has a short code': periods(litLensAfter([0, 1, 273])),
+  'every period, under even codes': periods(ALL_CODES.litLens),
+  'codes of up to 12 bits, now and then': longCodes(3, 12),
+  'codes of up to 15 bits, now and then': longCodes(6, 12),
+  'codes of up to 15 bits, all the time': longCodes(6, 1),
+  'codes for lengths, but none for distances': {
+    codes: { litLens: SOME_LIT_LENS },
+    token: (random) => random.pick(SOME_LITERALS),
+  },
+  'one distance code, without extra bits': {
+    codes: { litLens: SOME_LIT_LENS, distances: { 2: 1 } },
+    token: literalOr((random) => ({ length: random.pick([3, 23, 26]), distance: 3 })),
+  },
+  'one distance code, with 13 extra bits': {
+    codes: { litLens: SOME_LIT_LENS, distances: { 29: 1 } },
+    token: literalOr((random) => ({ length: 3, distance: valueIn(random, DISTANCES[29]) })),
+  },
+  'a header whose repeat crosses into the distances': {
+    codes: CROSSING_REPEAT,
+    token: shortMatchOrLiteral(1, 256),
+  },
+  'a header whose zeros cross into the distances': {
+    codes: CROSSING_ZEROS,
+    token: shortMatchOrLiteral(5, 8),
+  },
 };
 
-describe.each(Object.entries(SHAPES))('%s', (name, { codes, token }) => {
+describe.each(Object.entries(SHAPES))('%s', (name, { codes, token, count = 12_000 }) => {
   const random = new Random(name.length);
   const dictionary = KINDS.noise(random, 32 * KiB);
   const writer = new BitWriter();
   writer.plain = [...dictionary];
-  const tokens = range(0, 12_000).map((index) => token(random, index));
+  const tokens = range(0, count).map((index) => token(random, index));
   const packed = writer
     .dynamic({ ...codes, final: true })
     .tokens([...tokens, END])
@@ -76,6 +181,7 @@ describe.each(Object.entries(SHAPES))('%s', (name, { codes, token }) => {
     );
 
   test('whole, and into exactly enough room', () => {
+    expect(digest(core.inflateRawSync(packed, { dictionary }))).toBe(digest(plain));
     expect(digest(zlib.inflateRawSync(packed, { dictionary }))).toBe(digest(plain));
     const output = Buffer.alloc(plain.length);
     expect(digest(zlib.inflateRawSync(packed, { dictionary, output }))).toBe(digest(plain));

@@ -1,0 +1,3 @@
+import { testLongBlocksOn } from '../support/lower-tier';
+
+await testLongBlocksOn('portable');
