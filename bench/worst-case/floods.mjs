@@ -52,6 +52,14 @@ const OUT_OF_STEP = {
     ...range(193, 257).map((symbol) => [symbol, 8]),
   ]),
 };
+/** All lengths are even, so about every other cursor is in step. */
+const HALF_IN_STEP = {
+  litLens: Object.fromEntries([
+    ...range(0, 3).map((symbol) => [symbol, 2]),
+    ...range(3, 6).map((symbol) => [symbol, 4]),
+    ...range(193, 257).map((symbol) => [symbol, 10]),
+  ]),
+};
 /** Nearly all codes have 6 bits, but not those of 62 and 63. */
 const NEARLY_ALIKE = { litLens: balanced([...range(0, 64), END]) };
 
@@ -62,9 +70,12 @@ const FLOODS_OVER = [256, 2048, 16_384].flatMap((bytes) =>
     'few codes': [CHEAP_HEADER, [A]],
     '15-bit literals': [LONG_CODES, [A]],
     'codes out of step': [OUT_OF_STEP, [3, 7, 200, 11, 5]],
+    'codes half in step': [HALF_IN_STEP, range(0, 97).map((i) => 193 + ((i * i) % 63))],
     'unusual literals': [NEARLY_ALIKE, [62, 63]],
     'usual literals in short runs': [NEARLY_ALIKE, [...times(12, 7), 63]],
     '15-bit matches': [LONG_CODES, [{ length: 3, distance: 200 }]],
+    // The records give up once a quarter of their rounds have such a match. These have a fifth.
+    '15-bit matches now and then': [LONG_CODES, [...times(9, 9), { length: 3, distance: 200 }]],
   }).map(([name, block]) => [`dynamic over ${bytes} B, ${name}`, dynamicOver(bytes, ...block)]),
 );
 
@@ -84,6 +95,13 @@ export const FLOODS = {
     writer
       .dynamic(OUT_OF_STEP)
       .tokens([...times(1100, 3, 200, 7), END])
+      .dynamic(CHEAP_HEADER)
+      .tokens([END]),
+  ),
+  'blocks over 2 KiB and empty ones in turns': blocks((writer) =>
+    writer
+      .dynamic(CHEAP_HEADER)
+      .tokens([...times(2400, A), END])
       .dynamic(CHEAP_HEADER)
       .tokens([END]),
   ),
