@@ -74,8 +74,8 @@ const FLOODS_OVER = [256, 2048, 16_384].flatMap((bytes) =>
     'unusual literals': [NEARLY_ALIKE, [62, 63]],
     'usual literals in short runs': [NEARLY_ALIKE, [...times(12, 7), 63]],
     '15-bit matches': [LONG_CODES, [{ length: 3, distance: 200 }]],
-    // The records give up once a quarter of their rounds have such a match. These have a fifth.
-    '15-bit matches now and then': [LONG_CODES, [...times(9, 9), { length: 3, distance: 200 }]],
+    // The records give up once over an eighth of their rounds have such a match. Here a ninth have.
+    '15-bit matches now and then': [LONG_CODES, [...times(17, 9), { length: 3, distance: 200 }]],
   }).map(([name, block]) => [`dynamic over ${bytes} B, ${name}`, dynamicOver(bytes, ...block)]),
 );
 

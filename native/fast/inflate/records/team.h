@@ -65,7 +65,7 @@ class Team {
   }
 
   // Runs all the cursors until at most one has not reached the next, and returns how many rows each
-  // has listed. That is none if a quarter of the rounds had to be redone.
+  // has listed. That is none if over an eighth of the rounds had to be redone.
   QF_INLINE static size_t race(Team* team) {
     QF_TIMED("decode: list records");
     size_t rows = 0;
@@ -156,7 +156,7 @@ class Team {
         continue;
       move(places, stored);
       const size_t rows = redoRounds<Count>(first, items);
-      if (Count == kCursors && 4 * kRound * redoneRounds_ > kCursors * std::max(rows, kLap))
+      if (Count == kCursors && 8 * kRound * redoneRounds_ > kCursors * std::max(rows, 2 * kLap))
         return false;
       move(stored, places);
     }
