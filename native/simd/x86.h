@@ -15,6 +15,11 @@
 #include <immintrin.h>
 #endif
 
+// Its lanes need the vector types of GCC and Clang.
+#ifdef __GNUC__
+#define QF_SSE2 1
+#endif
+
 #include <cstddef>
 #include <cstdint>
 

@@ -1,7 +1,7 @@
 #include "fast/tiers/deflate.h"
 
 #include "simd/arm.h"
-#include "simd/portable_tier.h"
+#include "simd/sse2_tier.h"
 #include "simd/tier.h"
 #include "simd/x86.h"
 
@@ -15,7 +15,11 @@ const DeflateKernels& deflateKernels() {
 #elif defined(QF_ARM64)
     if (activeTier() == Tier::Neon) return neonDeflateKernels();
 #endif
+#ifdef QF_SSE2
+    return deflateKernelsOf<sse2::Sse2Tier>();
+#else
     return deflateKernelsOf<PortableTier>();
+#endif
   }();
   return chosen;
 }
