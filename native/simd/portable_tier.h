@@ -53,8 +53,22 @@ struct PortableTier {
     for (size_t i = 0; i < 16; i++) store(static_cast<uint32_t*>(words) + i, uint32_t{sixteen[i]});
   }
 
-  // For each key, how many are smaller. It may read keys, and write places, up to a multiple of 64.
+  // For each key, how many are smaller. No key is negative, and the low nine bits rise from each to
+  // the next. It may read keys, and write places, up to a multiple of 64.
   static void countSmaller(const int16_t* keys, size_t count, uint16_t* places) {
+    // From here on, a bucket for each value of the high bits is quicker than comparing all pairs.
+    constexpr size_t kManyKeys = 40;
+    if (count >= kManyKeys) {
+      std::array<uint16_t, 64> buckets{};
+      const auto bucketOf = [&](size_t i) -> uint16_t& {
+        return buckets[static_cast<uint16_t>(keys[i]) >> 9];
+      };
+      for (size_t i = 0; i < count; i++) places[i] = bucketOf(i)++;
+      uint16_t sum = 0;
+      for (uint16_t& bucket : buckets) sum += std::exchange(bucket, sum);
+      for (size_t i = 0; i < count; i++) places[i] += bucketOf(i);
+      return;
+    }
     for (size_t i = 0; i < count; i++) {
       uint16_t smaller = 0;
       for (size_t j = 0; j < count; j++) smaller += keys[j] < keys[i] ? 1 : 0;

@@ -12,10 +12,10 @@ uint16_t* noteDistances(std::span<const Token> tokens, uint16_t* distances) {
       *distances++ = 0;
       continue;
     }
-    const uint32_t length = lengthBase(tokens[i].symbol) + tokens[i].extra;
+    const uint32_t length = lengthBase(tokens[i].symbol) + extraOf(tokens[i]);
     const Token distance = tokens[++i];
-    distances = std::fill_n(distances, length,
-                            distanceBase(distance.symbol - kFirstDistanceToken) + distance.extra);
+    distances = std::fill_n(
+        distances, length, distanceBase(distance.symbol - kFirstDistanceToken) + extraOf(distance));
   }
   return distances;
 }

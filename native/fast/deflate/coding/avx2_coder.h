@@ -14,7 +14,8 @@ class Avx2Coder {
  public:
   QF_AVX2 Avx2Coder(const Lengths<Symbols>& lengths, const Lengths<Symbols>& extraBits) {
     forEachCodeword(lengths, [&](size_t symbol, uint32_t code, uint32_t bits) QF_INLINE_LAMBDA {
-      entries_[symbol] = joinHalves(bits | ((bits + extraBits[symbol]) << 8), code);
+      const uint32_t size = bits + extraBits[symbol];
+      entries_[symbol] = joinHalves((32 - size) | (size << 8), code);
     });
   }
 
@@ -35,8 +36,7 @@ class Avx2Coder {
     }
     for (const Token& token : tokens) {
       const uint32_t entry = entries_[token.symbol];
-      writer.put(highHalves(entry) | (uint32_t{token.extra} << (entry & 0xFF)),
-                 (entry >> 8) & 0xFF);
+      writer.put(bitsOf(std::bit_cast<uint32_t>(token), entry), lowHalves(entry) >> 8);
     }
     target = writer;
   }
@@ -99,9 +99,14 @@ class Avx2Coder {
     return count;
   }
 
+  template <class Words>
+  QF_AVX2 static Words bitsOf(const Words& tokens, const Words& entries) {
+    return highHalves(entries) | ((tokens & (~0U << kTokenExtraShift)) >> (entries & 0xFF));
+  }
+
   QF_AVX2 Strings pairsOf(const Token* tokens) const {
     const Lanes entries = entriesOf(tokens);
-    const Lanes bits = highHalves(entries) | (highHalves(Lanes::load(tokens)) << (entries & 0xFF));
+    const Lanes bits = bitsOf(Lanes::load(tokens), entries);
     const Lanes sizes = lowHalves(entries) >> 8;
     const Lanes low = _mm256_set1_epi64x(UINT32_MAX);
     return join({bits & low, sizes & low},
@@ -127,7 +132,7 @@ class Avx2Coder {
             _mm256_permute4x64_epi64(strings.sizes.raw, _MM_SHUFFLE(3, 1, 2, 0))};
   }
 
-  // From the lowest byte: the bits of the codeword, those with the extra bits, and the codeword.
+  // From the lowest byte: 32 less the token's size in bits, that size, and the codeword.
   // Only the entries of symbols in use are set.
   std::array<uint32_t, Symbols> entries_;
 };

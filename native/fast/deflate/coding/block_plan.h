@@ -86,8 +86,8 @@ class LengthRow {
     do {
       const auto part = static_cast<uint32_t>(std::min(count, most));
       const uint32_t isLong = part >= 11 ? 1 : 0;
-      *tokens++ =
-          tokenOf(kRepeatPrevious + static_cast<uint32_t>(isZero) + isLong, part - 3 - 8 * isLong);
+      const uint32_t symbol = kRepeatPrevious + static_cast<uint32_t>(isZero) + isLong;
+      *tokens++ = tokenOf(symbol, part - 3 - 8 * isLong, kPrecodeExtraBits[symbol]);
       count -= part;
     } while (count >= 3);
     return count;

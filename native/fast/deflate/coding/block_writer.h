@@ -1,9 +1,9 @@
 // Writes a block with its planned codes or the fixed ones.
 #pragma once
 
-#include "fast/deflate/coding/bit_writer.h"
 #include "fast/deflate/coding/block_plan.h"
 #include "fast/deflate/coding/coded_symbols.h"
+#include "fast/deflate/coding/top_writer.h"
 
 namespace quickflate::fast {
 
@@ -32,55 +32,74 @@ class TokenCoder {
  public:
   QF_INLINE TokenCoder(const Lengths<Symbols>& lengths, const Lengths<Symbols>& extraBits) {
     forEachCodeword(lengths, [&](size_t symbol, uint32_t code, uint32_t bits) QF_INLINE_LAMBDA {
-      code_[symbol] = code;
-      extraScale_[symbol] = 1U << bits;
-      totalBits_[symbol] = bits + extraBits[symbol];
+      const uint32_t size = bits + extraBits[symbol];
+      entries_[symbol] = ((uint64_t{code} << (64 - size)) | size) ^ (uint64_t{symbol} << 32);
     });
   }
 
-  // Any two neighbouring tokens fit one drain, as at most one of them is a distance.
-  QF_INLINE void write(std::span<const Token> tokens, BitWriter& writer) const {
-    const Token* token = tokens.data();
-    for (const Token* const end = token + (tokens.size() & ~size_t{3}); token < end; token += 4) {
-      add(token[0], writer);
-      add(token[1], writer);
-      writer.drain();
-      add(token[2], writer);
-      add(token[3], writer);
-      writer.drain();
-    }
-    for (const Token& last : tokens.last(tokens.size() % 4)) {
-      add(last, writer);
-      writer.drain();
-    }
+  // Any two neighbouring tokens fit one string, as at most one of them is a distance.
+  QF_INLINE void write(std::span<const Token> tokens, BitWriter& target) const {
+    TopWriter writer(target);
+    for (const Token& token : tokens.subspan(writeInGroups<2>(tokens, writer)))
+      writer.put(stringOf(token));
+    target = writer.finish();
   }
 
   // Quicker, for tokens that are all literals. It writes some of the first, and returns how many.
-  QF_INLINE size_t writeLiterals(Bytes literals, const Lengths<Symbols>& lengths,
-                                 BitWriter& writer) const {
-    constexpr size_t kPerDrain = 3;
-    size_t done = 0;
-    for (; done + kPerDrain <= literals.size(); done += kPerDrain) {
-      for (const uint8_t byte : literals.subspan(done, kPerDrain))
-        writer.add(code_[byte], lengths[byte]);
-      writer.drain();
-    }
+  QF_INLINE size_t writeLiterals(Bytes literals, const Lengths<Symbols>& /*lengths*/,
+                                 BitWriter& target) const {
+    TopWriter writer(target);
+    const size_t done = writeInGroups<3>(literals, writer);
+    target = writer.finish();
     return done;
   }
 
-  [[nodiscard]] QF_INLINE uint32_t codeword(uint32_t symbol) const { return code_[symbol]; }
-
- private:
-  QF_INLINE void add(const Token& token, BitWriter& writer) const {
-    const size_t symbol = token.symbol;
-    QF_ASSERT(symbol < Symbols);
-    writer.add(code_[symbol] + token.extra * extraScale_[symbol], totalBits_[symbol]);
+  [[nodiscard]] QF_INLINE uint32_t codeword(uint32_t symbol) const {
+    const TopBits string = stringOf(tokenOf(symbol, 0, 0));
+    return static_cast<uint32_t>(string.bits >> (64 - string.size()));
   }
 
-  // Only the entries of symbols in use are set.
-  std::array<uint32_t, Symbols> code_;
-  std::array<uint32_t, Symbols> extraScale_;
-  std::array<uint32_t, Symbols> totalBits_;
+ private:
+  [[nodiscard]] QF_INLINE TopBits stringOf(uint64_t symbol, uint64_t tokenWord) const {
+    QF_ASSERT(symbol < Symbols);
+    const uint64_t string = entries_[symbol] ^ (tokenWord << 32);
+    return {string, string};
+  }
+  [[nodiscard]] QF_INLINE TopBits stringOf(uint8_t literal) const {
+    return stringOf(literal, literal);
+  }
+  [[nodiscard]] QF_INLINE TopBits stringOf(const Token& token) const {
+    const auto word = load<uint32_t>(&token);
+    return stringOf(opaque(uint64_t{word} & UINT16_MAX), word);
+  }
+
+  // A group always fits one string, and two of them nearly always do. Returns how many it wrote.
+  template <size_t Group, class Item>
+  QF_INLINE size_t writeInGroups(std::span<const Item> items, TopWriter& writer) const {
+    const auto groupAt = [this](const Item* first) QF_INLINE_LAMBDA {
+      TopBits string = stringOf(*first);
+      for (size_t i = 1; i < Group; i++) string = string.followedBy(stringOf(first[i]));
+      return string;
+    };
+    const size_t count = items.size() - items.size() % (2 * Group);
+    for (const Item *item = items.data(), *end = item + count; item < end; item += 2 * Group) {
+      const TopBits first = groupAt(item);
+      const TopBits second = groupAt(item + Group);
+      const TopBits both = first.followedBy(second);
+      if (both.size() <= TopBits::kMostBits) [[likely]] {
+        writer.put(both);
+      } else {
+        writer.put(first);
+        writer.put(second);
+      }
+    }
+    return count;
+  }
+
+  // The symbol's string, with zeros for its extra bits, and its size in the lowest bits. A token's
+  // word, put over the high half with XOR, fills in the extra bits. It also brings the symbol,
+  // which cancels out as it is there already. Only the entries of symbols in use are set.
+  std::array<uint64_t, Symbols> entries_;
 };
 
 template <template <size_t> class Coder>

@@ -4,13 +4,14 @@
 #include "common/checks.h"
 #include "common/profile.h"
 #include "fast/format.h"
+#include "simd/scalar_lanes.h"
 
 namespace quickflate::fast {
 
 // A literal is one token, which is simply its byte. A match is two: its length and its distance.
 struct Token {
   uint16_t symbol;
-  // The value of the extra bits that follow the symbol's code.
+  // The extra bits that follow the symbol's code, moved up to the highest places.
   uint16_t extra;
 };
 
@@ -26,8 +27,8 @@ constexpr uint32_t kTokenOverread = 32;
 
 using SymbolCounts = std::array<uint32_t, kTokenSymbols>;
 
-constexpr Token tokenOf(uint32_t symbol, uint32_t extra) {
-  return {static_cast<uint16_t>(symbol), static_cast<uint16_t>(extra)};
+constexpr Token tokenOf(uint32_t symbol, uint32_t extra, uint32_t extraBits) {
+  return {static_cast<uint16_t>(symbol), static_cast<uint16_t>(extra << (16 - extraBits))};
 }
 
 inline constexpr auto kTokenExtraBits = tabulate<uint8_t, kTokenSymbols>([](uint32_t symbol) {
@@ -35,20 +36,24 @@ inline constexpr auto kTokenExtraBits = tabulate<uint8_t, kTokenSymbols>([](uint
                                       : distanceExtraBits(symbol - kFirstDistanceToken);
 });
 
+// The value of the extra bits.
+constexpr uint32_t extraOf(const Token& token) {
+  return uint32_t{token.extra} >> (16 - kTokenExtraBits[token.symbol]);
+}
+
 inline constexpr auto kLengthTokens = tabulate<Token, kMaxMatch + 1>([](uint32_t length) {
   if (length < kMinMatch) return Token{};
   uint32_t symbol = kLitLenSymbols - 1;
   while (lengthBase(symbol) > length) symbol--;
-  return tokenOf(symbol, length - lengthBase(symbol));
+  return tokenOf(symbol, length - lengthBase(symbol), litLenExtraBits(symbol));
 });
 
-// The bits of a distance's token. `gap` is the distance minus one, and `log` is floorLog2(gap | 2).
+// The words of the tokens for distances that are one more than `gaps`. As a float, a gap has its
+// symbol in the exponent and the first bit of the fraction, and its extra bits after those.
 template <class Lanes>
-QF_INLINE Lanes distanceTokenBits(const Lanes& gap, const Lanes& log) {
-  const Lanes extraBits = log - 1;
-  const Lanes top = gap >> extraBits;
-  return (extraBits + extraBits + top + kFirstDistanceToken) |
-         ((gap - (top << extraBits)) << kTokenExtraShift);
+QF_INLINE Lanes distanceTokenBits(const Lanes& gaps) {
+  const Lanes bits = gaps.atLeast(2).floatBits();
+  return (gaps.atMost((bits >> 22) - 2 * 127) + kFirstDistanceToken) | (bits << 10);
 }
 
 // The symbols, from zero, of distances that are one more than `gaps`.
@@ -69,7 +74,7 @@ QF_INLINE Token* appendLiterals(const uint8_t* bytes, size_t count, Token* token
 }
 
 QF_INLINE Token distanceTokenOf(uint32_t distance) {
-  return std::bit_cast<Token>(distanceTokenBits(distance - 1, floorLog2((distance - 1) | 2)));
+  return std::bit_cast<Token>(distanceTokenBits(ScalarLanes(distance - 1)).raw);
 }
 
 QF_INLINE Token* appendMatch(uint32_t length, uint32_t distance, Token* tokens) {

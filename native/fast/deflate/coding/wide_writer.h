@@ -133,9 +133,9 @@ class Coder {
   QF_WIDE static Strings join(const U32x16& tokens, const U32x16& marked, const U32x16& extraBits,
                               __mmask16 isToken) {
     const U32x16 lengths = marked.floorLog2();
-    return joinNeighbours(
-        U32x16(0).butWhere(isToken, marked ^ (((tokens >> kTokenExtraShift) ^ 1) << lengths)),
-        U32x16(0).butWhere(isToken, lengths + extraBits));
+    const U32x16 extras = _mm512_shldv_epi32(U32x16(0).raw, tokens.raw, extraBits.raw);
+    return joinNeighbours(U32x16(0).butWhere(isToken, marked ^ ((extras ^ 1) << lengths)),
+                          U32x16(0).butWhere(isToken, lengths + extraBits));
   }
 
   // Each codeword has a one above it, whose place gives its length.

@@ -54,7 +54,7 @@ class MatchChooser {
   // and lies in a list that the measurer is done with.
   static_assert(kMostCandidates % kBlock == 0 && (1 + kOverlap) * kStrands <= ParseLists::kPadding);
   QF_INLINE static uint32_t* cell(ParseLists::List& table, uint32_t row, uint32_t strand) {
-    return &table[kStrands * (row + 1) + strand];
+    return &table[kStrands * (size_t{row} + 1) + strand];
   }
   QF_INLINE uint32_t* stepsAt(uint32_t row, uint32_t strand) const {
     return cell(lists_.starts, row, strand);

@@ -45,12 +45,20 @@ class MatchMeasurer {
     uint32_t* const candidates = lists_.candidates.data();
     uint32_t* const equalBytes = lists_.equalBytes.data();
     fillLanes<Lanes>(candidates + count_, kMaxLanes, 0);
-    const uint8_t* const bytes = batch_.bytes - kBehind;
+    const uint8_t* const bytes = opaque(batch_.bytes - kBehind);
     for (size_t i = 0; i < count_; i += 4) {
-      for (size_t j = i; j < i + 4; j++) {
-        const auto [here, source] = candidate::placesOf(candidates[j], bytes);
-        QF_ASSERT(source + batch_.history >= bytes);
-        equalBytes[j] = Cpu::compare32(here, source);
+      const auto placesOf = [&](size_t j) QF_INLINE_LAMBDA {
+        const auto places = candidate::placesOf(candidates[i + j], bytes);
+        QF_ASSERT(places.second + batch_.history >= bytes);
+        return places;
+      };
+      if constexpr (requires { Cpu::compareFour(placesOf); }) {
+        Cpu::compareFour(placesOf).store(equalBytes + i);
+      } else {
+        for (size_t j = 0; j < 4; j++) {
+          const auto [here, source] = placesOf(j);
+          equalBytes[i + j] = Cpu::compare32(here, source);
+        }
       }
     }
     fillLanes<Lanes>(equalBytes + count_, kMaxLanes, 0);

@@ -58,8 +58,7 @@ class TokenMaker {
       (entries - from)
           .butWhere(Lanes(kMaxMatch).isBelow(ends - entries), kUnusual)
           .store(&literalCounts()[i]);
-      const Lanes gaps = Lanes::load(&lists.distances[i]) - 1;
-      distanceTokenBits(gaps, (gaps | 2).floorLog2()).store(&distanceTokens()[i]);
+      distanceTokenBits(Lanes::load(&lists.distances[i]) - 1).store(&distanceTokens()[i]);
     }
     literalCounts()[count] = kUnusual;
   }

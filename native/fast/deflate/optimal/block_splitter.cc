@@ -62,7 +62,7 @@ class Splitter {
 
   static uint32_t bytesOf(const Token& token) {
     if (token.symbol < kEndOfBlock) return 1;
-    return token.symbol < kFirstDistanceToken ? lengthBase(token.symbol) + token.extra : 0;
+    return token.symbol < kFirstDistanceToken ? lengthBase(token.symbol) + extraOf(token) : 0;
   }
 
   uint32_t bitsOf(size_t begin, size_t end) {
