@@ -78,7 +78,7 @@ const anyToken = (random) =>
         length: valueIn(random, random.pick(LENGTHS)),
         distance: valueIn(random, random.pick(DISTANCES)),
       };
-/** After so many short codes, the others have 8 or 9 more bits, and those of distances 4 or 5. */
+/** After so many short codes, the others have 8 or 9 bits more. One token in `odds` is any. */
 function longCodes(shortCount, odds) {
   const literals = range(0, shortCount - 1);
   const near = range(0, shortCount + 4);
