@@ -76,12 +76,6 @@ struct Lanes {
         vqtbx4q_u8(low, vld1q_u8_x4(bytes + 64), veorq_u8(at, vdupq_n_u8(64))));
   }
 
-  static Lanes exchange(uint32_t* table, const uint32_t* slots, const uint32_t* entries) {
-    std::array<uint32_t, kLanes> displaced;
-    for (size_t i = 0; i < kLanes; i++) displaced[i] = std::exchange(table[slots[i]], entries[i]);
-    return load(displaced.data());
-  }
-
   static void loadColumns(const uint32_t* source, size_t stride, uint32_t* rows) {
     transpose(source, stride, rows, kRowSize);
   }

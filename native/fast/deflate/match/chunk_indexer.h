@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fast/deflate/match/sieves.h"
+#include "simd/narrow_lanes.h"
 
 namespace quickflate::fast {
 
@@ -33,14 +34,14 @@ class ChunkIndexer {
       Links* const links = chunk.stride == 1 && plan_.keepsLinks ? table.links : nullptr;
       if (i < last || found == nullptr) {
         exchange(table, chunk, links, isFirst,
-                 [](size_t, const Lanes&, const Lanes&) QF_INLINE_LAMBDA {});
+                 [](size_t, const Narrow&, const Narrow&) QF_INLINE_LAMBDA {});
       } else if (chunk.stride > 1) {
-        found = exchangeAndList<SparseSieve<Lanes>>(table, chunk, nullptr, isFirst, found);
+        found = exchangeAndList<SparseSieve<Narrow>>(table, chunk, nullptr, isFirst, found);
       } else if (isFirst && links == nullptr) {
         // The usual case gets a loop of its own.
-        found = exchangeAndList<DenseSieve<Lanes>>(table, chunk, nullptr, true, found);
+        found = exchangeAndList<DenseSieve<Narrow>>(table, chunk, nullptr, true, found);
       } else {
-        found = exchangeAndList<DenseSieve<Lanes>>(table, chunk, links, isFirst, found);
+        found = exchangeAndList<DenseSieve<Narrow>>(table, chunk, links, isFirst, found);
       }
       isFirst = false;
     }
@@ -51,7 +52,11 @@ class ChunkIndexer {
   [[nodiscard]] QF_INLINE uint32_t distanceOf(size_t cell) const { return distances_[cell]; }
 
  private:
-  using Cells = std::array<uint32_t, kLongestChunk + 5 * kMaxLanes>;
+  using Convert = Narrowing<Lanes>;
+  using Narrow = typename Convert::Narrow;
+  static constexpr size_t kPaddedCells = kLongestChunk + 5 * kMaxLanes;
+  using Cells = std::array<uint32_t, kPaddedCells>;
+  using Distances = std::array<typename Convert::Number, kPaddedCells>;
 
   // Fills `slots_` and `entries_`.
   template <uint32_t Stride = 1>
@@ -72,11 +77,13 @@ class ChunkIndexer {
     const size_t keyLength = table.keyLength;
     Lanes positions =
         Lanes::indexes() * Stride + (batch_.streamPosition + table.bias + chunk.begin);
-    for (size_t i = 0, cells = chunk.cells; i < cells; i += Lanes::kLanes) {
-      const CellKeys<Lanes> keys = hashCells<Lanes, Stride, Words>(bytes + i * Stride, keyLength);
-      (keys.hashes >> shift).store(&slots_[i]);
-      ((keys.hashes << 16) + positions + keys.offsets()).store(&entries_[i]);
-      positions = positions + Stride * Lanes::kLanes;
+    for (size_t first = 0, cells = chunk.cells; first < cells; first += Narrow::kLanes) {
+      for (size_t i = first; i < first + Narrow::kLanes; i += Lanes::kLanes) {
+        const CellKeys<Lanes> keys = hashCells<Lanes, Stride, Words>(bytes + i * Stride, keyLength);
+        (keys.hashes >> shift).store(&slots_[i]);
+        ((keys.hashes << 16) + positions + keys.offsets()).store(&entries_[i]);
+        positions = positions + Stride * Lanes::kLanes;
+      }
     }
   }
 
@@ -85,43 +92,82 @@ class ChunkIndexer {
       index_.undoLog->push_back({&table.entries[slot], table.entries[slot]});
   }
 
+  // Leaves in `slots_` what each entry displaces. It suits a tier that is slow to fill a vector
+  // lane by lane.
+  QF_INLINE void exchangeAhead(uint32_t* table, size_t cells) {
+    const uint32_t* entries = opaque(entries_.data());
+    for (uint32_t *slots = opaque(slots_.data()), *end = slots + cells; slots < end;) {
+      // In twos, as one instruction loads or stores a pair.
+      for (size_t i = 0; i < Narrow::kLanes; i += 2, slots += 2, entries += 2) {
+        const std::array<uint32_t, 4> both = {slots[0], slots[1], entries[0], entries[1]};
+        const uint32_t first = opaque(std::exchange(table[both[0]], both[2]));
+        const uint32_t second = opaque(std::exchange(table[both[1]], both[3]));
+        slots[0] = first;
+        slots[1] = second;
+      }
+    }
+  }
+
   // Where this table has no distance, that of the one before it stays. Calls `visit(cell,
   // distances, positions)` for each vector, and returns the cell after the last.
   template <class Visitor>
   QF_INLINE size_t exchange(const KeyTable& table, const Chunk& chunk, Links* links, bool isFirst,
                             Visitor visit) {
-    static constexpr Cells kNone{};
-    const uint32_t* const earlier = isFirst ? kNone.data() : distances_.data();
+    static constexpr Distances kNone{};
+    const auto* const earlier = isFirst ? kNone.data() : distances_.data();
     uint32_t* const slots = table.entries;
     const Lanes batchPosition = batch_.streamPosition + table.bias;
-    const Lanes maxDistance = batch_.maxDistance;
+    const Narrow maxDistance = batch_.maxDistance;
     const uint32_t streamPosition = batch_.streamPosition + chunk.begin;
     int16_t* const newLinks = links != nullptr ? links->from(streamPosition) : nullptr;
+    if constexpr (Convert::kHalves) exchangeAhead(slots, chunk.cells);
     size_t i = 0;
-    for (const size_t cells = chunk.cells; i < cells; i += Lanes::kLanes) {
-      const Lanes displaced = Lanes::exchange(slots, &slots_[i], &entries_[i]);
-      const Lanes entries = Lanes::load(&entries_[i]);
-      const Lanes own = entries - displaced;
-      const Lanes distances = Lanes::load(earlier + i).butWhere(own <= maxDistance, own);
+    for (const size_t cells = chunk.cells; i < cells; i += Narrow::kLanes) {
+      const Narrow own = Convert::saturate([&](size_t lane) QF_INLINE_LAMBDA {
+        if constexpr (Convert::kHalves) {
+          return Lanes::load(&entries_[i + lane]) - Lanes::load(&slots_[i + lane]);
+        } else {
+          const Lanes displaced = Lanes::exchange(slots, &slots_[i], &entries_[i]);
+          return Lanes::load(&entries_[i]) - displaced;
+        }
+      });
+      const auto [positions, hashes] = Convert::split([&](size_t lane) QF_INLINE_LAMBDA {
+        return Lanes::load(&entries_[i + lane]) - batchPosition;
+      });
+      const Narrow distances = Narrow::load(earlier + i).butWhere(own <= maxDistance, own);
       distances.store(&distances_[i]);
       if (newLinks != nullptr) own.atMost(Links::kNone).storeLowHalves(newLinks + i);
-      visit(i, distances, lowHalves(entries - batchPosition));
+      visit(i, distances, positions);
     }
     if (links != nullptr) links->wrap(streamPosition, chunk.cells);
     return i;
   }
 
-  // Packing has a loop of its own, as its stores would hold up the loads from the table.
+  // Unless the table is done with, packing has a loop of its own, as its stores would hold up the
+  // loads from the table.
   template <class Sieve>
   QF_INLINE uint32_t* exchangeAndList(const KeyTable& table, const Chunk& chunk, Links* links,
                                       bool isFirst, uint32_t* found) {
     Sieve sieve(chunk.begin, plan_);
-    const auto sift =
-        [&](size_t cell, const Lanes& distances, const Lanes& positions)
-            QF_INLINE_LAMBDA { sieve.pass(distances, positions).store(&slots_[cell]); };
+    const auto sift = [&](size_t cell, const Narrow& distances, const Narrow& positions)
+                          QF_INLINE_LAMBDA {
+                            const Sifted<Narrow> sifted = sieve.pass(distances, positions);
+                            if constexpr (Convert::kHalves) {
+                              const typename Narrow::Packer pack(~sifted.isSpare);
+                              const Narrow kept = pack(sifted.positions);
+                              const Narrow sources = kept - pack(sifted.distances);
+                              for (const size_t lane : {0U, Lanes::kLanes})
+                                Convert::join(kept, sources, lane).store(found + lane);
+                              found += pack.count();
+                            } else {
+                              candidate::of(sifted.positions, sifted.distances)
+                                  .butWhere(sifted.isSpare, kNoCandidate)
+                                  .store(&slots_[cell]);
+                            }
+                          };
     size_t end = exchange(table, chunk, links, isFirst, sift);
-    for (; end < chunk.cells + Sieve::kLag; end += Lanes::kLanes) sift(end, 0, 0);
-    for (size_t i = 0; i < end; i += Lanes::kLanes) {
+    for (; end < chunk.cells + Sieve::kLag; end += Narrow::kLanes) sift(end, 0, 0);
+    for (size_t i = 0; i < end && !Convert::kHalves; i += Lanes::kLanes) {
       const Lanes candidates = Lanes::load(&slots_[i]);
       found += candidates.storePacked(Lanes(kNoCandidate).isBelow(candidates << 16), found);
     }
@@ -134,7 +180,7 @@ class ChunkIndexer {
   // Once a table has taken them, the candidates take their place.
   alignas(64) Cells slots_;
   Cells entries_;
-  Cells distances_;
+  Distances distances_;
 };
 
 }  // namespace quickflate::fast

@@ -1,10 +1,17 @@
-// A sieve takes the distance of each cell, or zero, a vector at a time, and gives the candidates
-// that are worth measuring. Other lanes have kNoCandidate.
+// A sieve takes the distance of each cell, or zero, a vector at a time, and tells which cells give
+// a candidate that is worth measuring.
 #pragma once
 
 #include "fast/deflate/match/parse_job.h"
 
 namespace quickflate::fast {
+
+template <class Lanes>
+struct Sifted {
+  Lanes positions;
+  Lanes distances;
+  typename Lanes::Mask isSpare;
+};
 
 // Where every position is a cell, a distance is the nearest of its key. So a long match shows as a
 // far distance, with nearer ones among its keys. A distance that has a candidate just before it and
@@ -18,9 +25,9 @@ class DenseSieve {
 
   QF_INLINE DenseSieve(uint32_t begin, const Plan& plan)
       : positions_(Lanes::indexes() + (begin - kLag)),
-        lenience_(plan.measuresAll ? INT32_MAX : 0) {}
+        lenience_(plan.measuresAll ? UINT16_MAX : 0) {}
 
-  QF_INLINE Lanes pass(const Lanes& distances, const Lanes& /*positions*/) {
+  QF_INLINE Sifted<Lanes> pass(const Lanes& distances, const Lanes& /*positions*/) {
     const Lanes next = distances.before(earlier_[0]);
     const Lanes own = next.before(earlier_[1]);
     const Lanes last = own.before(earlier_[2]);
@@ -28,9 +35,10 @@ class DenseSieve {
     earlier_[1] = next;
     earlier_[2] = own;
     const auto isInside = lenience_.isBelow(last) & own.isBelow(next.atLeast(distances));
-    const Lanes candidates = candidate::of(positions_, own);
+    const Lanes positions = positions_;
     positions_ = positions_ + Lanes::kLanes;
-    return candidates.butWhere(own.equals(0U) | own.equals(last) | isInside, kNoCandidate);
+    return {positions, own,
+            static_cast<typename Lanes::Mask>(own.equals(0U) | own.equals(last) | isInside)};
   }
 
  private:
@@ -49,13 +57,13 @@ class SparseSieve {
   QF_INLINE SparseSieve(uint32_t /*begin*/, const Plan& plan)
       : apart_(plan.keyLengths[kMainKeys] + 1) {}
 
-  QF_INLINE Lanes pass(const Lanes& distances, const Lanes& positions) {
+  QF_INLINE Sifted<Lanes> pass(const Lanes& distances, const Lanes& positions) {
     const Lanes last = distances.before(earlierDistances_);
     const Lanes gaps = positions - positions.before(earlierPositions_);
     earlierDistances_ = distances;
     earlierPositions_ = positions;
     const auto isSpare = distances.equals(0U) | (distances.equals(last) & gaps.isBelow(apart_));
-    return candidate::of(positions, distances).butWhere(isSpare, kNoCandidate);
+    return {positions, distances, static_cast<typename Lanes::Mask>(isSpare)};
   }
 
  private:

@@ -1,0 +1,65 @@
+// Positions and distances fit 16 bits. A tier whose vectors are short gains by holding them in
+// lanes of that size, twice as many to a vector. The others keep them in their usual lanes, and for
+// those the conversions here cost next to nothing.
+#pragma once
+
+#include <type_traits>
+
+#include "simd/halves.h"
+
+namespace quickflate {
+
+template <class Lanes>
+struct NarrowLanesOf {
+  using Type = Lanes;
+};
+
+// `wordsAt(lane)` gives the vector of words that starts at that narrow lane.
+template <class Lanes>
+struct Narrowing {
+  using Narrow = typename NarrowLanesOf<Lanes>::Type;
+  static constexpr bool kHalves = !std::is_same_v<Narrow, Lanes>;
+  // What a lane is in memory.
+  using Number = std::conditional_t<kHalves, uint16_t, uint32_t>;
+
+  // For words below 2^16.
+  QF_INLINE static Narrow narrow(const auto& wordsAt) {
+    if constexpr (kHalves) {
+      const Lanes first = wordsAt(0);
+      return Narrow::lowOf(first, wordsAt(Lanes::kLanes));
+    } else {
+      return wordsAt(0);
+    }
+  }
+
+  // Larger words give at least 2^16 - 1.
+  QF_INLINE static Narrow saturate(const auto& wordsAt) {
+    if constexpr (kHalves) {
+      return Narrow::saturated(wordsAt(0), wordsAt(Lanes::kLanes));
+    } else {
+      return wordsAt(0);
+    }
+  }
+
+  // The low and the high halves.
+  QF_INLINE static std::pair<Narrow, Narrow> split(const auto& wordsAt) {
+    const Lanes first = wordsAt(0);
+    if constexpr (kHalves) {
+      const Lanes second = wordsAt(Lanes::kLanes);
+      return {Narrow::lowOf(first, second), Narrow::highOf(first, second)};
+    } else {
+      return {lowHalves(first), highHalves(first)};
+    }
+  }
+
+  // The vector of words that starts at `lane`.
+  QF_INLINE static Lanes join(const Narrow& low, const Narrow& high, size_t lane) {
+    if constexpr (kHalves) {
+      return low.joinedTo(high, lane / Lanes::kLanes);
+    } else {
+      return joinHalves(low, high);
+    }
+  }
+};
+
+}  // namespace quickflate
