@@ -247,12 +247,15 @@ struct Vector {
     return _mm512_permutex2var_epi32(load(table).raw, indexes.raw, load(table + kLanes).raw);
   }
 
-  QF_AVX512 static Vector exchange(uint32_t* table, const uint32_t* slots,
+  // It has no target of its own, so that it can be forced inline. Clang would otherwise call it,
+  // and spill every vector register to do so.
+  QF_INLINE static Vector exchange(uint32_t* table, const uint32_t* slots,
                                    const uint32_t* entries) requires(kLanes == 16) {
-    __m512i found = _mm512_castsi128_si512(exchangeFour(table, slots, entries));
-    found = _mm512_inserti32x4(found, exchangeFour(table, slots + 4, entries + 4), 1);
-    found = _mm512_inserti32x4(found, exchangeFour(table, slots + 8, entries + 8), 2);
-    return _mm512_inserti32x4(found, exchangeFour(table, slots + 12, entries + 12), 3);
+    Vector found = ofFirstQuarter(exchangeFour(table, slots, entries));
+    found.setQuarter<1>(exchangeFour(table, slots + 4, entries + 4));
+    found.setQuarter<2>(exchangeFour(table, slots + 8, entries + 8));
+    found.setQuarter<3>(exchangeFour(table, slots + 12, entries + 12));
+    return found;
   }
 
   QF_AVX512 static void loadColumns(const uint32_t* source, size_t stride,
@@ -326,6 +329,15 @@ struct Vector {
   }
 
  private:
+  QF_AVX512 static Vector ofFirstQuarter(__m128i quarter) {
+    return _mm512_castsi128_si512(quarter);
+  }
+
+  template <int Which>
+  QF_AVX512 void setQuarter(__m128i quarter) {
+    raw = _mm512_inserti32x4(raw, quarter, Which);
+  }
+
   QF_AVX512 static void transposeQuads(std::array<Vector, 4>& quads) {
     const __m512i low01 = _mm512_unpacklo_epi32(quads[0].raw, quads[1].raw);
     const __m512i high01 = _mm512_unpackhi_epi32(quads[0].raw, quads[1].raw);
