@@ -7,7 +7,7 @@ target_link_libraries(test_support PUBLIC quickflate_core ZLIB::ZLIB)
 target_compile_options(test_support PUBLIC -Wno-missing-field-initializers)
 
 set(on_each_tier full_flush guard_pages primitives)
-set(on_best_tier checks failed_allocations processors released_dictionaries threads zlib_abi)
+set(on_best_tier checks failed_allocations processors released_dictionaries threads verdicts zlib_abi)
 foreach(name ${on_each_tier} ${on_best_tier})
   add_executable(${name} ${name}.cc)
   target_link_libraries(${name} PRIVATE test_support)

@@ -1,21 +1,18 @@
 #include "fast/deflate/tokenizer.h"
 
-#include <numeric>
-
 #include "fast/deflate/kernels.h"
 #include "fast/deflate/limits.h"
+#include "fast/deflate/match/verdicts.h"
 
 namespace quickflate::fast {
 namespace {
 
-constexpr uint32_t kMinHashBits = 8;
 // Up to this size, taking a message out of the index is cheaper than indexing a dictionary anew.
 constexpr uint32_t kMaxRewind = 8 * kKiB;
 // A segment is noise if matches save less than one token in this many. Lower skips more searching.
 constexpr uint32_t kNoiseDivisor = 256;
 // Fewer are quick to count, and their sample would be too rough.
 constexpr size_t kMinSampledTokens = 2048;
-
 // Less is not worth a look at how varied the bytes are.
 constexpr uint32_t kLeastSample = 2 * kKiB;
 
@@ -54,10 +51,6 @@ void Tokenizer::learn(const SymbolCounts& counts, const Estimate& estimate, uint
   if (strategy_ == kFixed) return;
   costs_.literal = estimate.literalCost;
   costs_.followDistances(counts);
-  // Where literals are many and dear, the shortest matches save more than their sources lose.
-  constexpr uint32_t kDearLiteral = 13 * kBit / 2;
-  const uint32_t literals = std::reduce(counts.begin(), counts.begin() + kEndOfBlock);
-  if (costs_.literal > kDearLiteral && 4 * literals > span) planner_.useShortestKey();
 }
 
 Tokenizer::Parsed Tokenizer::run(Workspace& workspace, const Segment& segment, Token* first) {
@@ -91,7 +84,7 @@ uint32_t Tokenizer::minMatch(const Plan& plan) const {
   // As in zlib, levels below 4 do not filter.
   if (strategy_ == kFiltered && level_ >= 4) return kMinFilteredMatch;
   // Elsewhere three bytes save next to nothing.
-  return plan.keyLengths[kTriples] > 0 || costs_.literal > 7 * kBit ? kMinMatch : kMinMatch + 1;
+  return plan.keyLengths[kTriples] > 0 ? kMinMatch : kMinMatch + 1;
 }
 
 ParseJob Tokenizer::jobFor(Workspace& workspace, const Segment& segment, Token* first) const {
@@ -115,25 +108,14 @@ ParseJob Tokenizer::jobFor(Workspace& workspace, const Segment& segment, Token* 
 
 void Tokenizer::parseWithMatches(Workspace& workspace, const Segment& segment, ParseJob& job) {
   const bool isWhole = segment.dataEnd > segment.stop;
-  const bool isFirst = !isPrepared_ || (isWhole && wasParked_);
-  if (isWhole) wasParked_ = false;
-  if (isFirst) prepare(workspace, segment, job);
+  if (isWhole && std::exchange(wasParked_, false)) isPrepared_ = false;
+  if (!std::exchange(isPrepared_, true)) prepare(workspace, segment, job);
 
   const Token* const first = job.tokens;
   if (isInNoise_ && !deflateKernels().mayRepeat(workspace.repeats, job)) {
     deflateKernels().parseAsLiterals(job);
   } else {
-    const ParseJob unparsed = job;
     parseBatches(job);
-    if (isFirst && wantsTriplesAfterAll(segment, job, first)) {
-      Plan plan = planner_.next();
-      plan.keyLengths[kTriples] = kMinMatch;
-      planner_.startAfresh(plan);
-      workspace.index.reset(workspace.index.tables[kMainKeys].hashBits);
-      job = unparsed;
-      indexed_ = job.begin;
-      parseBatches(job);
-    }
   }
 
   const uint32_t span = job.position - segment.begin;
@@ -147,31 +129,24 @@ void Tokenizer::parseWithMatches(Workspace& workspace, const Segment& segment, P
   }
 }
 
-// A trial would take too much of a short input's time. But if its keys hardly recur although its
-// bytes vary little, shorter ones may.
-bool Tokenizer::wantsTriplesAfterAll(const Segment& segment, const ParseJob& job,
-                                     const Token* first) const {
-  constexpr uint32_t kLeastSize = 512;
-  constexpr uint32_t kMostBits = 4;
-  const uint32_t size = segment.stop - segment.begin;
-  const auto tokens = static_cast<uint32_t>(job.tokens - first);
-  return isPlanFixed_ && segment.begin == 0 && size >= kLeastSize && size - tokens < size / 8 &&
-         job.plan.stride == 1 && levelOf(level_).tripleGain != kNever &&
-         deflateKernels().bitsPerByteOf({job.window, size}) < kMostBits * kBit;
-}
-
 void Tokenizer::parseBatches(ParseJob& job) {
   // What the last match covers beyond its segment is indexed with the first batch.
   job.begin = job.position - indexed_ <= kMaxMatch ? indexed_ : job.position;
-  const bool canSample = job.stop - job.historyBegin >= 2 * kLeastSample;
+  const bool canSample =
+      !planner_.level().isFixed && job.stop - job.historyBegin >= 2 * kLeastSample;
+  if (planner_.isOutdated() || (isKeyAGuess_ && canSample))
+    planner_.startAfresh(firstPlan(planner_.level(), job));
   while (job.begin < job.stop) {
-    if (!isPlanFixed_ && (planner_.wantsFreshStart() || (isKeyAGuess_ && canSample)))
-      planner_.startAfresh(firstPlan(levelOf(level_), job, maxDistance_));
-    job.plan = planner_.next();
-    job.minMatch = minMatch(job.plan);
-    for (const Table which : {kTriples, kMainKeys, kLongKeys, kLeapKeys}) fitTable(which, job);
-    const Tally tally = deflateKernels().parse(job);
-    if (!isPlanFixed_) planner_.observe(tally, job.begin > job.historyBegin);
+    const auto unparsed = std::pair(job.position, job.tokens);
+    Tally tally = parseBatch(job);
+    if (const std::optional<Plan> plan = secondPlan(job, tally)) {
+      planner_.startAfresh(*plan);
+      // The tables hold the batch itself by now.
+      job.index->reset(job.index->tables[kMainKeys].hashBits);
+      std::tie(job.position, job.tokens) = unparsed;
+      tally = parseBatch(job);
+    }
+    planner_.observe(tally, job.begin > job.historyBegin);
     indexed_ = job.begin += tally.bytes;
     for (KeyTable& table : job.index->tables) {
       table.linkedBefore = job.plan.keepsLinks
@@ -179,6 +154,27 @@ void Tokenizer::parseBatches(ParseJob& job) {
                                : 0;
     }
   }
+}
+
+Tally Tokenizer::parseBatch(ParseJob& job) const {
+  job.plan = planner_.next();
+  job.minMatch = minMatch(job.plan);
+  for (const Table which : {kTriples, kMainKeys, kLongKeys, kLeapKeys}) fitTable(which, job);
+  return deflateKernels().parse(job);
+}
+
+// The plan under which to parse the job's batch again, if its first parse is not to be kept.
+std::optional<Plan> Tokenizer::secondPlan(const ParseJob& job, const Tally& tally) {
+  if (planner_.doubts(tally)) {
+    const Plan first = firstPlan(planner_.level(), job);
+    if (verdict::isNarrower(job.plan, first)) return first;
+  }
+  if (!planner_.level().fallsBackOnTriples || job.begin > 0 || !verdict::findsLittle(tally) ||
+      !verdict::triplesMayRecur(deflateKernels().bitsPerByteOf({job.window, tally.bytes})))
+    return std::nullopt;
+  Plan plan = job.plan;
+  plan.keyLengths[kTriples] = kMinMatch;
+  return plan;
 }
 
 // Makes a table that the plan uses hold the window before the batch. Triples pay only when they are
@@ -209,14 +205,13 @@ void Tokenizer::fitTable(Table which, const ParseJob& job) const {
   deflateKernels().insertPositions(history);
 }
 
-// For a search that will come to reach so far.
-Plan Tokenizer::firstPlan(const Level& level, const ParseJob& job, uint32_t reach) {
+Plan Tokenizer::firstPlan(const Level& level, const ParseJob& job) {
   Plan plan;
   isKeyAGuess_ = false;
-  if (level.isThorough()) {
+  if (level.opening == Opening::Thorough) {
     plan.measuresAll = true;
-    if (reach > kLeastSample) plan.keyLengths[kLongKeys] = kLongestKey / 2;
-  } else if (level.startsSparse()) {
+    if (reach_ > kLeastSample) plan.keyLengths[kLongKeys] = kLongestKey / 2;
+  } else if (level.opening == Opening::Sparse) {
     // A sample needs a byte more than its key to find a match.
     plan.stride = 2;
   } else if (strategy_ == kFixed) {
@@ -224,54 +219,25 @@ Plan Tokenizer::firstPlan(const Level& level, const ParseJob& job, uint32_t reac
   } else if (job.stop - job.historyBegin < kLeastSample) {
     isKeyAGuess_ = true;
   } else {
-    // A key that often recurs by chance has a poor nearest source. A longer stream can afford more.
-    const uint32_t wantedBits = floorLog2(reach) + (reach == kMaxWindow ? 4 : 3);
-    const Bytes sample(
-        job.window + job.stop - std::min<uint32_t>(job.stop - job.historyBegin, kMaxWindow),
-        job.window + job.stop);
-    if (plan.keyLengths[kMainKeys] * deflateKernels().bitsPerByteOf(sample) < wantedBits * kBit)
-      plan.keyLengths[kMainKeys]++;
+    // What is still to be parsed tells most, as the data may just have changed.
+    const uint32_t size = std::max(job.stop - job.begin, kLeastSample);
+    const uint32_t bits = deflateKernels().bitsPerByteOf({job.window + job.stop - size, size});
+    plan.keyLengths[kMainKeys] = verdict::firstKeyFor(bits, reach_);
   }
   return plan;
-}
-
-// A short stream has no time to repay trials or a change of key. One that was parked may well be
-// parked again after each message, so indexing its window is most of the work.
-Level Tokenizer::levelFor(const Segment& segment) const {
-  const uint32_t size = segment.stop - segment.begin;
-  if (wasParked_) {
-    const uint32_t sparserBelow = level_ <= 3 ? kNever : 0;
-    return {{sparserBelow}, 0, kNever, kNever, kNever, 0, 14};
-  }
-  if (!segment.endsStream) return levelOf(level_);
-  // A short message after a long dictionary has little else to spend time on.
-  const bool isMessage = segment.begin > kSegment && size <= 2 * kKiB && level_ > 3;
-  Level level = levelOf(isMessage ? std::max(level_, 8) : level_);
-  const auto sizeBits = static_cast<uint32_t>(std::bit_width((segment.stop - 1) | 1));
-  // Up to this, a table is quick to clear and stays in the nearest cache.
-  constexpr uint32_t kSmallHashBits = 13;
-  const uint32_t enoughBits =
-      level.isThorough() ? kMaxHashBits : std::max(sizeBits - 1, kSmallHashBits);
-  level.hashBits = std::min({level.hashBits, enoughBits, std::max(sizeBits + 1, kMinHashBits)});
-  level.keyLoss = 0;
-  // The first batches of a stream have few long matches to lose.
-  for (uint32_t& bar : level.sparserBelow) bar -= level.startsSparse() ? 0 : bar / 3;
-  if (isPlanFixed_ || !level.isThorough()) level.depth = 0;
-  if (isPlanFixed_) level.tripleGain = level.leapsAbove = kNever;
-  return level;
 }
 
 void Tokenizer::prepare(Workspace& workspace, const Segment& segment, ParseJob& job) {
   const uint32_t size = segment.stop - segment.begin;
   const bool rewinds =
       segment.dictionary && segment.endsStream && segment.begin > kLongestKey && size <= kMaxRewind;
-  isPlanFixed_ = wasParked_ || rewinds || (segment.endsStream && size <= kBatch);
-  isPrepared_ = true;
-  const Level level = levelFor(segment);
-  const uint32_t hashBits = std::min(level.hashBits, maxHashBits_);
-  const uint32_t reach = segment.endsStream ? std::min(segment.stop, maxDistance_) : maxDistance_;
-  planner_.start(level);
-  planner_.startAfresh(firstPlan(level, job, reach));
+  const StreamKind kind =
+      segment.endsStream ? kindOfWhole(size, segment.begin, rewinds) : StreamKind::Long;
+  const Level& level = levelOf(wasParked_ ? StreamKind::Parked : kind, level_);
+  reach_ = segment.endsStream ? std::min(segment.stop, maxDistance_) : maxDistance_;
+  const uint32_t hashBits = std::min(
+      segment.endsStream ? hashBitsFor(level, segment.stop) : level.hashBits, maxHashBits_);
+  planner_.start(level, firstPlan(level, job));
   if (!rewinds) {
     workspace.memo.forget();
     workspace.index.reset(hashBits);

@@ -47,11 +47,10 @@ class Tokenizer {
   [[nodiscard]] ParseJob jobFor(Workspace& workspace, const Segment& segment, Token* first) const;
   void parseWithMatches(Workspace& workspace, const Segment& segment, ParseJob& job);
   void prepare(Workspace& workspace, const Segment& segment, ParseJob& job);
-  [[nodiscard]] Level levelFor(const Segment& segment) const;
-  Plan firstPlan(const Level& level, const ParseJob& job, uint32_t reach);
-  [[nodiscard]] bool wantsTriplesAfterAll(const Segment& segment, const ParseJob& job,
-                                          const Token* first) const;
+  Plan firstPlan(const Level& level, const ParseJob& job);
+  std::optional<Plan> secondPlan(const ParseJob& job, const Tally& tally);
   void parseBatches(ParseJob& job);
+  Tally parseBatch(ParseJob& job) const;
   void fitTable(Table which, const ParseJob& job) const;
   [[nodiscard]] uint32_t minMatch(const Plan& plan) const;
 
@@ -65,7 +64,8 @@ class Tokenizer {
   // Set from parking an indexed stream until its next whole segment.
   bool wasParked_ = false;
   Planner planner_;
-  bool isPlanFixed_ = false;
+  // How far back the search will come to reach.
+  uint32_t reach_ = 0;
   // There was too little data to choose the main key by.
   bool isKeyAGuess_ = false;
   uint32_t indexed_ = 0;

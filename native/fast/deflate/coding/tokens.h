@@ -56,7 +56,8 @@ QF_INLINE Lanes distanceTokenBits(const Lanes& gaps) {
   return (gaps.atMost((bits >> 22) - 2 * 127) + kFirstDistanceToken) | (bits << 10);
 }
 
-// The symbols, from zero, of distances that are one more than `gaps`.
+// The symbols, from zero, of distances that are one more than `gaps`. This is an estimate for
+// prices: a distance of 6 gets the symbol after its own, which saves an instruction on some tiers.
 template <class Lanes>
 QF_INLINE Lanes distanceSymbolsOf(const Lanes& gaps) {
   // A float's exponent and first bit count the half octaves.

@@ -62,8 +62,18 @@ struct Tally {
       this->*sum += more.*sum;
   }
 
+  Tally operator+(Tally more) const {
+    more += *this;
+    return more;
+  }
+
+  // With half the weight, as far as the price and cover of a byte go.
+  [[nodiscard]] Tally faded() const {
+    return {.bytes = bytes / 2, .covered = covered / 2, .price = price / 2};
+  }
+
   // In thousandths of the price.
-  [[nodiscard]] uint32_t shareOf(uint32_t saved) const {
+  [[nodiscard]] constexpr uint32_t shareOf(uint32_t saved) const {
     return static_cast<uint32_t>(uint64_t{1000} * saved / (price + 1));
   }
 };
