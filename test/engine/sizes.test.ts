@@ -41,10 +41,10 @@ test('level 1 finds the short matches in data that has many long ones', () => {
   expectNearCore(changelog(), [1], 1.01);
 });
 
-test('level 3 finds far sources where the nearest give only short matches', () => {
+test('the quick levels find far sources where the nearest give only short matches', () => {
   let [shorter, word] = ['a', 'ab'];
   while (word.length < SIZE) [shorter, word] = [word, word + shorter];
-  expectNearCore(Buffer.from(word), [3], 1.3);
+  expectNearCore(Buffer.from(word), [1, 2, 3], 1.3);
 });
 
 // As in a program, whose tables come before its code.

@@ -28,8 +28,8 @@ struct Level {
   std::array<uint32_t, 4> sparserBelow = {};
   // What a longer main key may lose by the matches that it cannot find.
   uint32_t keyLoss = 0;
-  // It leaps where there are more bytes than this for each match.
-  std::optional<uint32_t> leapsAbove = std::nullopt;
+  // It leaps where there are at least this many bytes for each match.
+  std::optional<uint32_t> leapsFrom = std::nullopt;
   // What triples must gain to be used.
   std::optional<uint32_t> tripleGain = std::nullopt;
   // How many links the deeper search may follow for each match.

@@ -58,7 +58,7 @@ Plan Planner::next() const {
   if (now_.leaps) return {.size = kLongestBatch, .keyLengths = {0, 0, 0, kLeapKey}};
   Plan plan = now_.plan;
   if (plan.stride > 1) plan.size = kLongestBatch;
-  if (now_.age < kFirstLook && now_.leapsDue == 0 && level_->leapsAbove) plan.size = kFirstLook;
+  if (now_.age < kFirstLook && now_.leapsDue == 0 && level_->leapsFrom) plan.size = kFirstLook;
   plan.chunk = verdict::chunkFor(now_.bytesPerMatch, plan.stride);
   plan.keepsLinks = mayDeepen() && now_.age + kLinkedBeforeTrial >= now_.depthDue;
   if (triesTriples()) {
@@ -87,7 +87,7 @@ void Planner::observe(const Tally& tally, bool hadHistory) {
   const bool leapt = now_.leaps;
   const bool triedTriples = triesTriples();
   const bool wasDeepened = now_.plan.depth > 0 || triesDepth();
-  if (tally.bytes >= kLeastTelling && level_->leapsAbove) judgeLeaps(tally, hadHistory);
+  if (tally.bytes >= kLeastTelling && level_->leapsFrom) judgeLeaps(tally, hadHistory);
   now_.latest += tally;
   if (now_.latest.bytes >= kLeastTelling) judgeDrift();
   credit_ = std::min(credit_ + tally.bytes, kMostCredit);
@@ -126,7 +126,7 @@ void Planner::judgeLeaps(const Tally& tally, bool hadHistory) {
                                                      verdict::leapsLoseLittle(now_.overall));
   // A stream's first bytes have had nothing to match.
   now_.leaps = now_.age >= now_.leapsDue && canStartAfresh() && losesLittle &&
-               verdict::bytesPerLeap(tally) > bar / (hadHistory ? 1 : 4);
+               verdict::bytesPerLeap(tally) >= bar / (hadHistory ? 1 : 4);
 }
 
 void Planner::judgeTriples(const Tally& tally) {

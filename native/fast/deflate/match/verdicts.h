@@ -94,10 +94,10 @@ constexpr uint32_t strideFor(const Tally& tally, uint32_t stride, const Level& l
                                      [=](uint32_t bar) { return atRisk < bar; });
 }
 
-// The bytes for each leap above which a level leaps. A young stream may turn out short, and then
+// The bytes for each leap from which a level leaps. A young stream may turn out short, and then
 // gains more by leaping early than it can lose.
 constexpr uint32_t leapBarOf(const Level& level, bool isYoung) {
-  return isYoung ? 32 : level.leapsAbove.value_or(UINT16_MAX);
+  return isYoung ? 32 : level.leapsFrom.value_or(UINT16_MAX);
 }
 
 // Leaps take a step for each match, and a quicker one for each literal.
