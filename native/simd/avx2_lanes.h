@@ -51,13 +51,6 @@ struct Lanes {
         _mm_packs_epi32(_mm256_castsi256_si128(raw), _mm256_extracti128_si256(raw, 1)));
   }
 
-  QF_AVX2 void storeLowBytes(uint8_t* target) const {
-    const __m256i fours = _mm256_shuffle_epi8(raw, Lanes(0x0C080400).raw);
-    _mm_storel_epi64(
-        reinterpret_cast<__m128i*>(target),
-        _mm_unpacklo_epi32(_mm256_castsi256_si128(fours), _mm256_extracti128_si256(fours, 1)));
-  }
-
   // A bit for each lane of a mask.
   [[nodiscard]] QF_AVX2 uint32_t bits() const {
     return static_cast<uint32_t>(_mm256_movemask_ps(_mm256_castsi256_ps(raw)));

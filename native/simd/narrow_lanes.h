@@ -22,8 +22,8 @@ struct Narrowing {
   // What a lane is in memory.
   using Number = std::conditional_t<kHalves, uint16_t, uint32_t>;
 
-  // For words below 2^16.
-  QF_INLINE static Narrow narrow(const auto& wordsAt) {
+  // For masks, and for words of which no more than the low half is used.
+  QF_INLINE static auto narrow(const auto& wordsAt) {
     if constexpr (kHalves) {
       const Lanes first = wordsAt(0);
       return Narrow::lowOf(first, wordsAt(Lanes::kLanes));

@@ -82,6 +82,7 @@ struct Halves {
   Halves operator-(Halves other) const { return vsubq_u16(raw, other.raw); }
   Halves operator&(Halves other) const { return vandq_u16(raw, other.raw); }
   Halves operator|(Halves other) const { return vorrq_u16(raw, other.raw); }
+  Halves operator^(Halves other) const { return veorq_u16(raw, other.raw); }
   Mask operator~() const { return vmvnq_u16(raw); }
 
   [[nodiscard]] Mask equals(Halves other) const { return vceqq_u16(raw, other.raw); }
@@ -94,6 +95,8 @@ struct Halves {
   [[nodiscard]] Halves butWhere(Mask mask, Halves other) const {
     return (*this & ~mask) | (other & mask);
   }
+
+  [[nodiscard]] Halves floorLog2() const { return Halves(vclzq_u16(raw)) ^ 15; }
 
   [[nodiscard]] Halves before(Halves earlier) const { return vextq_u16(earlier.raw, raw, 7); }
 

@@ -25,10 +25,6 @@ struct Lanes {
   void storeLowHalves(int16_t* target) const {
     vst1_s16(target, vreinterpret_s16_u16(vmovn_u32(raw)));
   }
-  void storeLowBytes(uint8_t* target) const {
-    static constexpr std::array<uint8_t, 16> kLowBytes = {0, 4, 8, 12};
-    quickflate::store(target, vgetq_lane_u32(pick(kLowBytes.data()).raw, 0));
-  }
 
   uint32_t storePacked(Mask mask, uint32_t* target) const {
     // For each set of lanes, the bytes of its members.
@@ -68,12 +64,14 @@ struct Lanes {
   }
 
   static Lanes lookUp32(const uint32_t* table, Lanes indexes) {
-    const auto* const bytes = reinterpret_cast<const uint8_t*>(table);
-    const uint8x16_t at = vreinterpretq_u8_u32(((indexes & 31) * 0x04040404 + 0x03020100).raw);
-    // A place past the 64 bytes of a lookup leaves its byte as it was.
-    const uint8x16_t low = vqtbl4q_u8(vld1q_u8_x4(bytes), at);
-    return vreinterpretq_u32_u8(
-        vqtbx4q_u8(low, vld1q_u8_x4(bytes + 64), veorq_u8(at, vdupq_n_u8(64))));
+    const auto halvesAt = [table](size_t i) {
+      return vreinterpretq_u8_u16(vuzp1q_u16(vreinterpretq_u16_u32(load(table + i).raw),
+                                             vreinterpretq_u16_u32(load(table + i + 4).raw)));
+    };
+    // As halves, the entries fit the 64 bytes of one lookup. A place past those gives zero.
+    const uint8x16x4_t halves = {{halvesAt(0), halvesAt(8), halvesAt(16), halvesAt(24)}};
+    const Lanes places = (indexes & 31) * 0x0202 + 0xFFFF0100;
+    return vreinterpretq_u32_u8(vqtbl4q_u8(halves, vreinterpretq_u8_u32(places.raw)));
   }
 
   static void loadColumns(const uint32_t* source, size_t stride, uint32_t* rows) {

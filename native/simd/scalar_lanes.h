@@ -28,7 +28,6 @@ struct ScalarLanes {
   }
   void store(uint32_t* target) const { *target = raw; }
   void storeLowHalves(int16_t* target) const { *target = static_cast<int16_t>(raw); }
-  void storeLowBytes(uint8_t* target) const { *target = static_cast<uint8_t>(raw); }
   // Stores the lanes of `mask` side by side, and returns how many. It may write a whole vector.
   uint32_t storePacked(Mask mask, uint32_t* target) const {
     *target = raw;
@@ -53,12 +52,13 @@ struct ScalarLanes {
   static ScalarLanes lookUp32(const uint32_t* table, const uint8_t* indexes) {
     return table[*indexes];
   }
-  // Only the low five bits of an index count.
+  // Only the low five bits of an index count, and the entries are below 2^16.
   static ScalarLanes lookUp32(const uint32_t* table, ScalarLanes indexes) {
     return table[indexes.raw % 32];
   }
 
-  // Puts `entries[i]` at `table[slots[i]]`, lane after lane, and returns what each displaced.
+  // Puts `entries[i]` at `table[slots[i]]`, lane after lane, and returns what each displaced. A
+  // tier with narrow lanes does without.
   static ScalarLanes exchange(uint32_t* table, const uint32_t* slots, const uint32_t* entries) {
     return std::exchange(table[*slots], *entries);
   }

@@ -33,10 +33,6 @@ struct Lanes {
   void storeLowHalves(int16_t* target) const {
     quickflate::store(target, _mm_cvtsi128_si64(_mm_packs_epi32(bits(), bits())));
   }
-  void storeLowBytes(uint8_t* target) const {
-    const __m128i halves = _mm_packs_epi32((*this & 0xFF).bits(), bits());
-    quickflate::store(target, _mm_cvtsi128_si32(_mm_packus_epi16(halves, halves)));
-  }
 
   uint32_t storePacked(Mask mask, uint32_t* target) const {
     // For each set of lanes, how many of its members lie up to each lane.

@@ -7,8 +7,9 @@
 #include "native/support/data.h"
 #include "native/support/skip.h"
 #include "simd/avx512_tier.h"
+#include "simd/narrow_lanes.h"
 #include "simd/neon_tier.h"
-#include "simd/portable_tier.h"
+#include "simd/sse2_tier.h"
 
 namespace quickflate::test {
 namespace {
@@ -86,7 +87,7 @@ void testArithmetic() {
   for (size_t i = 0; i < climbing.size(); i++) climbing[i] += static_cast<uint32_t>(i) << 20;
   for (size_t i = 0; i < climbing.size(); i++) climbing[i] >>= shifts[i] % 2;
   SAME(climbing, other, a.largestBefore(state));
-  static const Words table = any;
+  static const Words table = wordsBetween(0, UINT16_MAX, 1);
   SAME(any, other, L::lookUp32(table.data(), a));
 }
 
@@ -180,13 +181,77 @@ void testPlaces() {
       CHECK(indexes[lane] == lane);
       CHECK(halves[lane] == static_cast<int16_t>(words[first + lane]));
     }
-    // The AVX-512 tier decodes with the lanes of AVX2.
-    if constexpr (kLanes < kRowSize) {
-      std::array<uint8_t, kLanes> lowBytes;
-      Lanes::load(&words[first]).storeLowBytes(lowBytes.data());
-      for (size_t lane = 0; lane < kLanes; lane++)
-        CHECK(lowBytes[lane] == words[first + lane] % 256);
+  }
+}
+
+// `step(left, right, state)` must give the low halves of what it gives in scalar lanes.
+template <class Lanes>
+bool isSameInHalves(const Words& left, const Words& right, auto step) {
+  using Convert = Narrowing<Lanes>;
+  using Halves = typename Convert::Narrow;
+  Halves state = 7U;
+  ScalarLanes scalarState = 7U;
+  for (size_t first = 0; first < kCount; first += Halves::kLanes) {
+    const auto halvesOf = [first](const Words& words) {
+      return Convert::narrow([&](size_t lane) { return Lanes::load(&words[first + lane]); });
+    };
+    std::array<uint16_t, Halves::kLanes> results;
+    step(halvesOf(left), halvesOf(right), state).store(results.data());
+    for (size_t i = first; const uint16_t result : results) {
+      const ScalarLanes expected = step(ScalarLanes(left[i]), ScalarLanes(right[i]), scalarState);
+      if (result != lowHalves(expected.raw)) return false;
+      i++;
     }
+  }
+  return true;
+}
+
+#define SAME_IN_HALVES(left, right, ...)                                                       \
+  check(isSameInHalves<Lanes>(left, right,                                                     \
+                              []<class L>(const L& a, [[maybe_unused]] const L& b,             \
+                                          [[maybe_unused]] L& state) { return __VA_ARGS__; }), \
+        #__VA_ARGS__, __FILE__, __LINE__)
+
+template <class Lanes>
+void testHalves() {
+  using Convert = Narrowing<Lanes>;
+  using Halves = typename Convert::Narrow;
+  const Words any = wordsBetween(1, UINT16_MAX, 1);
+  const Words other = wordsBetween(0, UINT16_MAX, 2);
+  SAME_IN_HALVES(any, other, (a + b) ^ (a - b));
+  SAME_IN_HALVES(any, other, (a & b) + (a | b));
+  SAME_IN_HALVES(any, other, a.atLeast(b) - a.atMost(b));
+  SAME_IN_HALVES(any, other, state.butWhere(a.isBelow(b), a));
+  SAME_IN_HALVES(any, other, state.butWhere(~(a <= b) | a.equals(b), a));
+  SAME_IN_HALVES(any, other, a.floorLog2());
+  SAME_IN_HALVES(any, other, a.before(std::exchange(state, a)));
+
+  const Words words = wordsBetween(0, UINT32_MAX, 3);
+  for (size_t first = 0; first < kCount; first++) {
+    const auto wordsAt = [&](size_t lane) { return Lanes::load(&words[first + lane]); };
+    const auto [low, high] = Convert::split(wordsAt);
+    std::array<uint32_t, Halves::kLanes> joined;
+    for (const size_t lane : {0U, Lanes::kLanes})
+      Convert::join(low, high, lane).store(&joined[lane]);
+    CHECK(std::equal(joined.begin(), joined.end(), &words[first]));
+
+    std::array<uint16_t, Halves::kLanes> saturated;
+    std::array<uint16_t, Halves::kLanes> largest;
+    std::array<uint16_t, Halves::kLanes> packed;
+    Halves running = 7U;
+    Convert::saturate(wordsAt).store(saturated.data());
+    low.largestAfter(running).store(largest.data());
+    uint32_t count = Halves::indexes().storePacked(low.isBelow(high), packed.data());
+    uint32_t largestAfter = 7;
+    for (size_t lane = Halves::kLanes; lane-- > 0;) {
+      const uint32_t word = words[first + lane];
+      CHECK(saturated[lane] == std::min<uint32_t>(word, UINT16_MAX));
+      CHECK(largest[lane] == largestAfter);
+      largestAfter = std::max(largestAfter, lowHalves(word));
+      CHECK(lowHalves(word) >= highHalves(word) || (count > 0 && packed[--count] == lane));
+    }
+    running.store(largest.data());
+    CHECK(count == 0 && std::ranges::count(largest, largestAfter) == Halves::kLanes);
   }
 }
 
@@ -200,6 +265,12 @@ void testBytes(Random& random) {
   for (size_t i = 0; i < 64; i++) equal |= uint64_t{left[i] == right[i] ? 1U : 0U} << i;
   CHECK(Cpu::compare64(left, right) == equal);
   CHECK(Cpu::compare32(left, right) == static_cast<uint32_t>(equal));
+  const auto placesOf = [&](size_t i) { return std::pair(left + i, right + 3 * i); };
+  if constexpr (requires { Cpu::compareFour(placesOf); }) {
+    std::array<uint32_t, 4> four;
+    Cpu::compareFour(placesOf).store(four.data());
+    for (size_t i = 0; i < 4; i++) CHECK(four[i] == Cpu::compare32(left + i, right + 3 * i));
+  }
 
   std::array<uint32_t, 16> widened;
   Cpu::widenSixteen(left, widened.data());
@@ -226,7 +297,8 @@ void testBytes(Random& random) {
 template <class Cpu>
 void testCountSmaller(Random& random, size_t count) {
   std::vector<int16_t> keys(count + kSlack);
-  for (int16_t& key : keys) key = static_cast<int16_t>(random.ofAnyMagnitude(15));
+  for (size_t i = 0; i < keys.size(); i++)
+    keys[i] = static_cast<int16_t>((random.ofAnyMagnitude(6) << 9) + i);
   std::vector<uint16_t> places(count + kSlack);
   Cpu::countSmaller(keys.data(), count, places.data());
   for (size_t i = 0; i < count; i++) {
@@ -241,8 +313,12 @@ void testTier() {
   testPlaces<typename Cpu::Lanes>();
   testLargestAfter<typename Cpu::Lanes>();
   for (const size_t stride : {4U, 12U, 256U}) testColumns<typename Cpu::Lanes>(stride);
-  for (const uint32_t slots : {1U, 5U, 1000U})
-    CHECK(displacedAndLeft<typename Cpu::Lanes>(slots) == displacedAndLeft<ScalarLanes>(slots));
+  if constexpr (Narrowing<typename Cpu::Lanes>::kHalves) {
+    testHalves<typename Cpu::Lanes>();
+  } else {
+    for (const uint32_t slots : {1U, 5U, 1000U})
+      CHECK(displacedAndLeft<typename Cpu::Lanes>(slots) == displacedAndLeft<ScalarLanes>(slots));
+  }
   Random random(7);
   for (int round = 0; round < 3000; round++) testBytes<Cpu>(random);
   for (size_t count = 1; count <= 288; count++) testCountSmaller<Cpu>(random, count);
@@ -333,6 +409,9 @@ int main() {
   }
 #elif defined(QF_ARM64)
   if (activeTier() == Tier::Neon) testTier<neon::NeonTier>();
+#endif
+#ifdef QF_SSE2
+  if (activeTier() == Tier::Portable) testTier<sse2::Sse2Tier>();
 #endif
   if (activeTier() == Tier::Portable) testTier<PortableTier>();
   std::printf("%s: its primitives hold\n", nameOf(activeTier()));

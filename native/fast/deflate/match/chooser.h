@@ -125,7 +125,11 @@ class MatchChooser {
       }
       (most - fromWithin + 1).butWhere(most.isBelow(way.fromAfar), 0).store(limitsAt(row, strand));
 
-      for (size_t k = Followers - 1; k > 0; k--) later[k] = later[k - 1];
+      // Field by field, or Clang would move the ways through memory.
+      for (size_t k = Followers - 1; k > 0; k--) {
+        later[k].fromWithin = later[k - 1].fromWithin;
+        later[k].fromAfar = later[k - 1].fromAfar;
+      }
       later[0] = way;
       pastNext = {total - ends, total};
     }

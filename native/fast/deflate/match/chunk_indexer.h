@@ -57,6 +57,7 @@ class ChunkIndexer {
   static constexpr size_t kPaddedCells = kLongestChunk + 5 * kMaxLanes;
   using Cells = std::array<uint32_t, kPaddedCells>;
   using Distances = std::array<typename Convert::Number, kPaddedCells>;
+  static constexpr Distances kNoDistances{};
 
   // Fills `slots_` and `entries_`.
   template <uint32_t Stride = 1>
@@ -77,13 +78,11 @@ class ChunkIndexer {
     const size_t keyLength = table.keyLength;
     Lanes positions =
         Lanes::indexes() * Stride + (batch_.streamPosition + table.bias + chunk.begin);
-    for (size_t first = 0, cells = chunk.cells; first < cells; first += Narrow::kLanes) {
-      for (size_t i = first; i < first + Narrow::kLanes; i += Lanes::kLanes) {
-        const CellKeys<Lanes> keys = hashCells<Lanes, Stride, Words>(bytes + i * Stride, keyLength);
-        (keys.hashes >> shift).store(&slots_[i]);
-        ((keys.hashes << 16) + positions + keys.offsets()).store(&entries_[i]);
-        positions = positions + Stride * Lanes::kLanes;
-      }
+    for (size_t i = 0, cells = chunk.cells; i < cells; i += Lanes::kLanes) {
+      const CellKeys<Lanes> keys = hashCells<Lanes, Stride, Words>(bytes + i * Stride, keyLength);
+      (keys.hashes >> shift).store(&slots_[i]);
+      ((keys.hashes << 16) + positions + keys.offsets()).store(&entries_[i]);
+      positions = positions + Stride * Lanes::kLanes;
     }
   }
 
@@ -98,7 +97,7 @@ class ChunkIndexer {
     const uint32_t* entries = opaque(entries_.data());
     for (uint32_t *slots = opaque(slots_.data()), *end = slots + cells; slots < end;) {
       // In twos, as one instruction loads or stores a pair.
-      for (size_t i = 0; i < Narrow::kLanes; i += 2, slots += 2, entries += 2) {
+      for (size_t i = 0; i < kMaxLanes; i += 2, slots += 2, entries += 2) {
         const std::array<uint32_t, 4> both = {slots[0], slots[1], entries[0], entries[1]};
         const uint32_t first = opaque(std::exchange(table[both[0]], both[2]));
         const uint32_t second = opaque(std::exchange(table[both[1]], both[3]));
@@ -113,16 +112,14 @@ class ChunkIndexer {
   template <class Visitor>
   QF_INLINE size_t exchange(const KeyTable& table, const Chunk& chunk, Links* links, bool isFirst,
                             Visitor visit) {
-    static constexpr Distances kNone{};
-    const auto* const earlier = isFirst ? kNone.data() : distances_.data();
+    const auto* const earlier = isFirst ? kNoDistances.data() : distances_.data();
     uint32_t* const slots = table.entries;
     const Lanes batchPosition = batch_.streamPosition + table.bias;
     const Narrow maxDistance = batch_.maxDistance;
     const uint32_t streamPosition = batch_.streamPosition + chunk.begin;
     int16_t* const newLinks = links != nullptr ? links->from(streamPosition) : nullptr;
     if constexpr (Convert::kHalves) exchangeAhead(slots, chunk.cells);
-    size_t i = 0;
-    for (const size_t cells = chunk.cells; i < cells; i += Narrow::kLanes) {
+    const auto takeVector = [&](size_t i) QF_INLINE_LAMBDA {
       const Narrow own = Convert::saturate([&](size_t lane) QF_INLINE_LAMBDA {
         if constexpr (Convert::kHalves) {
           return Lanes::load(&entries_[i + lane]) - Lanes::load(&slots_[i + lane]);
@@ -138,6 +135,12 @@ class ChunkIndexer {
       distances.store(&distances_[i]);
       if (newLinks != nullptr) own.atMost(Links::kNone).storeLowHalves(newLinks + i);
       visit(i, distances, positions);
+    };
+    size_t i = 0;
+    for (const size_t cells = chunk.cells; i < cells; i += Narrow::kLanes) {
+      takeVector(i);
+      // In twos, a sieve's earlier vectors need not move between registers.
+      if constexpr (Convert::kHalves) takeVector(i += Narrow::kLanes);
     }
     if (links != nullptr) links->wrap(streamPosition, chunk.cells);
     return i;

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "fast/deflate/match/step.h"
+#include "simd/narrow_lanes.h"
 
 namespace quickflate::fast {
 
@@ -24,16 +25,38 @@ class MatchMeasurer {
     for (uint32_t known = 0; known < kParserUnderread; known += kCompareWidth)
       unsettled = extend<false>(unsettled, known);
     settleStarts();
+    if constexpr (Convert::kHalves) return packHalves();
     return step::pack<Lanes>(lists_, count_);
   }
 
  private:
   using Lanes = typename Cpu::Lanes;
-  using Indexes = std::span<uint32_t>;
+  using Convert = Narrowing<Lanes>;
+  using Narrow = typename Convert::Narrow;
+  using Number = typename Convert::Number;
+  using Indexes = std::span<Number>;
   // Every candidate is compared over 32 bytes, of which this many lie before its key.
   static constexpr uint32_t kBehind = 8;
   static constexpr uint32_t kAhead = 32 - kBehind;
   static constexpr uint32_t kAllBehind = (1U << kBehind) - 1;
+
+  // For `starts`, `ends` and `unsettled`. No other stage reads what this one leaves there.
+  QF_INLINE static Number* numbersOf(ParseLists::List& list) {
+    return reinterpret_cast<Number*>(list.data());
+  }
+
+  // The positions and distances of the candidates from `first` on.
+  QF_INLINE static std::pair<Narrow, Narrow> candidatesAt(const ParseLists& lists, size_t first) {
+    const auto wordsAt = [&](size_t lane) QF_INLINE_LAMBDA {
+      return Lanes::load(&lists.candidates[first + lane]);
+    };
+    const auto [positions, sources] = Convert::split(wordsAt);
+    if constexpr (Convert::kHalves) {
+      return {positions, positions - sources};
+    } else {
+      return {positions, candidate::distanceOf(wordsAt(0))};
+    }
+  }
 
   // The same distance, within the first comparison. Both halves then differ by as much.
   QF_INLINE static auto repeats(const Lanes& candidates, const Lanes& earlier) {
@@ -71,26 +94,34 @@ class MatchMeasurer {
     ParseLists& lists = lists_;
     size_t found = 0;
     std::array<Lanes, 2> earlier = {kNoCandidate, kNoCandidate};
-    Lanes indexes = Lanes::indexes();
-    for (size_t i = 0; i < count_; i += Lanes::kLanes) {
-      const Lanes equal = Lanes::load(&lists.equalBytes[i]);
-      const Lanes bits = equal >> kBehind;
+    const auto lengthsAt = [&](size_t i) QF_INLINE_LAMBDA {
+      const Lanes bits = Lanes::load(&lists.equalBytes[i]) >> kBehind;
       // The lowest clear bit. GCC 12 makes a plain NOT wait for an unrelated register.
-      ((bits + 1) ^ ((bits + 1) & bits)).floorLog2().store(&lists.ends[i]);
-      auto goesOn = (equal | kAllBehind).equals(~0U);
-      if constexpr (SparesRepeats) {
-        const Lanes candidates = Lanes::load(&lists.candidates[i]);
-        const Lanes own = Lanes(kNoCandidate).butWhere(goesOn, candidates);
-        const Lanes last = own.before(earlier[0]);
-        goesOn =
-            goesOn & ~(repeats(candidates, last) | repeats(candidates, last.before(earlier[1])));
-        earlier[0] = own;
-        earlier[1] = last;
-      }
-      found += indexes.storePacked(goesOn, &lists.unsettled[found]);
-      indexes = indexes + Lanes::kLanes;
+      return ((bits + 1) ^ ((bits + 1) & bits)).floorLog2();
+    };
+    const auto goesOnAt = [&](size_t i) QF_INLINE_LAMBDA -> typename Lanes::Mask {
+      const auto goesOn = (Lanes::load(&lists.equalBytes[i]) | kAllBehind).equals(~0U);
+      const Lanes candidates = Lanes::load(&lists.candidates[i]);
+      const Lanes own = Lanes(kNoCandidate).butWhere(goesOn, candidates);
+      const Lanes last = own.before(earlier[0]);
+      const Lanes lastButOne = last.before(earlier[1]);
+      earlier[0] = own;
+      earlier[1] = last;
+      return goesOn & ~(repeats(candidates, last) | repeats(candidates, lastButOne));
+    };
+    Narrow indexes = Narrow::indexes();
+    for (size_t i = 0, count = count_; i < count; i += Narrow::kLanes) {
+      const Narrow lengths =
+          Convert::narrow([&](size_t lane) QF_INLINE_LAMBDA { return lengthsAt(i + lane); });
+      const auto goesOn =
+          SparesRepeats
+              ? Convert::narrow([&](size_t lane) QF_INLINE_LAMBDA { return goesOnAt(i + lane); })
+              : lengths.equals(kAhead);
+      lengths.store(numbersOf(lists.ends) + i);
+      found += indexes.storePacked(goesOn, numbersOf(lists.unsettled) + found);
+      indexes = indexes + Narrow::kLanes;
     }
-    return {lists.unsettled.data(), found};
+    return {numbersOf(lists.unsettled), found};
   }
 
   // Compares past the `known` bytes, and returns the candidates that still go on. It has no branch,
@@ -101,12 +132,12 @@ class MatchMeasurer {
     const uint8_t* const bytes =
         IsAhead ? batch_.bytes + known : batch_.bytes - known - kCompareWidth;
     size_t left = 0;
-    for (const uint32_t i : unsettled) {
+    for (const Number i : unsettled) {
       const auto [here, source] = candidate::placesOf(lists.candidates[i], bytes);
       const uint64_t bits = Cpu::compare64(here, source);
       const auto equal =
           static_cast<uint32_t>(IsAhead ? std::countr_one(bits) : std::countl_one(bits));
-      (IsAhead ? lists.ends : lists.starts)[i] = known + equal;
+      numbersOf(IsAhead ? lists.ends : lists.starts)[i] = static_cast<Number>(known + equal);
       unsettled[left] = i;
       left += equal / kCompareWidth;
     }
@@ -119,6 +150,7 @@ class MatchMeasurer {
     ParseLists& lists = lists_;
     const uint8_t* const bytes = batch_.bytes;
     const uint8_t* const end = bytes + batch_.dataEnd;
+    Number* const ends = numbersOf(lists.ends);
     uint32_t furthest = 0;
     uint32_t itsDistance = 0;
     uint32_t distanceToBeat = 0;
@@ -129,11 +161,11 @@ class MatchMeasurer {
       if (isDeep ? 2 * distance > distanceToBeat : distance == itsDistance && position < furthest)
         continue;
       if (isDeep) distanceToBeat = distance;
-      const uint8_t* const here = bytes + position + lists.ends[i];
+      const uint8_t* const here = bytes + position + ends[i];
       if (here >= end) continue;
-      lists.ends[i] += static_cast<uint32_t>(lengthAfter<Cpu>(here, here - distance, end));
-      if (position + lists.ends[i] < furthest + (distance < itsDistance ? 0 : 1)) continue;
-      furthest = position + lists.ends[i];
+      ends[i] += static_cast<Number>(lengthAfter<Cpu>(here, here - distance, end));
+      if (position + ends[i] < furthest + (distance < itsDistance ? 0 : 1)) continue;
+      furthest = position + ends[i];
       itsDistance = distanceToBeat = distance;
     }
   }
@@ -143,49 +175,80 @@ class MatchMeasurer {
   // goes on.
   [[nodiscard]] QF_INLINE Indexes settleEnds() const {
     ParseLists& lists = lists_;
-    const Lanes dataEnd = batch_.dataEnd;
+    const Narrow dataEnd = batch_.dataEnd;
     size_t found = 0;
-    Lanes indexes = Lanes::indexes();
+    Narrow indexes = Narrow::indexes();
     Lanes best = 0;
-    for (size_t i = 0; i < count_; i += Lanes::kLanes) {
-      const Lanes candidates = Lanes::load(&lists.candidates[i]);
-      const Lanes distances = candidate::distanceOf(candidates);
-      const Lanes ends =
-          (candidate::positionOf(candidates) + Lanes::load(&lists.ends[i])).atMost(dataEnd);
-      const Lanes ranks = joinHalves(distances, ends);
-      const Lanes rivals = ranks.largestBefore(best);
-      const auto isSpare = ends.isBelow(highHalves(rivals)) | ranks.equals(rivals);
-      ends.butWhere(isSpare, 0).store(&lists.ends[i]);
-      distances.store(&lists.distances[i]);
+    for (size_t i = 0, count = count_; i < count; i += Narrow::kLanes) {
+      const std::pair<Narrow, Narrow> candidates = candidatesAt(lists, i);
+      const Narrow& distances = candidates.second;
+      const Narrow ends =
+          (candidates.first + Narrow::load(numbersOf(lists.ends) + i)).atMost(dataEnd);
+      const auto [rivalDistances, rivalEnds] = Convert::split([&](size_t lane) QF_INLINE_LAMBDA {
+        return Convert::join(distances, ends, lane).largestBefore(best);
+      });
+      const auto isSpare =
+          ends.isBelow(rivalEnds) | (ends.equals(rivalEnds) & distances.equals(rivalDistances));
+      ends.butWhere(isSpare, 0).store(numbersOf(lists.ends) + i);
 
       // The lowest bit stands for a difference in front of the comparison.
       constexpr uint32_t kBits = 2 * kAllBehind + 1;
-      const Lanes differing = ((Lanes::load(&lists.equalBytes[i]) << 1) & kBits) ^ kBits;
-      (Lanes(kBehind) - differing.floorLog2()).store(&lists.starts[i]);
-      found += indexes.storePacked(differing.equals(1U) & ~isSpare, &lists.unsettled[found]);
-      indexes = indexes + Lanes::kLanes;
+      const Narrow equal = Convert::narrow(
+          [&](size_t lane) QF_INLINE_LAMBDA { return Lanes::load(&lists.equalBytes[i + lane]); });
+      const Narrow differing = ((equal + equal) & kBits) ^ kBits;
+      (Narrow(kBehind) - differing.floorLog2()).store(numbersOf(lists.starts) + i);
+      found +=
+          indexes.storePacked(differing.equals(1U) & ~isSpare, numbersOf(lists.unsettled) + found);
+      indexes = indexes + Narrow::kLanes;
     }
-    return {lists.unsettled.data(), found};
+    return {numbersOf(lists.unsettled), found};
   }
 
   // Cuts each match to the batch and the history. One that a later one contains gets no step.
   QF_INLINE void settleStarts() const {
     ParseLists& lists = lists_;
-    const Lanes history = batch_.history;
-    const Lanes tooShort = batch_.minMatch - 1;
-    Lanes earliest = 0;
-    for (size_t i = (count_ + Lanes::kLanes - 1) / Lanes::kLanes * Lanes::kLanes; i > 0;) {
-      i -= Lanes::kLanes;
-      const Lanes positions = candidate::positionOf(Lanes::load(&lists.candidates[i]));
-      const Lanes distances = Lanes::load(&lists.distances[i]);
-      const Lanes ends = Lanes::load(&lists.ends[i]);
-      const Lanes behind = Lanes::load(&lists.starts[i]).atMost(positions + history - distances);
-      const Lanes starts = positions - behind.atMost(positions);
-      const Lanes earliness =
-          Lanes(0).butWhere((starts + tooShort).isBelow(ends), Lanes(kLongestBatch) - starts);
+    // No source lies further back, and sums with this fit a narrow lane.
+    const Narrow history = std::min<uint32_t>(batch_.history, kMaxWindow + 2 * kParserUnderread);
+    const Narrow tooShort = batch_.minMatch - 1;
+    Narrow earliest = 0;
+    for (size_t i = (count_ + Narrow::kLanes - 1) / Narrow::kLanes * Narrow::kLanes; i > 0;) {
+      i -= Narrow::kLanes;
+      const auto [positions, distances] = candidatesAt(lists, i);
+      const Narrow ends = Narrow::load(numbersOf(lists.ends) + i);
+      const Narrow behind =
+          Narrow::load(numbersOf(lists.starts) + i).atMost(positions + history - distances);
+      const Narrow starts = positions - behind.atMost(positions);
+      const Narrow earliness =
+          Narrow(0U).butWhere((starts + tooShort).isBelow(ends), Narrow(kLongestBatch) - starts);
       const auto isKept = earliness.largestAfter(earliest).isBelow(earliness);
-      Lanes(0).butWhere(isKept, step::of(distances, starts, ends)).store(&lists.steps[i]);
+      if constexpr (Convert::kHalves) {
+        starts.store(numbersOf(lists.starts) + i);
+        (ends & isKept).store(numbersOf(lists.ends) + i);
+      } else {
+        Lanes(0).butWhere(isKept, step::of(distances, starts, ends)).store(&lists.steps[i]);
+        distances.store(&lists.distances[i]);
+      }
     }
+  }
+
+  // A step takes a whole word, so it is quicker to drop matches while they are still in halves.
+  [[nodiscard]] QF_INLINE uint32_t packHalves() const requires(Convert::kHalves) {
+    ParseLists& lists = lists_;
+    size_t kept = 0;
+    for (size_t i = 0, count = count_; i < count; i += Narrow::kLanes) {
+      const Narrow allEnds = Narrow::load(numbersOf(lists.ends) + i);
+      const typename Narrow::Packer pack(Narrow(0U).isBelow(allEnds));
+      const Narrow distances = pack(candidatesAt(lists, i).second);
+      const Narrow starts = pack(Narrow::load(numbersOf(lists.starts) + i));
+      const Narrow ends = pack(allEnds);
+      for (const size_t lane : {0U, Lanes::kLanes}) {
+        const auto wide = [lane](const Narrow& halves) { return Convert::join(halves, 0U, lane); };
+        step::of(wide(distances), wide(starts), wide(ends)).store(&lists.steps[kept + lane]);
+        wide(distances).store(&lists.distances[kept + lane]);
+      }
+      kept += pack.count();
+    }
+    return static_cast<uint32_t>(kept);
   }
 
   const Batch& batch_;
