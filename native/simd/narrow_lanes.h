@@ -41,8 +41,13 @@ struct Narrowing {
     }
   }
 
-  // The low and the high halves.
-  QF_INLINE static std::pair<Narrow, Narrow> split(const auto& wordsAt) {
+  // Not a std::pair, whose constructors are not compiled for the tier.
+  struct Split {
+    Narrow low;
+    Narrow high;
+  };
+
+  QF_INLINE static Split split(const auto& wordsAt) {
     const Lanes first = wordsAt(0);
     if constexpr (kHalves) {
       const Lanes second = wordsAt(Lanes::kLanes);

@@ -45,8 +45,12 @@ class MatchMeasurer {
     return reinterpret_cast<Number*>(list.data());
   }
 
-  // The positions and distances of the candidates from `first` on.
-  QF_INLINE static std::pair<Narrow, Narrow> candidatesAt(const ParseLists& lists, size_t first) {
+  struct Candidates {
+    Narrow positions;
+    Narrow distances;
+  };
+
+  QF_INLINE static Candidates candidatesAt(const ParseLists& lists, size_t first) {
     const auto wordsAt = [&](size_t lane) QF_INLINE_LAMBDA {
       return Lanes::load(&lists.candidates[first + lane]);
     };
@@ -180,10 +184,10 @@ class MatchMeasurer {
     Narrow indexes = Narrow::indexes();
     Lanes best = 0;
     for (size_t i = 0, count = count_; i < count; i += Narrow::kLanes) {
-      const std::pair<Narrow, Narrow> candidates = candidatesAt(lists, i);
-      const Narrow& distances = candidates.second;
+      const Candidates candidates = candidatesAt(lists, i);
+      const Narrow& distances = candidates.distances;
       const Narrow ends =
-          (candidates.first + Narrow::load(numbersOf(lists.ends) + i)).atMost(dataEnd);
+          (candidates.positions + Narrow::load(numbersOf(lists.ends) + i)).atMost(dataEnd);
       const auto [rivalDistances, rivalEnds] = Convert::split([&](size_t lane) QF_INLINE_LAMBDA {
         return Convert::join(distances, ends, lane).largestBefore(best);
       });
@@ -238,7 +242,7 @@ class MatchMeasurer {
     for (size_t i = 0, count = count_; i < count; i += Narrow::kLanes) {
       const Narrow allEnds = Narrow::load(numbersOf(lists.ends) + i);
       const typename Narrow::Packer pack(Narrow(0U).isBelow(allEnds));
-      const Narrow distances = pack(candidatesAt(lists, i).second);
+      const Narrow distances = pack(candidatesAt(lists, i).distances);
       const Narrow starts = pack(Narrow::load(numbersOf(lists.starts) + i));
       const Narrow ends = pack(allEnds);
       for (const size_t lane : {0U, Lanes::kLanes}) {
