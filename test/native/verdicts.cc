@@ -81,6 +81,9 @@ static_assert(leapsPaid({.bytes = 1000, .matches = 19, .covered = 1000}, 64));
 static_assert(!leapsPaid({.bytes = 1000, .matches = 24, .covered = 1000}, 64));
 static_assert(!leapsPaid({.bytes = 1000, .matches = 1, .covered = 800}, 8));
 
+static_assert(longKeysAreIdle({.matches = 10, .covered = 40}) &&
+              !longKeysAreIdle({.matches = 10, .covered = 41}));
+
 static_assert(depthTrialFor(0) == 256 && depthTrialFor(40) == 1280 && depthTrialFor(999) == kBatch);
 
 constexpr Sources sourcesWith(uint32_t gain, uint32_t matches, uint32_t bytes, uint32_t longKey,

@@ -166,6 +166,7 @@ void Planner::judgeRecent() {
     main = std::max(main, std::min(verdict::longestMainKey(recent, level_->keyLoss),
                                    verdict::longestMainKey(now_.overall, level_->keyLoss)));
   }
+  if (verdict::longKeysAreIdle(recent)) longer = 0;
   if (longer > 0) longer = std::max(longer, verdict::longKeyFor(recent, main));
 }
 

@@ -57,6 +57,11 @@ constexpr uint32_t longKeyFor(const Tally& tally, uint32_t mainKey) {
   return hasRoom ? kLongestKey : kLongestKey / 2;
 }
 
+// Where no match is longer than a main key, the long ones have found nothing.
+constexpr bool longKeysAreIdle(const Tally& tally) {
+  return tally.covered <= kShortestKey * tally.matches;
+}
+
 // Triples take a table of their own and rule out a stride. Once in use they stay for half of
 // `gain`, as they come back only after a rest.
 constexpr bool triplesPay(const Tally& tally, uint32_t gain, bool areInUse) {
@@ -127,25 +132,28 @@ constexpr uint32_t depthTrialFor(uint32_t bytesPerMatch) {
 }
 
 // What the deeper search saved in `deepened` shows how poor the nearest sources were. The long keys
-// are the first remedy, as they are cheaper. A few matches decide only a clear case.
+// are the first remedy, unless matches are so few that searching deeper for each is as quick. A
+// short trial decides only a clear case.
 constexpr Sources sourcesOf(const Tally& deepened, const Plan& plan, const Level& level) {
   const auto isBeyond = [&](uint32_t matches, uint32_t batches) {
     return deepened.matches >= matches || deepened.bytes >= batches * kBatch;
   };
   if (!isBeyond(16, 1)) return Sources::Unknown;
   const bool hasLongKeys = plan.keyLengths[kLongKeys] > 0 || !level.longGain;
-  const std::optional<uint32_t> bar = hasLongKeys ? level.deepGain : level.longGain;
-  if (!bar) return Sources::GoodEnough;
+  if (hasLongKeys && !level.deepGain) return Sources::GoodEnough;
   // The gain for depth is for this many matches in a KiB, or more. Fewer take less time.
   constexpr uint32_t kManyMatches = 64;
   const uint32_t matches =
       std::min<uint32_t>(4 + deepened.matches * kKiB / deepened.bytes, kManyMatches);
-  const uint32_t wanted = hasLongKeys ? *bar * matches / kManyMatches : *bar;
+  const uint32_t deepGain = level.deepGain.value_or(0) * matches / kManyMatches;
+  const uint32_t longGain = level.longGain.value_or(0);
+  const bool wouldDeepen = hasLongKeys || (level.deepGain && deepGain < 2 * longGain);
+  const uint32_t wanted = wouldDeepen ? deepGain : longGain;
   const uint32_t gain = deepened.shareOf(deepened.savedByDepth);
   const bool isClear = gain >= 3 * wanted || (plan.depth == 0 && 2 * gain < wanted);
   if (!isClear && !isBeyond(96, 3)) return Sources::Unknown;
   if (gain < wanted) return Sources::GoodEnough;
-  return hasLongKeys ? Sources::NeedDepth : Sources::NeedLongKeys;
+  return wouldDeepen ? Sources::NeedDepth : Sources::NeedLongKeys;
 }
 
 }  // namespace verdict
