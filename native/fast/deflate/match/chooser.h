@@ -91,6 +91,10 @@ class MatchChooser {
   // A way on: what the rest costs from within a match, and what it would from the start of the
   // batch, with literals up to that match. From `position`, the cost plus the position is the
   // higher of `fromWithin + position` and `fromAfar`.
+  //
+  // In bytes, take a last match from 17 to 25 that costs as much as 2 literals. `fromWithin` is 2,
+  // and `fromAfar` is 19. From 12, the total is 19: that is 12, plus 5 literals and the match. From
+  // 20 it is 22, as only the match is left to pay for.
   struct Way {
     static constexpr uint32_t kUnreachable = 1U << 28;
 
@@ -125,7 +129,7 @@ class MatchChooser {
       }
       (most - fromWithin + 1).butWhere(most.isBelow(way.fromAfar), 0).store(limitsAt(row, strand));
 
-      // Field by field, or Clang would move the ways through memory.
+      // Clang makes quicker code of this than of assigning whole ways.
       for (size_t k = Followers - 1; k > 0; k--) {
         later[k].fromWithin = later[k - 1].fromWithin;
         later[k].fromAfar = later[k - 1].fromAfar;

@@ -29,6 +29,15 @@ struct CellKeys {
 };
 
 // `Words` is how many of a key's words count, evenly spread. With none, the key has three bytes.
+//
+// Take a stride of 2 and a cell that starts with "abcdefg". Its ranks are "abcd" and "bcde", each
+// times a multiple of 16, plus 0 and 1. So the larger rank brings its offset in the low four bits.
+// If that is 1, `bits` is 8 and `bits ^ 24` is 16. The first byte of a word is its lowest, so
+// "abcd" >> 8 is "bcd_" and "defg" << 16 is "__de". Together they are "bcde", the word at the
+// offset.
+//
+// A cell of 8 is two cells of 4, which lie in neighbouring lanes. It takes the keys of the one with
+// the higher rank, and the second's offsets become 4 to 7.
 template <class Lanes, uint32_t Stride, uint32_t Words>
 QF_INLINE CellKeys<Lanes> hashCells(const uint8_t* bytes, size_t keyLength) {
   if constexpr (Words == 0) {
