@@ -32,8 +32,7 @@ inline size_t countTokens(Bytes stream) {
     if (type == BlockType::Dynamic) {
       CodeReader codes;
       codes.read(reader);
-      dynamic->litLen.build(codes.lengths().first(kFixedLitLenSymbols));
-      dynamic->distance.build(codes.lengths().last(kFixedDistanceSymbols));
+      dynamic->build(codes.codes());
     }
     const BlockTables& tables = type == BlockType::Dynamic ? *dynamic : fixedTables();
     for (;; tokens++) {

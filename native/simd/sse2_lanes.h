@@ -14,12 +14,10 @@ struct Lanes {
   static constexpr uint32_t kLanes = 4;
   using Mask = Lanes;
   using Words = uint32_t __attribute__((vector_size(16)));
-  using SignedWords = int32_t __attribute__((vector_size(16)));
 
   Words raw;
 
   Lanes(Words words) : raw(words) {}
-  Lanes(SignedWords words) : raw(reinterpret_cast<Words>(words)) {}
   Lanes(__m128i bits) : raw(reinterpret_cast<Words>(bits)) {}
   Lanes(__m128 bits) : raw(reinterpret_cast<Words>(bits)) {}
   Lanes(uint32_t value) : raw{value, value, value, value} {}
@@ -94,9 +92,9 @@ struct Lanes {
   Lanes operator>>(Lanes counts) const { return raw >> counts.raw; }
   Mask operator~() const { return ~raw; }
 
-  [[nodiscard]] Mask equals(Lanes other) const { return raw == other.raw; }
-  Mask operator<(Lanes other) const { return raw < other.raw; }
-  Mask operator<=(Lanes other) const { return raw <= other.raw; }
+  [[nodiscard]] Mask equals(Lanes other) const { return _mm_cmpeq_epi32(bits(), other.bits()); }
+  Mask operator<(Lanes other) const { return reinterpret_cast<Words>(raw < other.raw); }
+  Mask operator<=(Lanes other) const { return reinterpret_cast<Words>(raw <= other.raw); }
   [[nodiscard]] Mask isBelow(Lanes other) const { return _mm_cmplt_epi32(bits(), other.bits()); }
 
   [[nodiscard]] Lanes atMost(Lanes other) const { return butWhere(other < *this, other); }

@@ -30,12 +30,14 @@ class Indexer {
       const uint32_t stride = isInTail ? tail.stride : plan_.stride;
       const uint32_t end = isInTail ? std::min(at + kLongestChunk * stride, tail.end)
                                     : std::min(at + plan_.chunk * stride, batch_.size);
-      const Chunk chunk = {at, ((end - at - 1) >> floorLog2(stride)) + 1, stride};
+      // No stride is zero, which the static analyzer cannot see.
+      const uint32_t strideLog = floorLog2(stride | 1);
+      const Chunk chunk = {at, ((end - at - 1) >> strideLog) + 1, stride};
       uint32_t* const found = chunks_.run(chunk, isInTail || isHistory_ ? nullptr : found_);
       if (found != nullptr && std::exchange(found_, found) != found)
         index_.lastDistance = candidate::distanceOf(found[-1]);
       for (uint32_t i = hintFrom(at); i < hintFrom(end); i++)
-        lists_.hints[i] = chunks_.distanceOf((i * kHintSpacing - at) >> floorLog2(stride));
+        lists_.hints[i] = chunks_.distanceOf((i * kHintSpacing - at) >> strideLog);
       at = end;
     }
     const auto count = static_cast<uint32_t>(found_ - lists_.candidates.data());
