@@ -62,9 +62,14 @@ export const coreRejectsGarbage = once((): 'never' | 'in part' | 'always' => {
   return withCoreStream((stream) => '_rejectGarbageAfterEnd' in stream) ? 'in part' : 'never';
 });
 
-/** Where core's small results always start their buffer, programs read them through it. */
+/**
+ * Where core's small results always start their buffer, programs read them through it. They do not
+ * where core's chunks come from a pool. This makes no call of core's, as Node 20 aborts if a worker
+ * is terminated while one opens its handle.
+ */
 export function coreSharesResults(): boolean {
-  return [gzipSync(''), gzipSync('')].some(({ byteOffset }) => byteOffset > 0);
+  const chunk = (): Buffer => Buffer.allocUnsafe(core.constants.Z_DEFAULT_CHUNK);
+  return [chunk(), chunk()].some(({ byteOffset }) => byteOffset > 0);
 }
 
 /** Has core warn of a call to its class `name` without `new`, if it would. */

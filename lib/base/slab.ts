@@ -10,7 +10,7 @@ export const MAX_SLAB_RESULT = 16 * KiB;
 /** For a larger one, zeroing its part of a slab costs more than a buffer of its own. */
 export const MAX_SHARED_RESULT = 4 * KiB;
 
-/** Finding out whether to share takes milliseconds, which a process with few results would not regain. */
+/** Sharing loads a module that takes milliseconds, which a process with few results would not regain. */
 const RESULTS_BEFORE_ASKING = 64;
 
 type Mark = (memory: ArrayBuffer) => void;

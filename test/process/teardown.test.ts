@@ -111,6 +111,29 @@ describe.each(['idle', 'queued', 'running', 'in a callback', 'in a listener'])('
   });
 });
 
+// Node 20 aborts if a worker is terminated while core opens one.
+test("ordinary work opens none of core's handles", async () => {
+  const counts = await inChild(async (given) => {
+    const { AsyncResource, createHook } = given.load('node:async_hooks');
+    let opened = 0;
+    createHook({
+      init(_id, type, _trigger, resource) {
+        if (type === 'ZLIB' && 'writeSync' in resource && !(resource instanceof AsyncResource))
+          opened++;
+      },
+    }).enable();
+    const { zlib } = given;
+    for (let i = 0; i < 100; i++) {
+      await zlib.createGunzip().end(zlib.gzipSync('text')).toArray();
+      await new Promise((resolve) => zlib.gzip('text', resolve));
+    }
+    const ours = opened;
+    given.load('node:zlib').gzipSync('text');
+    return [ours, opened];
+  });
+  expect(counts).toEqual([0, 1]);
+});
+
 test('garbage collection spares the jobs that nothing else refers to', async () => {
   const lengths = await inChild(async ({ zlib, load, turn }) => {
     const { gzip } = load('quickflate/promises');
