@@ -25,7 +25,7 @@ interface Slab {
   allocate(size: number): Result;
 }
 
-function copyOf(bytes: Uint8Array, offset: number, size: number): Result {
+export function copyOf(bytes: Uint8Array, offset: number, size: number): Result {
   const result = Buffer.allocUnsafeSlow(size);
   result.set(bytes.subarray(offset, offset + size));
   return result;

@@ -3,6 +3,7 @@ import type { Transform } from 'node:stream';
 import core from 'node:zlib';
 import { NO_BYTES } from '../base/constants';
 import { bufferTooLarge } from '../base/errors';
+import { startsAsGzip } from '../base/members';
 import type { Family, StreamClass } from '../streams/family-types';
 import { loadFailure } from '../binding/native';
 import { type Mode, NativeFormat, Settings } from '../options/settings';
@@ -57,8 +58,9 @@ function defineClass(name: string, mode: Mode): StreamClass {
 }
 
 /** By the rule of native/session/decompressor.cc. */
-function detect([first = 0, second = 0]: Uint8Array): string {
-  if (first === 0x1f && second === 0x8b) return 'gunzip';
+function detect(input: Uint8Array): string {
+  if (startsAsGzip(input)) return 'gunzip';
+  const [first = 0, second = 0] = input;
   const isZlib = (first & 0x8f) === 8 && (first * 256 + second) % 31 === 0;
   return isZlib ? 'inflate' : 'inflateRaw';
 }

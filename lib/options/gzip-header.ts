@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { types } from 'node:util';
 import { invalidType, invalidValue, outOfRange, statusError, unexpectedEnd } from '../base/errors';
+import { GZIP_MAGIC } from '../base/members';
 import { Status } from '../base/status';
 import { addon, type RawGzipHeader } from '../binding/native';
 import type { BinaryInput, GzipHeader, GzipHeaderOptions } from '../base/types';
@@ -57,7 +58,7 @@ export function encodeGzipHeader(header: unknown, level: number, strategy: numbe
     throw invalidType('options.header', 'of type object', header);
   }
   const { name, comment, mtime, extra, os = UNIX } = header as GzipHeaderOptions;
-  const fixed = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, extraFlags(level, strategy), 0]);
+  const fixed = Buffer.from([...GZIP_MAGIC, 8, 0, 0, 0, 0, 0, extraFlags(level, strategy), 0]);
   fixed[3] =
     (extra === undefined ? 0 : HAS_EXTRA) |
     (name === undefined ? 0 : HAS_NAME) |

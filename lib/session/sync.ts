@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { Flush, KiB, MAX_RATIO, UNLIMITED } from '../base/constants';
 import { invalidType, outputTooSmall } from '../base/errors';
 import { plainSizeBefore, startsAsGzip } from '../base/members';
-import { MAX_SHARED_RESULT, slab } from '../base/slab';
+import { copyOf, MAX_SHARED_RESULT, slab } from '../base/slab';
 import { Status } from '../base/status';
 import { addon, codecs } from '../binding/native';
 import { Session } from './session';
@@ -205,6 +205,6 @@ export function runSync(settings: Settings, input: Uint8Array, tally?: Tally): R
     settings.resultLimit,
   );
   if (size < 0) return finishInSession(settings, tally, input, -1 - size);
-  if (own) return size === likely ? own : Buffer.from(new Uint8Array(own.subarray(0, size)).buffer);
+  if (own) return size === likely ? own : copyOf(own, 0, size);
   return size === 0 ? Buffer.alloc(0) : slab.claim(size);
 }
