@@ -472,8 +472,8 @@ using Table128 = VectorPair<uint8_t>;
 
 QF_WIDE uint32_t countOf(uint64_t mask) { return static_cast<uint32_t>(_mm_popcnt_u64(mask)); }
 
-// The same value, but no longer a constant. Clang would load a constant mask afresh for each use,
-// and turn a masked addition of ones into two instructions.
+// The same value, of which the compiler then knows nothing. Clang would load a constant mask afresh
+// for each use, and split a masked operation on what it knows into an operation and a move.
 QF_WIDE __mmask64 inRegister(__mmask64 mask) {
 #ifdef __GNUC__
   asm("" : "+k"(mask));

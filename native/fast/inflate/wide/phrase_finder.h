@@ -104,10 +104,11 @@ class PhraseFinder {
   // For each bit of a word, the bits that each level of a trie takes.
   class Keys {
    public:
-    // Each half of the lanes gets the eight bytes that start with its own, which takes no shuffle.
+    // Each half of the lanes gets the eight bytes that start with its own, which takes no shuffle
+    // unless Clang knows the mask.
     QF_WIDE explicit Keys(const uint8_t* word)
         : spread_(U64x8(load<uint64_t>(word))
-                      .butWhere(U64x8::lanesWithBit(2), load<uint64_t>(word + 4))) {}
+                      .butWhere(inRegister(U64x8::lanesWithBit(2)), load<uint64_t>(word + 4))) {}
 
     [[nodiscard]] QF_WIDE U8x64 root() const { return bitsAt(0); }
     [[nodiscard]] QF_WIDE U8x64 second() const { return bitsAt(SpanTrie::kRootBits) & 15; }
@@ -154,7 +155,7 @@ class PhraseFinder {
   // where other jumps can go on.
   QF_WIDE bool follow(const Jumps& jumps) {
     for (;;) {
-      U8x64 list = entry_ | kInWord;
+      U8x64 list = inRegister(entry_ | kInWord);
       for (size_t i = 0; i < takesJump_.size(); i++)
         list = jumps.over[i].where(takesJump_[i], list);
       const U16x32 starts = (U16x32(list.raw) & 63) | wordStart_;

@@ -213,7 +213,7 @@ class SpanTrie {
 
   QF_WIDE static U8x64 descend(const Table128& level, const U8x64& entries, const U8x64& bits) {
     const __mmask64 isOpen = topBits(entries);
-    return level.where(isOpen, entries.plusWhere(isOpen, bits));
+    return level.where(isOpen, inRegister(entries.plusWhere(isOpen, bits)));
   }
 
   template <uint32_t Level>
