@@ -17,7 +17,7 @@ QF_AVX2 inline __m256i load16Twice(const void* source) {
   return _mm256_broadcastsi128_si256(_mm_loadu_si128(static_cast<const __m128i*>(source)));
 }
 
-QF_AVX2 inline __m256i loadHalves(const void* low, const void* high) {
+QF_AVX2 inline __m256i load16And16(const void* low, const void* high) {
   return _mm256_loadu2_m128i(static_cast<const __m128i*>(high), static_cast<const __m128i*>(low));
 }
 
@@ -80,8 +80,8 @@ struct Lanes {
   class Picker {
    public:
     QF_AVX2 explicit Picker(uint32_t places)
-        : shuffle_(loadHalves(&kShufflesOfSets<8, 4, 1>[16 * size_t{places & 0xFF}],
-                              &kShufflesOfSets<8, 4, 1>[16 * size_t{places >> 8}])),
+        : shuffle_(load16And16(&kShufflesOfSets<8, 4, 1>[16 * size_t{places & 0xFF}],
+                               &kShufflesOfSets<8, 4, 1>[16 * size_t{places >> 8}])),
           joining_(load32(&kJoinings[kLanes * static_cast<size_t>(_mm_popcnt_u32(places & 0xFF))])),
           places_(places) {}
 
@@ -92,7 +92,7 @@ struct Lanes {
       return ((Lanes(shuffle_) & 0xFF) + _mm256_setr_epi32(0, 0, 0, 0, 8, 8, 8, 8)).pick(joining_);
     }
     [[nodiscard]] QF_AVX2 Lanes wordsAt(const uint8_t* bytes) const {
-      return Lanes(_mm256_shuffle_epi8(loadHalves(bytes, bytes + 8), shuffle_)).pick(joining_);
+      return Lanes(_mm256_shuffle_epi8(load16And16(bytes, bytes + 8), shuffle_)).pick(joining_);
     }
 
    private:
@@ -133,12 +133,10 @@ struct Lanes {
   }
 
   QF_AVX2 static void loadColumns(const uint32_t* source, size_t stride, uint32_t* rows) {
-    const auto quads = [=](size_t i) {
-      return reinterpret_cast<const __m128i*>(source + i * stride);
-    };
-    const std::array<Lanes, 4> found = transposeQuads(
-        {_mm256_loadu2_m128i(quads(4), quads(0)), _mm256_loadu2_m128i(quads(5), quads(1)),
-         _mm256_loadu2_m128i(quads(6), quads(2)), _mm256_loadu2_m128i(quads(7), quads(3))});
+    const auto quads = [=](size_t i) { return source + i * stride; };
+    const std::array<Lanes, 4> found =
+        transposeQuads({load16And16(quads(0), quads(4)), load16And16(quads(1), quads(5)),
+                        load16And16(quads(2), quads(6)), load16And16(quads(3), quads(7))});
     for (size_t i = 0; i < 4; i++) found[i].store(rows + kRowSize * i);
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simd/arm.h"
+#include "simd/four_lane_picker.h"
 #include "simd/scalar_lanes.h"
 #include "simd/set_bits.h"
 
@@ -38,21 +39,15 @@ struct Lanes {
     return load(kIndexes.data());
   }
 
-  static Lanes wordsAt(const uint8_t* bytes) { return Picker(0b1111).wordsAt(bytes); }
+  static Lanes wordsAt(const uint8_t* bytes) {
+    static constexpr auto kWords = tabulate<uint8_t, 16>([](uint32_t i) { return i / 4 + i % 4; });
+    return pickWords(bytes, kWords.data());
+  }
 
-  class Picker {
-   public:
-    explicit Picker(size_t places) : places_(places) {}
-
-    [[nodiscard]] uint32_t count() const { return kBitCounts[places_]; }
-    [[nodiscard]] Lanes offsets() const { return load(shuffle()) & 0xFF; }
-    [[nodiscard]] Lanes wordsAt(const uint8_t* bytes) const { return load(bytes).pick(shuffle()); }
-
-   private:
-    [[nodiscard]] const uint8_t* shuffle() const { return &kShufflesOfSets<8, 4, 1>[16 * places_]; }
-
-    size_t places_;
-  };
+  using Picker = FourLanePicker<Lanes>;
+  static Lanes pickWords(const uint8_t* bytes, const uint8_t* shuffle) {
+    return load(bytes).pick(shuffle);
+  }
 
   template <uint32_t First>
   static Lanes everyOther(Lanes low, Lanes high) {
@@ -119,14 +114,6 @@ struct Lanes {
     upTo = upTo.atLeast(vextq_u32(vdupq_n_u32(0), upTo.raw, 2));
     const Lanes result = upTo.before(running).atLeast(running);
     running = running.atLeast(vdupq_laneq_u32(upTo.raw, 3));
-    return result;
-  }
-
-  Lanes largestAfter(Lanes& running) const {
-    Lanes from = atLeast(vextq_u32(raw, vdupq_n_u32(0), 1));
-    from = from.atLeast(vextq_u32(from.raw, vdupq_n_u32(0), 2));
-    const Lanes result = running.atLeast(vextq_u32(from.raw, running.raw, 1));
-    running = running.atLeast(vdupq_laneq_u32(from.raw, 0));
     return result;
   }
 

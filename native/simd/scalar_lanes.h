@@ -71,8 +71,8 @@ struct ScalarLanes {
     return table[indexes.raw % 32];
   }
 
-  // Puts `entries[i]` at `table[slots[i]]`, lane after lane, and returns what each displaced. A
-  // tier with narrow lanes does without.
+  // Puts `entries[i]` at `table[slots[i]]`, lane after lane, and returns what each displaced. NEON
+  // does without, as it is slow to fill a vector lane by lane.
   static ScalarLanes exchange(uint32_t* table, const uint32_t* slots, const uint32_t* entries) {
     return std::exchange(table[*slots], *entries);
   }
@@ -125,7 +125,7 @@ struct ScalarLanes {
   ScalarLanes largestBefore(ScalarLanes& running) const {
     return std::exchange(running, atLeast(running));
   }
-  // The same for the lanes after each.
+  // The same for the lanes after each. A tier with narrow lanes has this in those alone.
   ScalarLanes largestAfter(ScalarLanes& running) const { return largestBefore(running); }
 };
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "common/tabulate.h"
+#include "simd/four_lane_picker.h"
 #include "simd/scalar_lanes.h"
-#include "simd/set_bits.h"
 #include "simd/x86.h"
 
 #ifdef QF_SSE2
@@ -51,24 +51,13 @@ struct Lanes {
                               _mm_unpacklo_epi32(load(bytes + 1).bits(), load(bytes + 3).bits()));
   }
 
-  class Picker {
-   public:
-    explicit Picker(size_t places) : places_(places) {}
-
-    [[nodiscard]] uint32_t count() const { return kBitCounts[places_]; }
-    [[nodiscard]] Lanes offsets() const { return load(shuffle()) & 0xFF; }
-    [[nodiscard]] Lanes wordsAt(const uint8_t* bytes) const {
-      const auto at = [&](size_t lane) {
-        return quickflate::load<uint32_t>(bytes + shuffle()[4 * lane]);
-      };
-      return Words{at(0), at(1), at(2), at(3)};
-    }
-
-   private:
-    [[nodiscard]] const uint8_t* shuffle() const { return &kShufflesOfSets<8, 4, 1>[16 * places_]; }
-
-    size_t places_;
-  };
+  using Picker = FourLanePicker<Lanes>;
+  static Lanes pickWords(const uint8_t* bytes, const uint8_t* shuffle) {
+    const auto at = [&](size_t lane) {
+      return quickflate::load<uint32_t>(bytes + shuffle[4 * lane]);
+    };
+    return Words{at(0), at(1), at(2), at(3)};
+  }
 
   template <uint32_t First>
   static Lanes everyOther(Lanes low, Lanes high) {

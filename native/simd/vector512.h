@@ -329,17 +329,6 @@ struct Vector {
     return _mm512_alignr_epi32(raw, earlier.raw, 15);
   }
 
-  QF_AVX512 Vector largestAfter(Vector& running) const requires(kLanes == 16) {
-    const __m512i zeros = _mm512_setzero_si512();
-    Vector from = atLeast(_mm512_alignr_epi32(zeros, raw, 1));
-    from = from.atLeast(_mm512_alignr_epi32(zeros, from.raw, 2));
-    from = from.atLeast(_mm512_alignr_epi32(zeros, from.raw, 4));
-    from = from.atLeast(_mm512_alignr_epi32(zeros, from.raw, 8));
-    const Vector result = running.atLeast(_mm512_alignr_epi32(zeros, from.raw, 1));
-    running = running.atLeast(from[uint64_t{0}]);
-    return result;
-  }
-
   QF_AVX512 Vector largestBefore(Vector& running) const requires(kLanes == 16) {
     const __m512i zeros = _mm512_setzero_si512();
     Vector upTo = atLeast(_mm512_alignr_epi32(raw, zeros, 15));

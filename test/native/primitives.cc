@@ -333,7 +333,7 @@ template <class Cpu>
 void testTier() {
   testArithmetic<typename Cpu::Lanes>();
   testPlaces<typename Cpu::Lanes>();
-  testLargestAfter<typename Cpu::Lanes>();
+  if constexpr (!Narrowing<typename Cpu::Lanes>::kHalves) testLargestAfter<typename Cpu::Lanes>();
   for (const size_t stride : {4U, 12U, 256U}) testColumns<typename Cpu::Lanes>(stride);
   if constexpr (Narrowing<typename Cpu::Lanes>::kHalves) testHalves<typename Cpu::Lanes>();
   if constexpr (requires { &Cpu::Lanes::exchange; }) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fast/deflate/match/extent.h"
+#include "simd/delay.h"
 
 namespace quickflate::fast {
 
@@ -12,7 +13,7 @@ QF_INLINE Tally appraise(const Batch& batch, ParseLists& lists, uint32_t count) 
   fillLanes<Lanes>(&lists.extents[count], kMaxLanes, 0);
   const Lanes literal = batch.costs.literal;
   const Lanes size = batch.size;
-  Lanes earlierEnds = batch.entry;
+  Delay<Lanes> toEarlierEnds(batch.entry);
   Lanes covered = 0;
   Lanes price = 0;
   Lanes byThree = 0;
@@ -23,7 +24,7 @@ QF_INLINE Tally appraise(const Batch& batch, ParseLists& lists, uint32_t count) 
     const Lanes lengths = extent::endOf(extents) - extent::startOf(extents);
     const Lanes ends = extent::endOf(extents).atMost(size);
     const Lanes used =
-        ends - extent::startOf(extents).atLeast(ends.before(earlierEnds)).atMost(ends);
+        ends - extent::startOf(extents).atLeast(toEarlierEnds.pass(ends)).atMost(ends);
     const Lanes prices =
         Lanes::lookUp32(batch.costs.match.data(), extents).butWhere(lengths.equals(0U), 0);
     covered = covered + used;
@@ -33,7 +34,6 @@ QF_INLINE Tally appraise(const Batch& batch, ParseLists& lists, uint32_t count) 
     byThree = byThree + savings.butWhere(Lanes(3).isBelow(lengths), 0);
     upToFive = upToFive + savings.butWhere(Lanes(5).isBelow(lengths), 0);
     upToSeven = upToSeven + savings.butWhere(Lanes(7).isBelow(lengths), 0);
-    earlierEnds = ends;
   }
   const uint32_t literals = batch.size - std::min(batch.size, batch.entry + sumOf(covered));
   return {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "fast/deflate/match/parse_job.h"
+#include "simd/delay.h"
 
 namespace quickflate::fast {
 
@@ -12,22 +13,6 @@ struct Sifted {
   Lanes positions;
   Lanes distances;
   typename Lanes::Mask isSpare;
-};
-
-// Gives for each lane the value that came before it, in this vector or the last.
-template <class Lanes>
-class Delay {
- public:
-  QF_INLINE Delay() : earlier_(0) {}
-
-  QF_INLINE Lanes pass(const Lanes& values) {
-    const Lanes before = values.before(earlier_);
-    earlier_ = values;
-    return before;
-  }
-
- private:
-  Lanes earlier_;
 };
 
 // Where every position has a key, a distance is the nearest of its key. So a long match shows as a

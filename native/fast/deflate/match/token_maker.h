@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fast/deflate/match/extent.h"
+#include "simd/delay.h"
 
 namespace quickflate::fast {
 
@@ -46,13 +47,12 @@ class TokenMaker {
   QF_INLINE void unpack() const {
     const size_t count = count_;
     ParseLists& lists = lists_;
-    Lanes earlierEnds = batch_.entry;
+    Delay<Lanes> toEarlierEnds(batch_.entry);
     for (size_t i = 0; i < count; i += Lanes::kLanes) {
       const Lanes extents = Lanes::load(&lists.extents[i]);
       const Lanes ends = extent::endOf(extents);
-      const Lanes from = ends.before(earlierEnds);
+      const Lanes from = toEarlierEnds.pass(ends);
       const Lanes entries = extent::startOf(extents).atLeast(from);
-      earlierEnds = ends;
       ends.store(&lists.ends[i]);
       (ends - entries).store(&lengths()[i]);
       (entries - from)
