@@ -60,19 +60,20 @@ class StripIndexer {
       index_.undoLog->push_back({&table.entries[slot], table.entries[slot]});
   }
 
-  // Leaves in `keys_.slots` what each entry displaces. It suits a tier that is slow to fill a
-  // vector lane by lane.
-  QF_INLINE void exchangeAhead(uint32_t* table, size_t count) {
-    const uint32_t* entries = opaque(keys_.entries.data());
-    for (uint32_t *slots = opaque(keys_.slots.data()), *end = slots + count; slots < end;) {
-      // In twos, as one instruction loads or stores a pair.
-      for (size_t i = 0; i < kMaxLanes; i += 2, slots += 2, entries += 2) {
-        const std::array<uint32_t, 4> both = {slots[0], slots[1], entries[0], entries[1]};
-        const uint32_t first = opaque(std::exchange(table[both[0]], both[2]));
-        const uint32_t second = opaque(std::exchange(table[both[1]], both[3]));
-        slots[0] = first;
-        slots[1] = second;
-      }
+  // Leaves in `keys_.slots` what the entries from `first` on displace, for two narrow vectors. It
+  // suits a tier that is slow to fill a vector lane by lane.
+  QF_INLINE void exchangeAhead(uint32_t* table, size_t first) {
+    if (first >= keys_.count) [[unlikely]]
+      return;
+    const uint32_t* const entries = opaque(&keys_.entries[first]);
+    uint32_t* const slots = opaque(&keys_.slots[first]);
+    // In twos, as one instruction loads or stores a pair.
+    for (size_t i = 0; i < kMaxLanes; i += 2) {
+      const std::array<uint32_t, 4> both = {slots[i], slots[i + 1], entries[i], entries[i + 1]};
+      const uint32_t even = opaque(std::exchange(table[both[0]], both[2]));
+      const uint32_t odd = opaque(std::exchange(table[both[1]], both[3]));
+      slots[i] = even;
+      slots[i + 1] = odd;
     }
   }
 
@@ -87,7 +88,6 @@ class StripIndexer {
     const Narrow maxDistance = batch_.maxDistance;
     const uint32_t streamPosition = batch_.streamPosition + strip.begin;
     int16_t* const newLinks = links != nullptr ? links->from(streamPosition) : nullptr;
-    if constexpr (Convert::kHalves) exchangeAhead(slots, keys_.count);
     const auto takeVector = [&](size_t i) QF_INLINE_LAMBDA {
       const Narrow own = Convert::saturate([&](size_t lane) QF_INLINE_LAMBDA {
         if constexpr (Convert::kHalves) {
@@ -105,8 +105,13 @@ class StripIndexer {
       if (newLinks != nullptr) own.atMost(Links::kNone).storeLowHalves(newLinks + i);
       visit(i, distances, positions);
     };
+    // The exchange needs no vector unit, so it runs beside the rest, far enough ahead for its
+    // stores to have reached the cache.
+    constexpr size_t kLead = Convert::kHalves ? 4 * kMaxLanes : 0;
+    for (size_t i = 0; i < kLead; i += kMaxLanes) exchangeAhead(slots, i);
     size_t i = 0;
     for (const size_t count = keys_.count; i < count; i += Narrow::kLanes) {
+      if constexpr (Convert::kHalves) exchangeAhead(slots, i + kLead);
       takeVector(i);
       // In twos, a sieve's earlier vectors need not move between registers.
       if constexpr (Convert::kHalves) takeVector(i += Narrow::kLanes);
