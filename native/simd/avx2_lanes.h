@@ -194,6 +194,13 @@ struct Lanes {
     return static_cast<uint32_t>(_mm_cvtsi128_si32(least));
   }
 
+  [[nodiscard]] QF_AVX2 uint32_t sum() const {
+    Lanes sums = *this + _mm256_permute2x128_si256(raw, raw, 1);
+    sums = sums + _mm256_shuffle_epi32(sums.raw, _MM_SHUFFLE(1, 0, 3, 2));
+    sums = sums + _mm256_shuffle_epi32(sums.raw, _MM_SHUFFLE(2, 3, 0, 1));
+    return static_cast<uint32_t>(_mm256_cvtsi256_si32(sums.raw));
+  }
+
   [[nodiscard]] QF_AVX2 Lanes before(const Lanes& earlier) const {
     return _mm256_alignr_epi8(raw, _mm256_permute2x128_si256(earlier.raw, raw, 0x21), 12);
   }

@@ -29,7 +29,7 @@ struct Lanes {
 
   uint32_t storePacked(Mask mask, uint32_t* target) const {
     // One sum gives both the set's place among the shuffles and, below it, its size.
-    const uint32_t sum = vaddvq_u32((mask & ((Lanes(16) << indexes()) + 1)).raw);
+    const uint32_t sum = (mask & ((Lanes(16) << indexes()) + 1)).sum();
     pick(&kShufflesOfSets<kLanes, 4>[sum & 0xF0]).store(target);
     return sum & 0x0F;
   }
@@ -106,6 +106,7 @@ struct Lanes {
   [[nodiscard]] Lanes floorLog2() const { return Lanes(vclzq_u32(raw)) ^ 31; }
 
   [[nodiscard]] uint32_t smallest() const { return vminvq_u32(raw); }
+  [[nodiscard]] uint32_t sum() const { return vaddvq_u32(raw); }
 
   [[nodiscard]] Lanes before(Lanes earlier) const { return vextq_u32(earlier.raw, raw, 3); }
 

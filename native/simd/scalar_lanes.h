@@ -117,6 +117,7 @@ struct ScalarLanes {
   [[nodiscard]] ScalarLanes floorLog2() const { return quickflate::floorLog2(raw | 1); }
 
   [[nodiscard]] uint32_t smallest() const { return raw; }
+  [[nodiscard]] uint32_t sum() const { return raw; }
   // For each lane, the one before it. That of the first is the last of `earlier`.
   [[nodiscard]] ScalarLanes before(ScalarLanes earlier) const { return earlier; }
 
@@ -133,15 +134,6 @@ struct ScalarLanes {
 template <class Lanes>
 QF_INLINE void fillLanes(uint32_t* words, size_t count, uint32_t value) {
   for (size_t i = 0; i < count; i += Lanes::kLanes) Lanes(value).store(words + i);
-}
-
-template <class Lanes>
-QF_INLINE uint32_t sumOf(const Lanes& lanes) {
-  std::array<uint32_t, Lanes::kLanes> values;
-  lanes.store(values.data());
-  uint32_t sum = 0;
-  for (const uint32_t value : values) sum += value;
-  return sum;
 }
 
 }  // namespace quickflate

@@ -116,6 +116,8 @@ struct Lanes {
     return std::min(std::min(raw[0], raw[1]), std::min(raw[2], raw[3]));
   }
 
+  [[nodiscard]] uint32_t sum() const { return raw[0] + raw[1] + raw[2] + raw[3]; }
+
   [[nodiscard]] Lanes before(Lanes earlier) const { return up<1>() | earlier.down<3>(); }
 
   Lanes largestBefore(Lanes& running) const {

@@ -313,6 +313,10 @@ struct Vector {
     return _mm512_reduce_min_epu32(raw);
   }
 
+  [[nodiscard]] QF_AVX512 uint32_t sum() const requires(kLanes == 16) {
+    return static_cast<uint32_t>(_mm512_reduce_add_epi32(raw));
+  }
+
   QF_AVX512 void storeLowHalves(int16_t* target) const requires(kLanes == 16) {
     _mm256_storeu_si256(reinterpret_cast<__m256i*>(target), _mm512_cvtepi32_epi16(raw));
   }

@@ -193,6 +193,8 @@ void testPlaces() {
     Lanes::lookUp32(&words[first], entries.data()).store(found.data());
     CHECK((Lanes::load(&words[first]) << 17U).smallest() ==
           *std::min_element(&words[first], &words[first + kLanes]) << 17);
+    CHECK(Lanes::load(&words[first]).sum() ==
+          std::accumulate(&words[first], &words[first + kLanes], 0U));
     for (size_t lane = 0; lane < kLanes; lane++) {
       CHECK(found[lane] == words[first + entries[lane]]);
       CHECK(indexes[lane] == lane);

@@ -50,11 +50,6 @@ uint32_t sumOfLanes(__m128i lanes) {
   return static_cast<uint32_t>(_mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_srli_si128(sum, 4))));
 }
 
-QF_AVX2 uint32_t sumOfLanes(__m256i lanes) {
-  return sumOfLanes(
-      _mm_add_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1)));
-}
-
 // SSE2 cannot multiply bytes, so this sums each column and weighs the sums at the end.
 AdlerVectorSums adlerSumsByColumn(Bytes run) {
   constexpr size_t kVectors = kAdlerRow / 16;
@@ -109,7 +104,7 @@ QF_AVX2 AdlerVectorSums adlerSumsOf(Bytes run) {
     weighted = _mm256_add_epi32(
         weighted, _mm256_madd_epi16(_mm256_maddubs_epi16(vector, weights), _mm256_set1_epi16(1)));
   }
-  return {sumOfLanes(bytes), sumOfLanes(earlierBytes), sumOfLanes(weighted)};
+  return {avx2::Lanes(bytes).sum(), avx2::Lanes(earlierBytes).sum(), avx2::Lanes(weighted).sum()};
 }
 
 }  // namespace

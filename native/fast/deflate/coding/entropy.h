@@ -73,7 +73,7 @@ QF_INLINE Sums sum(const uint32_t* counts, size_t size) {
     used = used + these.atMost(1);
     countTimesLog = countTimesLog + these * scaledLogs(these);
   }
-  return {sumOf(total), sumOf(used), sumOf(countTimesLog)};
+  return {total.sum(), used.sum(), countTimesLog.sum()};
 }
 
 }  // namespace entropy

@@ -43,7 +43,7 @@ QF_INLINE void listUsed(std::span<const uint32_t> counts, UsedSymbols& used) {
     size += ((these << kSymbolBits) + Lanes::indexes() + i)
                 .storePacked(Lanes(0) < these, &used.entries[size]);
   }
-  used.total = sumOf(totals);
+  used.total = totals.sum();
   // Some decoders refuse a code of fewer than two symbols.
   if (size < 2) {
     const uint32_t only = size == 1 ? used.entries[0] & kSymbolMask : 0;
@@ -79,7 +79,7 @@ QF_INLINE uint32_t roundLengths(UsedSymbols& used, uint32_t maxBits, int16_t* ke
     ((bits << kSymbolBits) + symbols).store(&used.entries[i]);
     taken = taken.butWhere(isUsed, taken + (Lanes(kSpace) >> bits));
   }
-  return kSpace - sumOf(taken);
+  return kSpace - taken.sum();
 }
 
 // Shortens by a bit each code for which there is room, in the order given, until none is left.

@@ -35,15 +35,15 @@ QF_INLINE Tally appraise(const Batch& batch, ParseLists& lists, uint32_t count) 
     upToFive = upToFive + savings.butWhere(Lanes(5).isBelow(lengths), 0);
     upToSeven = upToSeven + savings.butWhere(Lanes(7).isBelow(lengths), 0);
   }
-  const uint32_t literals = batch.size - std::min(batch.size, batch.entry + sumOf(covered));
+  const uint32_t literals = batch.size - std::min(batch.size, batch.entry + covered.sum());
   return {
       .bytes = batch.size,
       .matches = count,
       .covered = batch.size - literals,
-      .price = sumOf(price) + literals * batch.costs.literal,
-      .savedByThree = sumOf(byThree),
-      .savedUpToFive = sumOf(upToFive),
-      .savedUpToSeven = sumOf(upToSeven),
+      .price = price.sum() + literals * batch.costs.literal,
+      .savedByThree = byThree.sum(),
+      .savedUpToFive = upToFive.sum(),
+      .savedUpToSeven = upToSeven.sum(),
   };
 }
 
