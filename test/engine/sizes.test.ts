@@ -47,6 +47,12 @@ test.each([
   expectNearCore(Buffer.concat(pieces), [3, 4, 5, 6], 1.15);
 });
 
+// As in the index of a database: a header, and a number that counts down.
+test('a sample of a short input finds the matches of short records', () => {
+  const record = (_, i) => Buffer.of(6, 3, 1, 2, 8 + (i >> 8), 24, 255 - i);
+  expectNearCore(Buffer.concat(Array.from({ length: 350 }, record)), [1]);
+});
+
 // Core finds no match shorter than four bytes.
 test('32-bit numbers that differ in their lowest byte are far smaller than with core', () => {
   expectNearCore(risingIntegers(), LEVELS.slice(3), 0.8);

@@ -38,8 +38,13 @@ constexpr bool isNarrower(const Plan& plan, const Plan& other) {
 
 // A key that often recurs by chance has a poor nearest source. That happens unless it says a few
 // bits more than it takes to name a place within `reach`. A long stream can afford one more.
-constexpr uint32_t firstKeyFor(uint32_t bitsPerByte, uint32_t reach) {
-  const uint32_t wantedBits = floorLog2(reach) + (reach == kMaxWindow ? 4 : 3);
+//
+// A sample has only a quarter of the places. It may also miss every match of short records by one
+// byte more of key, which is not worth the risk in a short stream.
+constexpr uint32_t firstKeyFor(uint32_t bitsPerByte, uint32_t reach, uint32_t stride) {
+  const bool isLong = reach == kMaxWindow;
+  if (stride > 1 && !isLong) return kShortestKey;
+  const uint32_t wantedBits = floorLog2(stride > 1 ? reach / 4 : reach) + (isLong ? 4 : 3);
   return kShortestKey * bitsPerByte < wantedBits * kBit ? kShortestKey + 1 : kShortestKey;
 }
 
