@@ -47,6 +47,15 @@ test.each([
   expectNearCore(Buffer.concat(pieces), [3, 4, 5, 6], 1.15);
 });
 
+test.each([
+  { least: 8, most: 24, levels: [1, 2], limit: 1 },
+  { least: 100, most: 400, levels: [4, 6], limit: 1.15 },
+])('a sampled run of $least to $most bytes takes one literal', ({ least, most, levels, limit }) => {
+  const random = new Random(7);
+  const run = () => Buffer.alloc(random.between(least, most), random.below(256));
+  expectNearCore(Buffer.concat(Array.from({ length: SIZE / least }, run)), levels, limit);
+});
+
 // As in the index of a database: a header, and a number that counts down.
 test('a sample of a short input finds the matches of short records', () => {
   const record = (_, i) => Buffer.of(6, 3, 1, 2, 8 + (i >> 8), 24, 255 - i);

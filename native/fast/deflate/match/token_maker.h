@@ -30,7 +30,8 @@ class TokenMaker {
 
  private:
   using Lanes = typename Cpu::Lanes;
-  // A match is usual if it fits one token, and has fewer literals than this before it.
+  // A match is usual if it fits one token, cannot be a sampled run, and has fewer literals than
+  // this before it.
   static constexpr uint32_t kUnusual = 17;
 
   struct Cursor {
@@ -43,10 +44,21 @@ class TokenMaker {
   [[nodiscard]] QF_INLINE ParseLists::List& lengths() const { return lists_.equalBytes; }
   [[nodiscard]] QF_INLINE ParseLists::List& distanceTokens() const { return lists_.candidates; }
 
+  // A sample finds a run of one byte at the distance of its stride. At a distance of one, the match
+  // can start earlier. Zero without a sample.
+  [[nodiscard]] QF_INLINE uint32_t sampledRunDistance() const {
+    return job_.plan.stride > 1 ? job_.plan.stride : 0;
+  }
+
+  QF_INLINE static bool isRun(const uint8_t* bytes, uint32_t size) {
+    return std::countr_one(Cpu::compare32(bytes, bytes + 1)) + 1 >= static_cast<int>(size);
+  }
+
   // Each match is entered where the one before it ends, or at its start.
   QF_INLINE void unpack() const {
     const size_t count = count_;
     ParseLists& lists = lists_;
+    const Lanes runDistance = sampledRunDistance();
     Delay<Lanes> toEarlierEnds(batch_.entry);
     for (size_t i = 0; i < count; i += Lanes::kLanes) {
       const Lanes extents = Lanes::load(&lists.extents[i]);
@@ -55,10 +67,12 @@ class TokenMaker {
       const Lanes entries = extent::startOf(extents).atLeast(from);
       ends.store(&lists.ends[i]);
       (ends - entries).store(&lengths()[i]);
+      const Lanes distances = Lanes::load(&lists.distances[i]);
       (entries - from)
-          .butWhere(Lanes(kMaxMatch).isBelow(ends - entries), kUnusual)
+          .butWhere(Lanes(kMaxMatch).isBelow(ends - entries) | distances.equals(runDistance),
+                    kUnusual)
           .store(&literalCounts()[i]);
-      distanceTokenBits(Lanes::load(&lists.distances[i]) - 1).store(&distanceTokens()[i]);
+      distanceTokenBits(distances - 1).store(&distanceTokens()[i]);
     }
     literalCounts()[count] = kUnusual;
   }
@@ -88,7 +102,11 @@ class TokenMaker {
     const uint8_t* const bytes = batch_.bytes;
     size_t start = std::max<size_t>(extent::startOf(lists.extents[i]), at.position);
     const size_t end = lists.ends[i];
-    const uint32_t distance = lists.distances[i];
+    uint32_t distance = lists.distances[i];
+    if (distance == sampledRunDistance() && isRun(bytes + start - distance, distance)) {
+      start = std::max(start + 1, at.position + distance) - distance;
+      distance = 1;
+    }
     QF_ASSERT(start + batch_.minMatch <= end && end <= batch_.dataEnd);
     Token* tokens = appendLiterals<Cpu>(bytes + at.position, start - at.position, at.tokens);
     if (end - start > kMaxMatch) {
