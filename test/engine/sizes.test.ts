@@ -32,6 +32,12 @@ test.each([1, 2, 3, 4, 7, 100])('patterns of %i bytes are near core', (period) =
   }
 });
 
+// Every multiple of the period matches too, and costs more bits.
+test.each([15, 50, 58])('a long pattern of %i bytes keeps to its own period', (period) => {
+  const stretch = (_, seed) => Buffer.alloc(SIZE / 5, noise(period, seed));
+  expectNearCore(Buffer.concat(Array.from({ length: 5 }, stretch)), [4, 6], 1.03);
+});
+
 // A sample goes by the valleys of the bytes, and these have next to none.
 test.each([
   ['short runs', (first) => first],

@@ -74,8 +74,8 @@ class Indexer {
     return distance;
   }
 
-  // Tries the distance of the last candidate. That of the last long match is worth a try too,
-  // unless the search is thorough enough to find a nearer one.
+  // Tries the distance of the last candidate, and that of the last long match unless the search is
+  // thorough. The longer match wins, and of equal ones the nearer.
   QF_INLINE Tail passLongMatch(uint32_t at) {
     // Keys this near to a match's end may reach past it, or find a match that does.
     constexpr uint32_t kMargin = 2 * kLongestKey;
@@ -87,7 +87,11 @@ class Indexer {
     constexpr uint32_t kSampleStride = 4;
     uint32_t distance = index_.lastDistance;
     uint32_t length = lengthAt(at, distance);
-    if (length == 0 && !plan_.measuresAll) length = lengthAt(at, distance = index_.longDistance);
+    if (const uint32_t other = index_.longDistance; other != distance && !plan_.measuresAll) {
+      const uint32_t otherLength = lengthAt(at, other);
+      if (otherLength + (other < distance ? 1 : 0) > length) distance = other;
+      length = std::max(length, otherLength);
+    }
     if (length == 0) [[likely]]
       return {};
     if (plan_.stride > 1) distance = shortestPeriodAt(at, distance, length);
