@@ -191,16 +191,17 @@ void Tokenizer::fitTable(Table which, const ParseJob& job) const {
     table.clear(job.origin + reachable);
   }
   const uint32_t from = isStale ? reachable : std::max(indexed_, reachable);
-  const bool mayBeDictionary = job.origin + job.begin <= kMaxWindow;
-  const uint32_t denseFrom =
-      mayBeDictionary ? from : std::max(from, job.begin - std::min(job.begin, kNear));
-  if (isStale || denseFrom > indexed_) table.linkedBefore = 0;
-  table.linkedBefore += job.begin - denseFrom;
+  // A stream's first window is entered as planned, as it may be a dictionary.
+  const bool thins = job.plan.stride == 1 && job.origin + job.begin > kMaxWindow;
+  const uint32_t plannedFrom =
+      thins ? std::max(from, job.begin - std::min(job.begin, kNear)) : from;
+  if (isStale || plannedFrom > indexed_) table.linkedBefore = 0;
+  table.linkedBefore += job.begin - plannedFrom;
   if (from == job.begin || which == kTriples) return;
-  ParseJob sample = job.over(from, denseFrom, which);
-  sample.plan.stride = std::max(job.plan.stride, kValleyStride);
+  ParseJob sample = job.over(from, plannedFrom, which);
+  sample.plan.stride = kValleyStride;
   deflateKernels().insertPositions(sample);
-  deflateKernels().insertPositions(job.over(denseFrom, job.begin, which));
+  deflateKernels().insertPositions(job.over(plannedFrom, job.begin, which));
 }
 
 Plan Tokenizer::firstPlan(const Level& level, const ParseJob& job) {
