@@ -32,7 +32,9 @@ static_assert(firstKeyFor(4 * kBit, 4096, 1) == 4);
 static_assert(firstKeyFor(9 * kBit / 2, kMaxWindow, 1) == 5);
 static_assert(firstKeyFor(9 * kBit / 2, kMaxWindow, kValleyStride) == 4);
 static_assert(firstKeyFor(4 * kBit, kMaxWindow, kValleyStride) == 5);
-static_assert(firstKeyFor(kBit, 4096, 1) == 5 && firstKeyFor(kBit, 4096, kValleyStride) == 4);
+static_assert(firstKeyFor(3 * kBit, 4096, 1) == 5);
+static_assert(firstKeyFor(3 * kBit, 4096, kValleyStride) == 4);
+static_assert(firstKeyFor(2 * kBit, 4096, kValleyStride) == 5);
 
 constexpr uint32_t keyWith(uint32_t byThree, uint32_t upToFive, uint32_t upToSeven) {
   return longestMainKey({.price = kWhole,

@@ -40,11 +40,11 @@ constexpr bool isNarrower(const Plan& plan, const Plan& other) {
 // bits more than it takes to name a place within `reach`. A long stream can afford one more.
 //
 // A sample has only a quarter of the places. It may also miss every match of short records by one
-// byte more of key, which is not worth the risk in a short stream.
+// byte more of key, which a short stream risks only if its bytes hardly vary.
 constexpr uint32_t firstKeyFor(uint32_t bitsPerByte, uint32_t reach, uint32_t stride) {
   const bool isLong = reach == kMaxWindow;
-  if (stride > 1 && !isLong) return kShortestKey;
-  const uint32_t wantedBits = floorLog2(stride > 1 ? reach / 4 : reach) + (isLong ? 4 : 3);
+  const uint32_t denseBits = floorLog2(reach) + (isLong ? 4 : 3);
+  const uint32_t wantedBits = stride == 1 ? denseBits : denseBits - (isLong ? 2 : 5);
   return kShortestKey * bitsPerByte < wantedBits * kBit ? kShortestKey + 1 : kShortestKey;
 }
 
