@@ -12,7 +12,7 @@
 
 #define QF_WIDE QF_AVX512 QF_INLINE
 // A loop that needs all the registers.
-#define QF_STAGE QF_AVX512 QF_FLATTEN QF_NOINLINE
+#define QF_STAGE QF_AVX512 QF_FLATTEN QF_NOINLINE QF_ALIGN_STACK
 
 namespace quickflate {
 
@@ -466,12 +466,20 @@ using Table128 = VectorPair<uint8_t>;
 QF_WIDE uint32_t countOf(uint64_t mask) { return static_cast<uint32_t>(_mm_popcnt_u64(mask)); }
 
 // The same value, of which the compiler then knows nothing. Clang would load a constant mask afresh
-// for each use, and split a masked operation on what it knows into an operation and a move.
+// for each use, split a masked operation on what it knows into an operation and a move, and take
+// a comparison of 256 bits the slow way through a mask.
 QF_WIDE __mmask64 inRegister(__mmask64 mask) {
 #ifdef __GNUC__
   asm("" : "+k"(mask));
 #endif
   return mask;
+}
+
+QF_WIDE __m256i inRegister(__m256i raw) {
+#ifdef __GNUC__
+  asm("" : "+x"(raw));
+#endif
+  return raw;
 }
 
 template <class Lane>

@@ -34,6 +34,13 @@
       "avx2,bmi,bmi2,lzcnt,popcnt,pclmul,avx512f,avx512cd,avx512dq,avx512bw,avx512vl,avx512vbmi," \
       "avx512vbmi2,gfni,vpclmulqdq")
 
+// Clang would spill vectors to wherever the stack stands, across cache lines and pages.
+#ifdef __clang__
+#define QF_ALIGN_STACK __attribute__((force_align_arg_pointer))
+#else
+#define QF_ALIGN_STACK
+#endif
+
 namespace quickflate {
 
 struct X86Features {

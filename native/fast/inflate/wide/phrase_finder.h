@@ -50,9 +50,11 @@ class PhraseFinder {
       spans[0] = carried;
       for (size_t i = 1; i <= kRowWords; i++) spans[i] = spansAt(input + done + 8 * i);
       carried = spans[kRowWords];
-      for (size_t i = 0; i < kRowWords; i++) jumps[i] = jumpsOf(spans[i], spans[i + 1]);
+      for (size_t i = 0; i < kLead; i++) jumps[i] = jumpsOf(spans[i], spans[i + 1]);
 #pragma GCC unroll 4
       for (size_t i = 0; i < kRowWords; i++) {
+        if (const size_t later = i + kLead; later < kRowWords)
+          jumps[later] = jumpsOf(spans[later], spans[later + 1]);
         if (follow(jumps[i])) [[likely]]
           continue;
         const uint8_t* const word = input + done + 8 * i;
@@ -66,6 +68,8 @@ class PhraseFinder {
   }
 
  private:
+  // By how many words the jumps are ready early. Those of a whole row would not fit the registers.
+  static constexpr size_t kLead = 2;
   // A jump's target is a bit of this word plus this, which wraps around to a bit of the next.
   static constexpr uint32_t kInWord = 256 - 64;
   // No phrase reaches further into the next word than this.
@@ -162,7 +166,7 @@ class PhraseFinder {
       _mm256_storeu_si256(reinterpret_cast<__m256i*>(next_), _mm512_castsi512_si256(starts.raw));
       const __m256i pairs = _mm512_castsi512_si256(list.raw);
       const auto isLast = static_cast<uint32_t>(
-          _mm256_movemask_epi8(_mm256_cmpeq_epi8(pairs, _mm256_srli_epi16(pairs, 8))));
+          _mm256_movemask_epi8(inRegister(_mm256_cmpeq_epi8(pairs, _mm256_srli_epi16(pairs, 8)))));
       if (isLast != 0) [[likely]] {
         next_ += std::countr_zero(isLast) / 2;
         break;
