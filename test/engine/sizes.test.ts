@@ -83,6 +83,24 @@ test('the quick levels find far sources where the nearest give only short matche
   expectNearCore(Buffer.from(word), [1, 2, 3], 1.3);
 });
 
+// Five bytes hold only two or three characters, which recur all the time.
+test.each([Uint16Array, Uint32Array])(
+  'text in wide characters (%#) is near core at the quickest levels',
+  (Wide) => {
+    for (const narrow of [text(SIZE / 4), changelog().subarray(0, SIZE / 4)])
+      expectNearCore(Buffer.from(Wide.from(narrow).buffer), [1, 2]);
+  },
+);
+
+// As in a table of genotypes: each row is nearly the one above, and any few cells are everywhere.
+test('level 3 finds the row above in a wide table of few values', () => {
+  const random = new Random(9);
+  const cell = () => random.pick(['0|0', '0|1', '1|0', '1|1']);
+  const model = Array.from({ length: 600 }, cell);
+  const row = () => model.map((usual) => (random.below(100) > 0 ? usual : cell())).join('\t');
+  expectNearCore(Buffer.from(Array.from({ length: 125 }, row).join('\n')), [3]);
+});
+
 // As in a program, whose tables come before its code.
 test.each([
   ['long records', (random) => Buffer.concat([noise(20, 1), noise(4, random.below(1e6))])],

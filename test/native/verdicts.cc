@@ -26,15 +26,17 @@ static_assert(isNarrower({.keyLengths = {0, 5, 0, 0}}, {}));
 static_assert(isNarrower({.keyLengths = {0, 0, 0, kLeapKey}}, {.stride = 2}));
 static_assert(!isNarrower({.keyLengths = {3, 4, 8, 0}, .depth = 16}, {}));
 
-static_assert(firstKeyFor(4 * kBit, kMaxWindow, 1) == 5 &&
-              firstKeyFor(5 * kBit, kMaxWindow, 1) == 4);
-static_assert(firstKeyFor(4 * kBit, 4096, 1) == 4);
-static_assert(firstKeyFor(9 * kBit / 2, kMaxWindow, 1) == 5);
-static_assert(firstKeyFor(9 * kBit / 2, kMaxWindow, kValleyStride) == 4);
-static_assert(firstKeyFor(4 * kBit, kMaxWindow, kValleyStride) == 5);
-static_assert(firstKeyFor(3 * kBit, 4096, 1) == 5);
-static_assert(firstKeyFor(3 * kBit, 4096, kValleyStride) == 4);
-static_assert(firstKeyFor(2 * kBit, 4096, kValleyStride) == 5);
+static_assert(firstKeyFor(5 * kBit, kMaxWindow, longRow(6)) == 4);
+static_assert(firstKeyFor(9 * kBit / 2, kMaxWindow, longRow(6)) == 5);
+static_assert(firstKeyFor(9 * kBit / 2, kMaxWindow, longRow(1)) == 4);
+static_assert(firstKeyFor(4 * kBit, kMaxWindow, longRow(1)) == 5);
+static_assert(firstKeyFor(2 * kBit, kMaxWindow, longRow(1)) == 6);
+static_assert(firstKeyFor(2 * kBit, kMaxWindow, longRow(6)) == 5);
+static_assert(firstKeyFor(kBit, 4096, levels::kDense) == 5);
+static_assert(firstKeyFor(4 * kBit, 4096, levels::kDense) == 4);
+static_assert(firstKeyFor(3 * kBit, 4096, levels::kDense) == 5);
+static_assert(firstKeyFor(3 * kBit, 4096, levels::kSparse) == 4);
+static_assert(firstKeyFor(2 * kBit, 4096, levels::kSparse) == 5);
 
 constexpr uint32_t keyWith(uint32_t byThree, uint32_t upToFive, uint32_t upToSeven) {
   return longestMainKey({.price = kWhole,

@@ -218,7 +218,7 @@ Plan Tokenizer::firstPlan(const Level& level, const ParseJob& job) {
     // What is still to be parsed tells most, as the data may just have changed.
     const uint32_t size = std::max(job.stop - job.begin, kLeastSample);
     const uint32_t bits = deflateKernels().bitsPerByteOf({job.window + job.stop - size, size});
-    plan.keyLengths[kMainKeys] = verdict::firstKeyFor(bits, reach_, plan.stride);
+    plan.keyLengths[kMainKeys] = verdict::firstKeyFor(bits, reach_, level);
   }
   return plan;
 }

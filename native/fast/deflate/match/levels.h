@@ -70,7 +70,7 @@ constexpr uint32_t kAlways = UINT32_MAX;
 inline constexpr Rows kLong = {{
     {Opening::Sparse, 13, {kAlways, 250, 25, 8}, 0, 64},
     {Opening::Dense, 14, {950, 150, 15, 3}, 0, 40},
-    {Opening::Dense, 14, {400, 100}, 12, 32, kNever, 16, 300, kNever},
+    {Opening::Dense, 14, {400, 100}, 12, 32, kNever, 16, 120, kNever},
     {Opening::Dense, 15, {200, 50}, 6, kNever, 200, 16, 80, 300},
     {Opening::Dense, 15, {80, 25}, 6, kNever, 200, 32, 32, 300},
     {Opening::Dense, 15, {45, 15}, 6, kNever, 200, 64, 28, 200},

@@ -41,11 +41,17 @@ constexpr bool isNarrower(const Plan& plan, const Plan& other) {
 //
 // A sample has only a quarter of the places. It may also miss every match of short records by one
 // byte more of key, which a short stream risks only if its bytes hardly vary.
-constexpr uint32_t firstKeyFor(uint32_t bitsPerByte, uint32_t reach, uint32_t stride) {
+//
+// Six bytes miss many matches. So they take a clear case, a long stream, and a level that has no
+// long keys to turn to.
+constexpr uint32_t firstKeyFor(uint32_t bitsPerByte, uint32_t reach, const Level& level) {
   const bool isLong = reach == kMaxWindow;
   const uint32_t denseBits = floorLog2(reach) + (isLong ? 4 : 3);
-  const uint32_t wantedBits = stride == 1 ? denseBits : denseBits - (isLong ? 2 : 5);
-  return kShortestKey * bitsPerByte < wantedBits * kBit ? kShortestKey + 1 : kShortestKey;
+  const uint32_t wantedBits =
+      level.opening == Opening::Sparse ? denseBits - (isLong ? 2 : 5) : denseBits;
+  const auto recurs = [=](uint32_t length) { return length * bitsPerByte < wantedBits * kBit; };
+  if (recurs(7) && isLong && !level.longGain) return 6;
+  return recurs(kShortestKey) ? kShortestKey + 1 : kShortestKey;
 }
 
 // A longer main key has better sources and fewer candidates, and loses the matches that are shorter
