@@ -101,6 +101,20 @@ test('level 3 finds the row above in a wide table of few values', () => {
   expectNearCore(Buffer.from(Array.from({ length: 125 }, row).join('\n')), [3]);
 });
 
+// Where the colours swap, the nearest source of a key is the next square, and not the row above.
+test.each([
+  { side: 10, channels: 4 },
+  { side: 51, channels: 1 },
+])('level 3 stops leaping through a chessboard with squares of $side', ({ side, channels }) => {
+  const width = 777;
+  const board = Buffer.alloc(SIZE / 2).map((_, at) => {
+    const pixel = Math.floor(at / channels);
+    const square = Math.floor((pixel % width) / side) + Math.floor(pixel / width / side);
+    return (at % channels) + 40 * (square % 2);
+  });
+  expectNearCore(board, [3]);
+});
+
 // As in a program, whose tables come before its code.
 test.each([
   ['long records', (random) => Buffer.concat([noise(20, 1), noise(4, random.below(1e6))])],

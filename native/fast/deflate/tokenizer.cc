@@ -193,8 +193,7 @@ void Tokenizer::fitTable(Table which, const ParseJob& job) const {
   const uint32_t from = isStale ? reachable : std::max(indexed_, reachable);
   // A stream's first window is entered as planned, as it may be a dictionary.
   const bool thins = job.plan.stride == 1 && job.origin + job.begin > kMaxWindow;
-  const uint32_t plannedFrom =
-      thins ? std::max(from, job.begin - std::min(job.begin, kNear)) : from;
+  const uint32_t plannedFrom = thins ? job.begin - std::min(job.begin - from, kNear) : from;
   if (isStale || plannedFrom > indexed_) table.linkedBefore = 0;
   table.linkedBefore += job.begin - plannedFrom;
   if (from == job.begin || which == kTriples) return;

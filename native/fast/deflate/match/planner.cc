@@ -77,7 +77,9 @@ Plan Planner::next() const {
 bool Planner::doubts(const Tally& tally) const {
   const Tally latest = now_.latest + tally;
   if (!canStartAfresh() || latest.bytes < kLeastTelling || now_.usual.bytes == 0) return false;
-  return now_.leaps ? verdict::leapsMissMuch(latest) : verdict::isPoorer(latest, now_.usual);
+  if (now_.leaps && verdict::leapsMissMuch(latest)) return true;
+  // Leaps that only grow dearer have poor sources, which takes depth to mend.
+  return (!now_.leaps || level_->depth > 0) && verdict::isPoorer(latest, now_.usual);
 }
 
 bool Planner::isOutdated() const {
